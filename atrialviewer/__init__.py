@@ -1,0 +1,41 @@
+"""See what the atria do in an ECG. For research; not a medical device.
+
+The names here are the whole public interface. Each loads on first use, so importing the package is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "1.0.0"
+
+if TYPE_CHECKING:
+    from atrialviewer.analysis.edits import Edits as Edits
+    from atrialviewer.analysis.parameters import Parameters as Parameters
+    from atrialviewer.analysis.pipeline import analyze as analyze
+    from atrialviewer.analysis.result import Analysis as Analysis
+    from atrialviewer.engine.simulation import simulate as simulate
+    from atrialviewer.formats import read as read
+    from atrialviewer.recording import ReadError as ReadError
+    from atrialviewer.recording import Recording as Recording
+
+_HOMES = {
+    "Analysis": "analysis.result",
+    "Edits": "analysis.edits",
+    "Parameters": "analysis.parameters",
+    "ReadError": "recording",
+    "Recording": "recording",
+    "analyze": "analysis.pipeline",
+    "read": "formats",
+    "simulate": "engine.simulation",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'atrialviewer' has no attribute {name!r}")
+    return getattr(import_module(f"atrialviewer.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

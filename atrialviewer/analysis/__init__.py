@@ -1,0 +1,1 @@
+"""Parameters, the chain of stages with its cache and blocks, and the results."""

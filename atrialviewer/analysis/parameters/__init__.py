@@ -1,0 +1,137 @@
+"""Every parameter of the analysis, in groups that follow the chain of stages."""
+
+import difflib
+import os
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from atrialviewer.analysis.parameters.atrial import (
+    EpisodeParameters,
+    ProfileParameters,
+    SpectrumParameters,
+    TrackingParameters,
+    ValidityParameters,
+)
+from atrialviewer.analysis.parameters.declaration import Declaration, Value, declare
+from atrialviewer.analysis.parameters.time_frequency import AdaptiveParameters, DistributionParameters
+from atrialviewer.analysis.parameters.ventricular import BeatParameters, CancellationParameters, FilterParameters
+from atrialviewer.files import replacing
+
+PRESETS = ("default", "paper")
+PRESET_FORMAT_VERSION = 1
+
+
+def _group(kind: type, title: str) -> Any:
+    return field(default=kind(), metadata={"title": title})
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """A complete, valid and immutable set of values. Keys are `lead` and `group.name`."""
+
+    lead: str = declare(
+        "auto", "Lead", "The lead to analyse, or auto for the one with the clearest atrial signal."
+    )
+    prefer_v1: bool = declare(
+        False, "Prefer V1", "With lead = auto, take V1 where there is one, as the papers do.", paper=True
+    )
+    filter: FilterParameters = _group(FilterParameters, "Filter")
+    beats: BeatParameters = _group(BeatParameters, "Beats")
+    cancellation: CancellationParameters = _group(CancellationParameters, "QRST cancellation")
+    spectrum: SpectrumParameters = _group(SpectrumParameters, "Spectrogram")
+    tracking: TrackingParameters = _group(TrackingParameters, "Frequency tracking")
+    adaptive: AdaptiveParameters = _group(AdaptiveParameters, "Adaptive tracker")
+    profile: ProfileParameters = _group(ProfileParameters, "Spectral profile")
+    validity: ValidityParameters = _group(ValidityParameters, "Validity")
+    episodes: EpisodeParameters = _group(EpisodeParameters, "Episodes")
+    distribution: DistributionParameters = _group(DistributionParameters, "Distributions")
+
+    def __post_init__(self) -> None:
+        for key, declaration in DECLARATIONS.items():
+            declaration.checked(key, self[key])
+
+    @classmethod
+    def preset(cls, name: str | os.PathLike[str] = "default") -> "Parameters":
+        """`default` (our best), `paper` (the published chain), or a TOML file written by `save`."""
+        if name == "default":
+            return cls()
+        if name == "paper":
+            return cls().with_values({key: d.paper for key, d in DECLARATIONS.items() if d.paper is not None})
+        return cls().with_values(_read_preset(Path(name)))
+
+    def __getitem__(self, key: str) -> Value:
+        value: Any = reduce(getattr, _known(key).split("."), self)
+        return value
+
+    def values(self) -> dict[str, Value]:
+        return {key: self[key] for key in DECLARATIONS}
+
+    def with_values(self, values: Mapping[str, object]) -> "Parameters":
+        """A copy with some values changed. Raises ValueError for an unknown key or a value out of range."""
+        changes: dict[str, Any] = {}
+        for key, value in values.items():
+            checked = DECLARATIONS[_known(key)].checked(key, value)
+            group, _, name = key.partition(".")
+            changes[group] = replace(changes.get(group, getattr(self, group)), **{name: checked}) if name else checked
+        return replace(self, **changes)
+
+    def changed_from(self, other: "Parameters") -> dict[str, Value]:
+        return {key: value for key, value in self.values().items() if value != other[key]}
+
+    def uses(self, key: str) -> bool:
+        """Whether the parameter has an effect with the methods now chosen."""
+        condition = DECLARATIONS[_known(key)].used_with
+        return not condition or self[condition[0]] in condition[1:]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write every value to a TOML preset."""
+        document: dict[str, Any] = {"format_version": PRESET_FORMAT_VERSION}
+        for key, value in self.values().items():
+            group, _, name = key.rpartition(".")
+            (document.setdefault(group, {}) if group else document)[name] = value
+        with replacing(path) as scratch:
+            scratch.write_text(tomli_w.dumps(document), encoding="utf-8")
+
+
+def _declarations(group: Any, prefix: str = "") -> Iterator[tuple[str, Declaration]]:
+    for member in fields(group):
+        if "declaration" in member.metadata:
+            yield prefix + member.name, member.metadata["declaration"]
+        else:
+            yield from _declarations(member.default, f"{member.name}.")
+
+
+DECLARATIONS = dict(_declarations(Parameters))
+GROUP_TITLES = {member.name: member.metadata["title"] for member in fields(Parameters) if "title" in member.metadata}
+
+
+def _known(key: str) -> str:
+    if key in DECLARATIONS:
+        return key
+    near = difflib.get_close_matches(str(key), DECLARATIONS, n=1)
+    remedy = f"Did you mean {near[0]}?" if near else "docs/parameters.md lists them all."
+    raise ValueError(f"There is no parameter {key!r}. {remedy}")
+
+
+def _read_preset(path: Path) -> dict[str, object]:
+    try:
+        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise ValueError(
+            f"Cannot read the preset {path}: {error.strerror}. Give {', '.join(PRESETS)} or a TOML file."
+        ) from error
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise ValueError(f"The preset {path} is not TOML in UTF-8: {error}. Mend it or save it again.") from error
+    version = document.pop("format_version", PRESET_FORMAT_VERSION)
+    if not isinstance(version, int) or version > PRESET_FORMAT_VERSION:
+        raise ValueError(f"The preset {path} has format {version}, from a newer atrialviewer. Upgrade to open it.")
+    values: dict[str, object] = {}
+    for name, entry in document.items():
+        values |= {f"{name}.{key}": value for key, value in entry.items()} if isinstance(entry, dict) else {name: entry}
+    return values

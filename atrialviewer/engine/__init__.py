@@ -1,0 +1,1 @@
+"""The science: functions from arrays to arrays, one module a method. Nothing here opens a file."""

@@ -1,0 +1,59 @@
+"""Linear-phase filters and changes of rate. Signals are (samples, leads) and keep their floating-point type."""
+
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+from scipy import signal
+
+from atrialviewer.recording import Array
+
+
+def remove_baseline(x: Array, fs: float, cutoff_hz: float) -> Array:
+    return _zero_phase(_butterworth(2, cutoff_hz, "highpass", fs), x, round(fs / cutoff_hz))
+
+
+def bandpass(x: Array, fs: float, low_hz: float, high_hz: float, order: int = 2) -> Array:
+    return _zero_phase(_butterworth(order, (low_hz, high_hz), "bandpass", fs), x, round(fs / low_hz))
+
+
+def remove_mains(x: Array, fs: float, mains_hz: float) -> Array:
+    if mains_hz >= fs / 2:
+        return x
+    return _zero_phase(signal.tf2sos(*signal.iirnotch(mains_hz, Q=30, fs=fs)), x, round(fs))
+
+
+def resample(x: Array, fs: float, to_fs: float) -> Array:
+    """Change the rate with no delay: the first sample keeps its time. Flat up to 0.4 of the lower rate."""
+    ratio = Fraction(to_fs / fs).limit_denominator(2000)
+    if ratio == 1:
+        return x
+    taps = _lowpass(max(ratio.numerator, ratio.denominator)).astype(x.dtype)
+    return signal.resample_poly(x, ratio.numerator, ratio.denominator, window=taps, padtype="edge")
+
+
+def bridge_gaps(x: Array) -> Array:
+    """Replace NaN by straight lines, so that a filter does not spread it or ring at its edges."""
+    missing = np.isnan(x)
+    if not missing.any():
+        return x
+    bridged, index = np.where(missing, 0, x), np.arange(len(x))
+    for lead in np.flatnonzero(missing.any(axis=0) & ~missing.all(axis=0)):
+        gap = missing[:, lead]
+        bridged[gap, lead] = np.interp(index[gap], index[~gap], x[~gap, lead])
+    return bridged
+
+
+def _zero_phase(sections: Array, x: Array, padding: int) -> Array:
+    # Mirroring keeps the level when the signal ends on a QRS complex; the default point reflection doubles it.
+    return signal.sosfiltfilt(sections, x, axis=0, padtype="even", padlen=min(padding, len(x) - 1)).astype(x.dtype)
+
+
+@lru_cache
+def _butterworth(order: int, edges_hz: float | tuple[float, float], kind: str, fs: float) -> Array:
+    return signal.butter(order, edges_hz, kind, fs=fs, output="sos")
+
+
+@lru_cache
+def _lowpass(factor: int) -> Array:
+    return signal.firwin(24 * factor + 1, 0.92 / factor, window=("kaiser", 5.0))

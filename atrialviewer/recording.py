@@ -1,0 +1,87 @@
+"""A Recording: leads, a rate and samples in millivolts, read by the slice."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+
+STANDARD_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
+
+
+class ReadError(Exception):
+    """A file cannot be read as an ECG. The message names the cause and the remedy."""
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """A mark that came with the file."""
+
+    time_s: float
+    text: str
+    is_beat: bool = False
+    duration_s: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """What a simulation put into its recording."""
+
+    atrial: "Recording"
+    beat_time_s: Array
+    frequency_hz: Callable[[Array], Array]  # of time in seconds; NaN where there are no f-waves
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """An ECG of any length. Get one from `read`, `simulate` or `Recording.from_array`."""
+
+    fs: float
+    leads: tuple[str, ...]
+    n_samples: int
+    # Gives samples [start, stop) for 0 <= start < stop <= n_samples, and may be called from any thread.
+    source: Callable[[int, int], Array] = field(repr=False)
+    name: str = "recording"
+    path: Path | None = None
+    format: str = "array"
+    warnings: tuple[str, ...] = ()
+    calibrated: bool = True  # False: the file gives no true voltages, so amplitudes mean nothing
+    start_time: datetime | None = None
+    annotations: tuple[Annotation, ...] = field(default=(), repr=False)
+    truth: Truth | None = field(default=None, repr=False)  # simulated recordings only
+
+    @classmethod
+    def from_array(cls, millivolts: ArrayLike, fs: float, leads: Sequence[str]) -> "Recording":
+        """Wrap a copy of an array of shape (samples, leads). NaN marks missing samples."""
+        values = np.array(millivolts, dtype=float)
+        names = (leads,) if isinstance(leads, str) else tuple(str(lead) for lead in leads)
+        if values.ndim == 1:
+            values = values[:, None]
+        if values.ndim != 2 or not names or values.shape[1] != len(names):
+            raise ValueError(
+                f"The array has shape {values.shape} but {len(names)} leads are named. "
+                "Give it as (samples, leads), with one name a column."
+            )
+        if len(set(names)) < len(names):
+            raise ValueError(f"Lead names must differ from each other, not {', '.join(names)}.")
+        if not (math.isfinite(fs) and fs > 0):
+            raise ValueError(f"The sampling rate must be a positive number of hertz, not {fs}.")
+        values[np.isinf(values)] = np.nan
+        return cls(float(fs), names, len(values), lambda start, stop: values[start:stop].copy())
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.fs
+
+    def samples(self, start: int = 0, stop: int | None = None) -> Array:
+        """Samples [start, stop) as (samples, leads) in mV, NaN where missing. Bounds work as in a Python slice."""
+        start, stop, _ = slice(start, stop).indices(self.n_samples)
+        if stop <= start:
+            return np.empty((0, len(self.leads)))
+        return np.asarray(self.source(start, stop), dtype=float)
