@@ -1,0 +1,171 @@
+"""The findings in clinical words: one source for the window, the terminal and the report."""
+
+import math
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum
+
+from atrialviewer.analysis.tables import Reason, Summary
+
+RESEARCH_USE = "For research use. Not a medical device."
+
+_RHYTHMS = {"fibrillation": "Atrial fibrillation", "flutter": "Atrial flutter or tachycardia"}
+_OBSTACLES = {
+    Reason.NO_ATRIAL_SIGNAL.text: "shows no clear atrial waves",
+    Reason.NOISE.text: "is too noisy",
+    Reason.RARE_BEAT.text: "has beats too rare in shape to be removed",
+    Reason.GAP.text: "is flat, missing or without beats",
+    Reason.EXCLUDED.text: "was excluded",
+}
+_CLEAR_RESIDUE = 1.5  # above this, what is left of the QRS complexes is plain to the eye
+_PAROXYSMAL_BURDEN = 0.9
+
+
+class Verdict(Enum):
+    FOUND = "found"
+    RHYTHM_ONLY = "rhythm only"  # an episode, but no atrial waves that can be measured
+    NONE = "none"
+    NOT_ASSESSED = "not assessed"
+
+
+@dataclass(frozen=True)
+class Row:
+    label: str
+    value: str
+    help: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Plain text throughout. A figure that is not valid has no row."""
+
+    verdict: Verdict
+    headline: str
+    detail: str
+    rows: tuple[Row, ...]
+    cautions: tuple[str, ...]
+
+    def text(self) -> str:
+        width = max((len(row.label) for row in self.rows), default=0)
+        lines = [self.headline, *textwrap.wrap(self.detail, 100), ""]
+        lines += [f"  {row.label:<{width}}  {row.value}" for row in self.rows]
+        lines += [""] * bool(self.cautions) + [f"Caution: {caution}" for caution in self.cautions]
+        return "\n".join(lines).rstrip()
+
+
+def findings(summary: Summary, *, calibrated: bool) -> Findings:
+    """Put a summary into words. `calibrated` is the recording's: without it there are no microvolts."""
+    verdict = _verdict(summary)
+    rows = [*(_atrial_rows(summary, calibrated) if verdict is Verdict.FOUND else ()), *_rhythm_rows(summary, verdict)]
+    if verdict is Verdict.FOUND:
+        rows.append(_trust_row(summary))
+    return Findings(verdict, *_statement(summary, verdict), tuple(rows), tuple(summary.warnings))
+
+
+def duration_text(seconds: float) -> str:
+    """A length of time in its two largest units, such as `9.5 s`, `2 min 5 s` or `24 h`."""
+    if round(seconds, 1) < 60:
+        return f"{round(seconds, 1):g} s"
+    if round(seconds) < 3600:
+        minutes, rest = divmod(round(seconds), 60)
+        return f"{minutes} min {rest} s" if rest else f"{minutes} min"
+    hours, rest = divmod(round(seconds / 60), 60)
+    return f"{hours} h {rest} min" if rest else f"{hours} h"
+
+
+def percent_text(share: float) -> str:
+    """A share that never rounds to all or nothing unless it is."""
+    if 0 < share < 0.01:
+        return "under 1%"
+    return "over 99%" if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def _verdict(summary: Summary) -> Verdict:
+    if summary.atrial_signal and summary.frequency_hz > 0:
+        return Verdict.FOUND
+    if summary.rhythm in _RHYTHMS:
+        return Verdict.RHYTHM_ONLY
+    # Absence is a finding only where the recording could have shown the waves.
+    if summary.main_reason == Reason.NO_ATRIAL_SIGNAL.text and math.isfinite(summary.burden):
+        return Verdict.NONE
+    return Verdict.NOT_ASSESSED
+
+
+def _statement(summary: Summary, verdict: Verdict) -> tuple[str, str]:
+    where = f"lead {summary.lead}"
+    length = duration_text(summary.end_s - summary.start_s)
+    rhythm = _RHYTHMS.get(summary.rhythm, "")
+    if rhythm and summary.burden < _PAROXYSMAL_BURDEN:
+        rhythm += " part of the time"
+    if verdict is Verdict.FOUND:
+        measured = f"Measured in {where} over {duration_text(summary.valid_s)} of {length}."
+        if rhythm:
+            return rhythm, measured
+        return "Atrial waves found", f"{measured} No episode of fibrillation or flutter was identified."
+    if verdict is Verdict.RHYTHM_ONLY:
+        return f"{rhythm}, by rhythm only", (
+            f"The rhythm speaks for it, but the atrial waves in {where} are too faint or too disturbed to measure."
+        )
+    if verdict is Verdict.NONE:
+        return "No fibrillation or flutter waves found", f"In {length} of ECG. Other abnormalities were not looked for."
+    obstacle = _OBSTACLES.get(summary.main_reason) if summary.main_reason != Reason.NO_ATRIAL_SIGNAL.text else None
+    cause = f"Most of the {length} {obstacle}." if obstacle else f"Too little of the {length} can be judged."
+    return "Could not be assessed", f"{cause} Fibrillation and flutter are neither found nor ruled out."
+
+
+def _atrial_rows(summary: Summary, calibrated: bool) -> Iterator[Row]:
+    frequency_hz = summary.frequency_hz
+    yield Row(
+        "Atrial rate", f"{60 * frequency_hz:.0f}/min ({frequency_hz:.1f} Hz)", "The rate of the atrial waves."
+    )
+    yield Row("Cycle length", f"{1000 / frequency_hz:.0f} ms", "The time from one atrial wave to the next.")
+    if math.isfinite(summary.frequency_sd_hz):
+        yield Row(
+            "Rate variation", f"±{60 * summary.frequency_sd_hz:.0f}/min", "The atrial rate's standard deviation."
+        )
+    if not calibrated:
+        yield Row("Amplitude", "unknown (not calibrated)", "The file gives no true voltages.")
+    elif math.isfinite(summary.amplitude_uv):
+        yield Row("Amplitude", f"{summary.amplitude_uv:.0f} µV", "The peak amplitude of the atrial waves.")
+    if math.isfinite(summary.decay):
+        level = "high" if summary.decay < 1 else "moderate" if summary.decay < 1.5 else "low"
+        yield Row(
+            "Organisation", f"{level} (decay {summary.decay:.1f})",
+            "Organised, sawtooth waves have strong harmonics, which decay slowly: high under 1, low from 1.5. "
+            "The words are a guide, not clinical classes.",
+        )
+
+
+def _rhythm_rows(summary: Summary, verdict: Verdict) -> Iterator[Row]:
+    if math.isfinite(summary.ventricular_rate_bpm) and summary.n_beats > 1:
+        yield Row(
+            "Ventricular rate", f"{summary.ventricular_rate_bpm:.0f}/min", f"The mean over {summary.n_beats} beats."
+        )
+    if verdict is not Verdict.NOT_ASSESSED and math.isfinite(summary.burden):
+        yield Row(
+            "Burden", percent_text(summary.burden),
+            "The share of the assessable time spent in fibrillation or flutter.",
+        )
+
+
+def _trust_row(summary: Summary) -> Row:
+    # In a paroxysmal recording only the episodes can hold waves, so the valid time is held against them.
+    expected = summary.burden if summary.burden > 0 else 1.0
+    doubts = []
+    if summary.valid_s < 5:
+        doubts.append(f"only {duration_text(summary.valid_s)} valid")
+    elif summary.valid_fraction < expected / 2:
+        doubts.append(f"{percent_text(summary.valid_fraction)} of the time valid")
+    if summary.ventricular_residue > _CLEAR_RESIDUE:
+        doubts.append("QRS remains")
+    if summary.rhythm not in _RHYTHMS and summary.n_beats:
+        doubts.append("rhythm does not agree")
+    level = ("good", "fair", "poor")[min(len(doubts), 2)]
+    grounds = ", ".join(doubts) or f"{percent_text(summary.valid_fraction)} of the time valid"
+    explanation = "Lowered by little valid time, by remains of the QRS complexes, and by a rhythm that does not agree."
+    if summary.main_reason in _OBSTACLES:
+        explanation += f" Most of the time that is not valid {_OBSTACLES[summary.main_reason]}."
+    if math.isfinite(summary.snr):
+        explanation += f" The spectral profile's SNR is {summary.snr:.1f}."
+    return Row("Reliability", f"{level} ({grounds})", explanation)
