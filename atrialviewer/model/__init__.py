@@ -1,0 +1,1 @@
+"""Qt objects that hold what the window shows. They know no widget."""

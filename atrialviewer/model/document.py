@@ -1,0 +1,149 @@
+"""The open recording and everything the user has set or changed on it, with undo."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from atrialviewer.analysis.edits import Edits
+from atrialviewer.analysis.parameters import DECLARATIONS, PRESETS, Parameters
+from atrialviewer.recording import Annotation, Recording
+
+
+@dataclass(frozen=True)
+class _State:
+    """What undo restores."""
+
+    parameters: Parameters
+    preset_name: str
+    preset: Parameters
+    edits: Edits
+    notes: tuple[Annotation, ...]
+
+
+class Document(QObject):
+    recording_changed = Signal()  # parameters, edits and notes may have changed with it, and signal afterwards
+    parameters_changed = Signal()
+    edits_changed = Signal()
+    notes_changed = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.recording: Recording | None = None
+        self.undo_stack = QUndoStack(self)
+        self._state = _State(Parameters(), "default", Parameters(), Edits(), ())
+        self._gesture = 0
+
+    @property
+    def parameters(self) -> Parameters:
+        return self._state.parameters
+
+    @property
+    def preset_name(self) -> str:
+        return self._state.preset_name
+
+    @property
+    def preset(self) -> Parameters:
+        """The values that `parameters` started from, and that a reset returns to."""
+        return self._state.preset
+
+    @property
+    def edits(self) -> Edits:
+        return self._state.edits
+
+    @property
+    def notes(self) -> tuple[Annotation, ...]:
+        return self._state.notes
+
+    def open(
+        self,
+        recording: Recording | None,
+        parameters: Parameters | None = None,
+        edits: Edits | None = None,
+        notes: tuple[Annotation, ...] = (),
+    ) -> None:
+        """Start afresh on a recording. Without `parameters` the present ones stay, as far as they apply to it."""
+        state = replace(self._state, edits=edits or Edits(), notes=notes)
+        if parameters is not None:
+            name = min(PRESETS, key=lambda name: len(parameters.changed_from(Parameters.preset(name))))
+            state = replace(state, parameters=parameters, preset_name=name, preset=Parameters.preset(name))
+        elif recording is not None:
+            state = replace(state, parameters=self._carried_over(recording))
+        self.recording, self._state = recording, state
+        self.undo_stack.clear()
+        for signal in (self.recording_changed, self.parameters_changed, self.edits_changed, self.notes_changed):
+            signal.emit()
+
+    def set_values(self, values: Mapping[str, object], *, dragging: bool = False) -> None:
+        """Change parameters. Changes made while `dragging` are one step of undo, until `end_drag`."""
+        label = DECLARATIONS[next(iter(values))].label if len(values) == 1 else "parameters"
+        self._change(f"change {label}", dragging=dragging, parameters=self.parameters.with_values(values))
+
+    def end_drag(self) -> None:
+        self._gesture += 1
+
+    def load_preset(self, name: str | Path) -> None:
+        """Take a built-in preset or a TOML file. Raises ValueError if it cannot be read."""
+        preset = Parameters.preset(name)
+        parameters = preset if preset.lead != "auto" else replace(preset, lead=self.parameters.lead)
+        self._change("change preset", parameters=parameters, preset=preset, preset_name=Path(name).stem)
+
+    def set_edits(self, edits: Edits, description: str) -> None:
+        self._change(description, edits=edits)
+
+    def set_notes(self, notes: tuple[Annotation, ...], description: str) -> None:
+        self._change(description, notes=tuple(sorted(notes, key=lambda note: note.time_s)))
+
+    def _carried_over(self, recording: Recording) -> Parameters:
+        values: dict[str, object] = {}
+        if self.parameters.lead not in recording.leads:
+            values["lead"] = "auto"
+        if not any(annotation.is_beat for annotation in recording.annotations):
+            values["beats.source"] = "detected"
+        if _is_bare_atrial_signal(recording):
+            values["cancellation.method"] = "none"
+        elif self.recording is not None and _is_bare_atrial_signal(self.recording):
+            values["cancellation.method"] = self.preset["cancellation.method"]
+        return self.parameters.with_values(values)
+
+    def _change(self, description: str, *, dragging: bool = False, **fields: Any) -> None:
+        after = replace(self._state, **fields)
+        if after != self._state:
+            gesture = self._gesture if dragging else -1
+            self.undo_stack.push(_Step(description, self._restore, self._state, after, gesture))
+
+    def _restore(self, state: _State) -> None:
+        before, self._state = self._state, state
+        if (before.parameters, before.preset_name, before.preset) != (state.parameters, state.preset_name, state.preset):
+            self.parameters_changed.emit()
+        if before.edits != state.edits:
+            self.edits_changed.emit()
+        if before.notes != state.notes:
+            self.notes_changed.emit()
+
+
+def _is_bare_atrial_signal(recording: Recording) -> bool:
+    return recording.truth is not None and len(recording.truth.beat_time_s) == 0
+
+
+class _Step(QUndoCommand):
+    def __init__(self, text: str, restore: Callable[[_State], None], before: _State, after: _State, gesture: int):
+        super().__init__(text)
+        self._restore, self._before, self._after, self._gesture = restore, before, after, gesture
+
+    def id(self) -> int:
+        return self._gesture
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        assert isinstance(other, _Step)
+        self._after = other._after
+        return True
+
+    def redo(self) -> None:
+        self._restore(self._after)
+
+    def undo(self) -> None:
+        self._restore(self._before)

@@ -1,0 +1,21 @@
+"""The objects that every panel shares."""
+
+from PySide6.QtCore import QObject
+
+from atrialviewer.model.analyser import Analyser
+from atrialviewer.model.document import Document
+from atrialviewer.model.timeline import Timeline
+
+
+class Workspace(QObject):
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document = Document(self)
+        self.timeline = Timeline(self)
+        self.analyser = Analyser(self.document, self.timeline, self)
+        # Connected after the analyser and before any panel, so that no panel sees parts of two recordings.
+        self.document.recording_changed.connect(self._rewind)
+
+    def _rewind(self) -> None:
+        recording = self.document.recording
+        self.timeline.reset(0.0 if recording is None else recording.duration_s)
