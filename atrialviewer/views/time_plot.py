@@ -1,0 +1,132 @@
+"""A plot against time that shares the span, the cursor and the selection with all the others."""
+
+from datetime import datetime
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QWheelEvent
+
+from atrialviewer.analysis.tables import Reason
+from atrialviewer.model.stretches import invalid_stretches
+from atrialviewer.model.workspace import Workspace
+from atrialviewer.recording import Array
+from atrialviewer.views import theme
+from atrialviewer.views.axes import Axis, time_axis
+from atrialviewer.views.plotting import Plot, pen
+
+MOST_LABELLED_STRETCHES = 60
+
+
+class TimePlot(Plot):
+    """Is redrawn when the recording, the analysis or the span changes.
+
+    A drag moves the cursor, or selects with Shift; the middle button pans; the wheel scrolls, or zooms with Ctrl.
+    """
+
+    def __init__(self, workspace: Workspace, title: str = "", y_axis: Axis | None = None) -> None:
+        super().__init__(title, None, y_axis)
+        self.document, self.timeline, self.analyser = workspace.document, workspace.timeline, workspace.analyser
+        self.shows_time_axis = True
+        self.veil = 0.55  # the opacity of the shade over time that is not valid; 0 for none
+        self.shows_reasons = True
+        self._pressed_s: float | None = None
+        self.document.recording_changed.connect(self.invalidate)
+        self.analyser.analysis_changed.connect(self.invalidate)
+        self.analyser.pinned_changed.connect(self.invalidate)
+        self.analyser.status_changed.connect(self._show_status)
+        self.timeline.span_changed.connect(self.invalidate)
+        self.timeline.cursor_changed.connect(self.repaint_later)
+        self.timeline.selection_changed.connect(self.repaint_later)
+
+    def shown_span_s(self) -> tuple[float, float]:
+        return self.timeline.span_s
+
+    def clock_start(self) -> datetime | None:
+        recording = self.document.recording
+        return recording.start_time if recording and getattr(self.timeline, "clock_time", False) else None
+
+    def prepare(self) -> None:
+        start_s, end_s = self.shown_span_s()
+        self.x_axis = time_axis(start_s, end_s, self.clock_start()) if self.shows_time_axis else None
+        self.set_range(x=(start_s, end_s if end_s > start_s else start_s + 1))
+
+    def _show_status(self) -> None:
+        if self.message:
+            self.invalidate()
+
+    def paint_over(self, painter: QPainter) -> None:
+        painter.setClipRect(self.area)
+        if self.veil:
+            self.paint_validity(painter, self.area)
+        colours = theme.current()
+        if self.timeline.selection_s:
+            painter.fillRect(self.band(*self.timeline.selection_s), theme.translucent(colours.accent, 0.14))
+        x = round(self.x_px(self.timeline.cursor_s))
+        painter.setPen(pen(colours.cursor))
+        painter.drawLine(QLineF(x, self.area.top(), x, self.area.bottom()))
+
+    def band(self, start_s: float, end_s: float) -> QRectF:
+        """The part of the plot between two times."""
+        left, right = (min(max(self.x_px(t), self.area.left()), self.area.right()) for t in (start_s, end_s))
+        return QRectF(left, self.area.top(), right - left, self.area.height())
+
+    def column_edges_s(self) -> Array:
+        return np.linspace(*self.x_range, max(round(self.area.width()), 1) + 1)
+
+    def paint_columns(self, painter: QPainter, rect: QRectF, colour: str, opacity: Array) -> None:
+        """Fill each column of pixels with its own opacity."""
+        pixels = np.empty((len(opacity), 4), np.uint8)
+        pixels[:, :3], pixels[:, 3] = QColor(colour).getRgb()[:3], 255 * opacity  # type: ignore[index]
+        painter.drawImage(rect, QImage(pixels.data, len(opacity), 1, QImage.Format.Format_RGBA8888))
+
+    def paint_validity(self, painter: QPainter, rect: QRectF) -> None:
+        analysis, colours = self.analyser.analysis, theme.current()
+        if analysis is None:
+            return
+        invalid = invalid_stretches(analysis.trend, analysis.start_s, analysis.end_s)
+        visible = invalid.within(*self.x_range)
+        shaded = [
+            (self.x_range[0], analysis.start_s, "not analysed yet"),
+            (analysis.end_s, self.x_range[0 if analysis.complete else 1], "not analysed yet"),
+        ]
+        if len(visible) > MOST_LABELLED_STRETCHES:
+            self.paint_columns(painter, rect, colours.rule, self.veil * invalid.coverage(self.column_edges_s()))
+        else:
+            shaded += zip(visible.start_s, visible.end_s, (Reason(kind).text for kind in visible.kind), strict=True)
+        for start_s, end_s, reason in shaded:
+            band = self.band(start_s, end_s)
+            if band.width() > 0:
+                painter.fillRect(band.intersected(rect), theme.translucent(colours.rule, self.veil))
+                if self.shows_reasons and band.width() > self.metrics.horizontalAdvance(reason) + 10:
+                    self.paint_tag(painter, reason, QPointF(band.left() + 2, rect.top() + 2), colours.muted)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_s = None if self.message else self.x_at(event.position().x())
+        self.mouseMoveEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pressed_s is None:
+            return
+        self.bring_up_to_date()
+        time_s = self.x_at(event.position().x())
+        if event.buttons() & Qt.MouseButton.MiddleButton:
+            self.timeline.scroll(self._pressed_s - time_s)
+        elif event.buttons() & Qt.MouseButton.LeftButton:
+            time_s = min(max(time_s, self.x_range[0]), self.x_range[1])
+            if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+                self.timeline.select((self._pressed_s, time_s))
+            else:
+                self.timeline.set_cursor(time_s)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._pressed_s = None
+
+    def wheelEvent(self, event: QWheelEvent) -> None:  # type: ignore[override]
+        notches = (event.angleDelta().y() or event.angleDelta().x()) / 120
+        if event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self.timeline.zoom(0.8**notches, self.x_at(event.position().x()))
+        else:
+            self.timeline.scroll(-notches * self.timeline.width_s / 10)
