@@ -55,6 +55,9 @@ class Recording:
     start_time: datetime | None = None
     annotations: tuple[Annotation, ...] = field(default=(), repr=False)
     truth: Truth | None = field(default=None, repr=False)  # simulated recordings only
+    files: tuple[Path, ...] = field(default=(), repr=False)  # every file that the samples depend on
+    read_options: dict[str, Any] = field(default_factory=dict)  # read(path, **read_options) gives this again
+    arrays: tuple[str, ...] = field(default=(), repr=False)  # the choices for `array`, if the file holds several
 
     @classmethod
     def from_array(cls, millivolts: ArrayLike, fs: float, leads: Sequence[str]) -> "Recording":

@@ -1,0 +1,8 @@
+"""Reading ECG files. One module a format, listed in `table`; a format's library loads on first use."""
+
+from atrialviewer.formats.folder import list_recordings
+from atrialviewer.formats.missing import MissingInformation
+from atrialviewer.formats.reading import checksum, files_of, read
+from atrialviewer.formats.table import SUFFIXES
+
+__all__ = ["SUFFIXES", "MissingInformation", "checksum", "files_of", "list_recordings", "read"]

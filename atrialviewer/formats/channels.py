@@ -1,0 +1,79 @@
+"""Lead names and units as files spell them."""
+
+import re
+from collections.abc import Iterable
+
+from atrialviewer.formats.contents import Channel
+from atrialviewer.formats.text import one_line
+from atrialviewer.recording import STANDARD_LEADS, Array
+
+MILLIVOLTS = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}
+
+_STANDARD = {name.lower(): name for name in (*STANDARD_LEADS, "V7", "V8", "V9", "V3R", "V4R", "V5R", "V6R")}
+_STANDARD |= {"di": "I", "dii": "II", "diii": "III"}
+_LEAD_WORDS = r"mdc|ecg|ekg|lead|ableitung|d[eé]rivation|derivaci[oó]n|derivazione|afleiding|einthoven|goldberger"
+_NOT_ECG = re.compile(
+    r"(?<![a-z])(a?bp|art|n?ibp|pap|cvp|icp|lap|rap|uap|\w*pressure|resp\w*|pleth\w*|ppg|s[apv]o2|(et)?co2|temp\w*"
+    r"|eeg|eog|emg|eda|gsr|pcg|scg|\w*flow|thor\w*|abdo|snore|chin|loc|roc|position|acc|accel\w*|gyro\w*|pulse|hr|hrv"
+    r"|rr|heart ?rate|status|marker|trigger|events?|annotations?|labels?|battery)(?![a-z])"
+)
+_UNNAMED = re.compile(r"(ecg|ekg|ch|chan|channel|col|column|var|sig|signal|lead|data|value|unnamed:?)?[ _#-]*\d*", re.I)
+
+
+def voltage_unit(text: str | None) -> str | None:
+    """The key of MILLIVOLTS that `text` spells, if any."""
+    word = re.sub(r"[\s\[\]()'\".]", "", text or "").lower()
+    # The micro sign in Unicode twice, and as it looks after a trip through the wrong code page.
+    word = re.sub(r"^(µ|μ|âµ|î¼|æ|ƒê|\ufffd+|micro|mikro|mc)", "u", word)
+    word = re.sub(r"volts?$", "v", word).replace("milli", "m").replace("nano", "n")
+    return next((unit for unit in MILLIVOLTS if unit.lower() == word), None)
+
+
+def standard_lead(name: str | None) -> str | None:
+    """`V1` for `v1`, `ECG V1`, `Lead V1` and the like."""
+    return _STANDARD.get(re.sub(rf"{_LEAD_WORDS}|[\s_:.()]|(?<=ecg)-|(?<=lead)-", "", (name or "").lower()))
+
+
+def is_placeholder(name: str | None) -> bool:
+    """Whether a name, like `ECG` or `ch2`, leaves open which lead it is."""
+    return bool(_UNNAMED.fullmatch(name or ""))
+
+
+def says_ecg(name: str | None) -> bool:
+    return bool(standard_lead(name) or re.search(r"ecg|ekg|^ml ?i+$|^mcl", (name or "").lower()))
+
+
+def may_be_ecg(channel: Channel) -> bool:
+    """False for blood pressure, respiration and the like, known by their name or their unit."""
+    name = (channel.name or "").lower()
+    if _NOT_ECG.search(name) and not re.match(r"(ecg|ekg)(?!.*\b(hr|rr|status|rate)\b)", name.replace("_", " ")):
+        return False
+    return says_ecg(name) or voltage_unit(channel.unit) is not None or is_counts(channel.unit) or not channel.unit
+
+
+def is_counts(unit: str | None) -> bool:
+    """Whether a unit says that the values are not voltages at all."""
+    return (unit or "").lower().replace(".", "") in ("adu", "adc", "au", "nu", "count", "counts", "lsb", "raw")
+
+
+def lead_names(names: Iterable[str | None]) -> tuple[str, ...]:
+    """Standard names for standard leads, the others as they are; a repeated name is numbered."""
+    cleaned = [standard_lead(name) or one_line(name or "", 60) or "ECG" for name in names]
+    unique: list[str] = []
+    for name in cleaned:
+        number = 1
+        # The first II stays II, so that it is still known as a standard lead; two of ECG become ECG 1 and ECG 2.
+        candidate = name if cleaned.count(name) == 1 or standard_lead(name) else f"{name} 1"
+        while candidate in unique or (candidate != name and candidate in cleaned):
+            number += 1
+            candidate = f"{name} {number}"
+        unique.append(candidate)
+    return tuple(unique)
+
+
+def with_limb_leads(leads: dict[str, Array]) -> dict[str, Array]:
+    """Add the limb leads that follow from I and II (Einthoven, Goldberger), and put the leads in standard order."""
+    if "I" in leads and "II" in leads:
+        one, two = leads["I"], leads["II"]
+        leads = {"III": two - one, "aVR": -(one + two) / 2, "aVL": one - two / 2, "aVF": two - one / 2} | leads
+    return {name: leads[name] for name in STANDARD_LEADS if name in leads} | leads

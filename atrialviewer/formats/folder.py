@@ -1,0 +1,43 @@
+"""Which files of a folder are recordings."""
+
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from atrialviewer.formats import wfdb
+from atrialviewer.formats.table import FORMATS, head_of
+from atrialviewer.recording import ReadError
+
+
+def list_recordings(folder: str | os.PathLike[str]) -> list[Path]:
+    """One path a recording, in natural order, without subfolders. Only the first bytes of a file are read."""
+    try:
+        paths = [path for path in Path(folder).iterdir() if not path.name.startswith((".", "~$"))]
+    except OSError as error:
+        raise ReadError(f"Cannot list {folder}: {error.strerror}. Check the path and your access to it.") from error
+    headers = [path for path in paths if path.suffix.lower() == ".hea" and path.is_file()]
+    parts = {name.casefold() for header in headers for name in wfdb.parts_named_in(header)}
+    records = {header.stem.casefold() for header in headers}
+    found = []
+    for path in paths:
+        if path.name.casefold() in parts:
+            continue
+        if path.suffix.lower() == ".hea":
+            found += [path] * path.is_file()
+        elif _is_recording(path, has_header=path.stem.casefold() in records):
+            found.append(path)
+    return sorted(found, key=_natural_order)
+
+
+def _is_recording(path: Path, has_header: bool) -> bool:
+    with suppress(OSError, ReadError):
+        head = head_of(path)
+        return any(reader.recognizes(path, head) for reader in FORMATS if reader is not wfdb)
+    return False
+
+
+def _natural_order(path: Path) -> list[tuple[str, int]]:
+    return [(text, int(number or -1)) for text, number in re.findall(r"(\D*)(\d*)", path.stem.casefold())] + [
+        (path.name, 0)
+    ]

@@ -1,0 +1,46 @@
+"""The table of formats. A new format is one module with the four names of `Format`, and its place in FORMATS."""
+
+import stat
+from pathlib import Path
+from typing import Protocol
+
+from atrialviewer.formats import wfdb
+from atrialviewer.formats.contents import Contents
+from atrialviewer.recording import ReadError
+
+HEAD_BYTES = 16384
+
+
+class Format(Protocol):
+    @property
+    def NAME(self) -> str: ...
+
+    @property
+    def SUFFIXES(self) -> tuple[str, ...]:
+        """For file dialogs only: a file is known by its content."""
+
+    def recognizes(self, path: Path, head: bytes) -> bool:
+        """Decide quickly, from the first bytes."""
+
+    def load(self, path: Path, array: str | None) -> Contents:
+        """A ReadError raised here continues the sentence "Cannot read NAME: "."""
+
+
+# The first that recognizes a file reads it: a MATLAB file may belong to a WFDB header, and is HDF5 from v7.3 on.
+FORMATS: tuple[Format, ...] = (wfdb,)
+SUFFIXES = tuple(dict.fromkeys(suffix for reader in FORMATS for suffix in reader.SUFFIXES))
+
+
+def head_of(path: Path) -> bytes:
+    if not stat.S_ISREG(path.stat().st_mode):  # opening a pipe would wait for ever
+        raise ReadError(f"it is {'a folder' if path.is_dir() else 'not a regular file'}. Choose a recording's file.")
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+    if not head:
+        raise ReadError("it is empty. Copy or export it again.")
+    return head
+
+
+def format_of(path: Path) -> Format | None:
+    head = head_of(path)
+    return next((reader for reader in FORMATS if reader.recognizes(path, head)), None)
