@@ -32,6 +32,10 @@ class DistributionParameters:
         1.0, "Choi-Williams scale", "Smaller damps cross terms more; very large is the Wigner-Ville distribution.",
         limits=(0.05, 1000), symbol="σ", logarithmic=True,
     )
+    lag_samples: int = declare(
+        128, "Lag window", "For Bessel and Choi-Williams, at 50 Hz. Longer is sharper in frequency.",
+        limits=(16, 256), unit="samples", logarithmic=True,
+    )
     stft_samples: int = declare(
         128, "STFT length", "Samples at 50 Hz in each spectrum.", limits=(16, 512), unit="samples", logarithmic=True
     )
