@@ -51,6 +51,7 @@ class BeatClass:
     qrs_onset_s: float  # from the centre of the QRS, like the next two
     qrs_end_s: float
     t_end_s: float
+    mixed: bool = False  # it gathers the beats that resemble no other, and its template is not used
 
 
 @dataclass(frozen=True, eq=False)

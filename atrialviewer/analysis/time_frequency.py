@@ -79,6 +79,7 @@ def distribution(
     power[np.isnan(x[at])] = np.nan
     frequency_hz = distributions.frequency_axis(ATRIAL_FS)
     ridge_hz = distributions.ridge(power, frequency_hz)
+    ridge_hz[distributions.is_flat(x[first : at[-1] + margin])[at - first]] = np.nan
     resolution_hz = _finite_mean(distributions.resolution(power, frequency_hz, ridge_hz))
     return Distribution(kind, x_start_s + at / ATRIAL_FS, frequency_hz, power, ridge_hz, resolution_hz)
 
@@ -150,19 +151,18 @@ def _tracked_blocks(
 def _delay(x: Array, parameters: AdaptiveParameters) -> int:
     from atrialviewer.engine import adaptive
 
-    if not parameters.search_delay or not (present := np.isfinite(x) & (x != 0)).any():
+    if not parameters.search_delay or not (present := np.isfinite(x) & ~distributions.is_flat(x)).any():
         return parameters.delay_samples
     u = _high_passed(x[present.argmax() :][:_SEARCH_SAMPLES], parameters)
     return adaptive.best_delay(u, adaptive.track(u, ATRIAL_FS, parameters.beta, parameters.delta), parameters.beta)
 
 
 def _high_passed(x: Array, parameters: AdaptiveParameters) -> Array:
-    """NaN where the signal is missing or stands still, for there it has no frequency."""
+    """NaN where the signal is missing or flat."""
     from atrialviewer.engine.filtering import bridge_gaps, remove_baseline
 
     u = remove_baseline(bridge_gaps(x[:, None].astype(float))[:, 0], ATRIAL_FS, parameters.highpass_hz)
-    still = np.concatenate([[True], x[1:] == x[:-1], [True]])
-    u[np.isnan(x) | (still[1:] & still[:-1])] = np.nan
+    u[np.isnan(x) | distributions.is_flat(x)] = np.nan
     return u
 
 

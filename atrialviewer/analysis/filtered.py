@@ -1,0 +1,24 @@
+"""The filtered ECG at its own rate, for viewing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from atrialviewer.analysis.blocks import Block, load
+from atrialviewer.analysis.parameters import FilterParameters
+from atrialviewer.recording import Array, Recording
+
+_SETTLING_CYCLES = 2.5  # of the cut-off frequency
+
+
+def filtered(recording: Recording, parameters: FilterParameters) -> Recording:
+    """The recording without baseline wander and hum, computed for the slice asked for."""
+    fs = recording.fs
+    margin = round(_SETTLING_CYCLES / parameters.highpass_hz * fs)
+
+    def source(start: int, stop: int) -> Array:
+        first, last = max(0, start - margin), min(recording.n_samples, stop + margin)
+        signal = load(recording, Block(start / fs, stop / fs, first / fs, last / fs), parameters, fs)
+        return np.where(signal.present, signal.ecg_mv, np.nan)[start - first : stop - first]
+
+    return replace(recording, source=source)

@@ -1,0 +1,53 @@
+"""The residual at the input's rate, computed again for the slice asked for, so that it need not be kept."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from atrialviewer.analysis import cancellation
+from atrialviewer.analysis.beats import SortedBeats
+from atrialviewer.analysis.blocks import FADE_S, Block, blocks_of, join, load, with_length
+from atrialviewer.analysis.edits import Edits
+from atrialviewer.analysis.parameters import Parameters
+from atrialviewer.analysis.threads import serial_algebra
+from atrialviewer.engine.average_beat import average_beats
+from atrialviewer.engine.filtering import resample
+from atrialviewer.engine.segments import Segments
+from atrialviewer.recording import Array, Recording
+
+
+def residual_recording(
+    recording: Recording, parameters: Parameters, edits: Edits, span_s: tuple[float, float], beats: SortedBeats
+) -> Recording:
+    fs, blocks = recording.fs, blocks_of(*span_s)
+
+    @lru_cache(maxsize=3)
+    def of_block(block: Block) -> Array:
+        with serial_algebra():
+            return _block_residual(recording, block, parameters, cancellation.block_input(beats, block, edits.excluded_s))
+
+    def source(start: int, stop: int) -> Array:
+        touched = (b for b in blocks if b.start_s - FADE_S < stop / fs and b.end_s + FADE_S > start / fs)
+        out = join(((b, of_block(b)) for b in touched), fs, start, stop, np.zeros((stop - start, len(recording.leads))))
+        out[: max(0, round(span_s[0] * fs) - start)] = out[max(0, round(span_s[1] * fs) - start) :] = np.nan
+        return out
+
+    return replace(recording, source=source, name=f"{recording.name} residual", annotations=(), truth=None)
+
+
+def _block_residual(recording: Recording, block: Block, parameters: Parameters, beats: cancellation.BlockInput) -> Array:
+    full = load(recording, block, parameters.filter, recording.fs)
+    residual = full.ecg_mv
+    if len(beats.beat_s):
+        fs = cancellation.rate_of(parameters.cancellation.method)
+        work = full if fs == full.fs else load(recording, block, parameters.filter, fs)
+        found = cancellation.ventricular(work, beats, cancellation.lead_groups(recording.leads), parameters.cancellation)
+        residual = with_length(resample(work.ecg_mv - found.signal_mv, fs, full.fs), len(residual))
+        if fs < full.fs:
+            # The sharp part of each QRS lies above the rate that the method works at: its average is subtracted.
+            sharp = full.ecg_mv - with_length(resample(work.ecg_mv, fs, full.fs), len(residual))
+            span = Segments.around(beats.beat_s, -0.12, 0.12, full.fs, len(sharp))
+            means = average_beats(span.cut(sharp), span.cut(full.present.astype(np.float32)), beats.labels)
+            residual = residual + sharp - span.paste(means[beats.labels])
+    return np.where(full.present, residual, np.nan)

@@ -1,0 +1,97 @@
+"""Summaries of valid time: of an interval, of each lead and of each episode."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from atrialviewer.analysis.tables import ATRIAL_FS, Reason, Summary
+from atrialviewer.recording import Array
+
+if TYPE_CHECKING:
+    from atrialviewer.analysis.result import Analysis
+
+ENOUGH_VALID_S, ENOUGH_VALID_FRACTION = 10, 0.25  # either makes a finding
+PAPER_WINDOWS = 20
+_QRS_SAMPLES = np.arange(-3, 4)  # +-60 ms
+_HIGH_RESIDUE = 2.0
+
+
+def summarize(analysis: "Analysis", start_s: float, end_s: float) -> Summary:
+    start_s, end_s = max(start_s, analysis.start_s), min(end_s, analysis.end_s)
+    if not start_s < end_s:
+        raise ValueError(
+            f"The interval holds no analysed time. Choose one within {analysis.start_s:g} to {analysis.end_s:g} s."
+        )
+    trend, duration_s = analysis.trend, end_s - start_s
+    lasts_s = np.diff(analysis.frame_edges_s.clip(start_s, end_s))
+    by_reason_s = np.bincount(trend.reason, lasts_s, len(Reason))
+    valid, valid_s = trend.valid & (lasts_s > 0), float(by_reason_s[Reason.VALID])
+    # The published profile is still converging at first, so the paper reads its shape from the last windows.
+    settled = np.flatnonzero(valid)[slice(None) if analysis.parameters.profile.two_pass else slice(-PAPER_WINDOWS, None)]
+
+    by_rhythm_s: dict[str, float] = {}
+    for episode in analysis.episodes:
+        if (overlap_s := min(episode.end_s, end_s) - max(episode.start_s, start_s)) > 0:
+            by_rhythm_s[episode.rhythm] = by_rhythm_s.get(episode.rhythm, 0) + overlap_s
+    assessable_s = float(lasts_s[analysis.assessable].sum())
+
+    beat_s = analysis.beats.time_s[slice(*np.searchsorted(analysis.beats.time_s, (start_s, end_s)))]
+    rr_s = np.diff(beat_s)
+    rr_s = rr_s[rr_s < 4]  # longer ones are gaps
+    first, stop = (round((time_s - analysis.start_s) * ATRIAL_FS) for time_s in (start_s, end_s))
+    residue = ventricular_residue(analysis.lead_mv[first:stop], beat_s - start_s)
+    return Summary(
+        lead=analysis.lead,
+        atrial_signal=valid_s >= min(ENOUGH_VALID_S, ENOUGH_VALID_FRACTION * duration_s),
+        rhythm=max(by_rhythm_s, key=by_rhythm_s.__getitem__, default="none"),
+        frequency_hz=median(trend.frequency_hz[valid]),
+        frequency_sd_hz=float(trend.frequency_hz[valid].std()) if valid.sum() > 1 else math.nan,
+        amplitude_uv=median(trend.amplitude_uv[settled]),
+        effective_amplitude_uv=median(trend.effective_amplitude_uv[settled]),
+        decay=median(trend.decay[settled]),
+        snr=median(trend.snr[settled]),
+        model_error=median(trend.model_error[settled]),
+        start_s=float(start_s),
+        end_s=float(end_s),
+        valid_s=valid_s,
+        valid_fraction=min(1.0, valid_s / duration_s),
+        main_reason=Reason(1 + by_reason_s[1:].argmax()).text if by_reason_s[1:].any() else "",
+        burden=min(1.0, sum(by_rhythm_s.values()) / assessable_s) if assessable_s else math.nan,
+        n_beats=len(beat_s),
+        ventricular_rate_bpm=float(60 / rr_s.mean()) if len(rr_s) else math.nan,
+        ventricular_residue=residue,
+        warnings=tuple(_warnings(analysis, by_reason_s / duration_s, len(beat_s), residue, duration_s)),
+    )
+
+
+def median(values: Array) -> float:
+    """Not available unless most of the values are."""
+    finite = values[np.isfinite(values)]
+    return float(np.median(finite)) if 2 * len(finite) > len(values) else math.nan
+
+
+def ventricular_residue(x: Array, beat_s: Array) -> float:
+    """The atrial signal's mean size within 60 ms of a beat, over that elsewhere. It is 1 if no QRS is left."""
+    if not len(beat_s) or len(x) < 3:
+        return math.nan
+    size = np.abs(x[2:] - x[:-2])  # a difference over 40 ms passes the atrial band, and not the baseline
+    in_qrs = np.zeros(len(size), bool)
+    in_qrs[(np.round(beat_s * ATRIAL_FS).astype(int)[:, None] - 1 + _QRS_SAMPLES).clip(0, len(size) - 1)] = True
+    known = np.isfinite(size)
+    inside, outside = size[in_qrs & known], size[~in_qrs & known]
+    return float(inside.mean() / outside.mean()) if len(inside) and outside.any() else math.nan
+
+
+def _warnings(analysis: "Analysis", shares: Array, n_beats: int, residue: float, duration_s: float) -> Sequence[str]:
+    parameters, found = analysis.parameters, []
+    if shares[Reason.GAP] > 0.99:
+        found.append(f"Lead {analysis.lead} is flat or missing. Check the electrodes, or choose another lead.")
+    elif not n_beats and parameters.cancellation.method != "none" and duration_s > 2:
+        found.append("No beats were found. If this is an atrial signal already, set cancellation.method to none.")
+    if shares[Reason.VALID] and residue > _HIGH_RESIDUE:
+        found.append("Much of the QRS is left in the atrial signal, so amplitude and shape may be wrong.")
+    if shares[Reason.VALID] and not parameters.profile.two_pass and analysis.end_s - analysis.start_s < 30:
+        found.append("A one-pass profile needs 30 s to converge: here its shape and SNR read high, even in sinus rhythm.")
+    return found

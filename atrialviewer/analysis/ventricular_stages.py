@@ -1,0 +1,103 @@
+"""The first half of the chain, block by block: filter, beats, classes, cancellation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from atrialviewer.analysis import cancellation
+from atrialviewer.analysis.beats import NO_BEATS, WORK_FS, BlockBeats, SortedBeats, annotated_beats, edited, find_beats, link
+from atrialviewer.analysis.blocks import Block, BlockSignal, blocks_of, join, load
+from atrialviewer.analysis.cache import digest
+from atrialviewer.analysis.cancellation import BlockAtrial, BlockInput
+from atrialviewer.analysis.request import Request
+from atrialviewer.analysis.tables import ATRIAL_FS, Alignment
+from atrialviewer.recording import Array
+
+_FILTERED_BLOCKS_KEPT = 8
+
+
+@dataclass(frozen=True, eq=False)
+class AtrialSignal:
+    """The blocks' results, joined."""
+
+    key: bytes  # stands for the contents
+    signal_mv: Array
+    beats: SortedBeats
+    support: Array  # for each beat, how many stand behind its template
+    p_wave: Array
+    alignments: tuple[Alignment, ...]
+
+
+def atrial_signal(request: Request) -> AtrialSignal:
+    p, edits = request.parameters, request.edits
+    key = (request.span_s, p.filter, _beat_settings(request), p.cancellation, edits)
+    return request.cached("atrial signal", key, lambda: _cancelled(request, _beats(request)))
+
+
+def _beat_settings(request: Request) -> tuple[object, ...]:
+    beats = request.parameters.beats
+    return beats.source, beats.threshold, beats.refractory_ms, beats.class_correlation
+
+
+def _filtered(request: Request, block: Block, fs: float) -> BlockSignal:
+    settings = request.parameters.filter
+    return request.cache.get(
+        "filter", (block.slot, fs), (block, settings), lambda: load(request.recording, block, settings, fs),
+        keep=_FILTERED_BLOCKS_KEPT,
+    )
+
+
+def _beats(request: Request) -> SortedBeats:
+    p, recording = request.parameters, request.recording
+    if p.cancellation.method == "none":
+        return NO_BEATS
+    key = p.filter, _beat_settings(request)
+
+    def linked() -> SortedBeats:
+        annotated_s = annotated_beats(recording) if p.beats.source == "file" else None
+
+        def of_block(block: Block) -> BlockBeats:
+            return request.cache.get(
+                "beats", block.slot, (block, key),
+                lambda: find_beats(_filtered(request, block, WORK_FS), block, p.beats, annotated_s),
+            )
+
+        return link(request.map("beats", of_block, blocks_of(*request.span_s)), p.beats.class_correlation)
+
+    detected = request.cached("classes", (request.span_s, key), linked)
+    return edited(detected, request.edits, recording, request.span_s, p.filter, p.beats.class_correlation)
+
+
+def _cancelled(request: Request, beats: SortedBeats) -> AtrialSignal:
+    p, leads = request.parameters, request.recording.leads
+    blocks, groups = blocks_of(*request.span_s), cancellation.lead_groups(leads)
+    fs = cancellation.rate_of(p.cancellation.method)
+
+    def of_block(block: Block) -> tuple[BlockInput, BlockAtrial]:
+        given = cancellation.block_input(beats, block, request.edits.excluded_s)
+        return given, request.cache.get(
+            "cancellation", block.slot, (block, p.filter, p.cancellation, given.key),
+            lambda: cancellation.atrial(_filtered(request, block, fs), block, given, groups, p.cancellation),
+        )
+
+    inputs, results = zip(*request.map("cancellation", of_block, blocks), strict=True)
+    first, stop = (round(edge_s * ATRIAL_FS) for edge_s in request.span_s)
+    signal_mv = np.zeros((stop - first, len(leads)), np.float32)
+    join(((block, result.signal_mv) for block, result in zip(blocks, results, strict=True)), ATRIAL_FS, first, stop, signal_mv)
+
+    # Each beat's figures come from the block that it lies in, not from those whose margins reach it.
+    seams = np.r_[0, np.searchsorted(beats.time_s, [block.start_s for block in blocks[1:]]), len(beats.time_s)]
+    own = [
+        (result, slice(begin - given.first_beat, end - given.first_beat))
+        for given, result, begin, end in zip(inputs, results, seams, seams[1:], strict=False) if begin < end
+    ]
+    alignments = tuple(
+        Alignment(
+            tuple(leads[lead] for lead in group),
+            *(np.concatenate([result.alignments[index][part][rows] for result, rows in own]) for part in (0, 1)),
+        )
+        for index, group in enumerate(groups) if own and own[0][0].alignments
+    )
+    support = np.concatenate([[], *(result.support[rows] for result, rows in own)])
+    p_wave = np.concatenate([[], *(result.p_wave[rows] for result, rows in own)])
+    return AtrialSignal(digest(signal_mv, beats.time_s, support, p_wave), signal_mv, beats, support, p_wave, alignments)
