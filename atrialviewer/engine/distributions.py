@@ -62,6 +62,12 @@ def frequency_axis(fs: float) -> Array:
     return np.arange(BINS) * fs / (2 * BINS)
 
 
+def is_flat(x: Array) -> Array:
+    """Where a signal in mV stands still. It has no frequency there, whatever rounding errors would suggest."""
+    still = np.concatenate([[True], np.abs(np.diff(x)) < 1e-8, [True]])
+    return still[1:] & still[:-1]
+
+
 def analytic(x: Array, fs: float, above_hz: float = 0.0) -> Array:
     """x plus j times its Hilbert transform, keeping the frequencies from `above_hz` up."""
     from scipy import fft

@@ -8,7 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from atrialviewer.engine.distributions import ATRIAL_BAND_HZ, ChoiWilliams, analytic, cohen, frequency_axis, ridge
+from atrialviewer.engine.distributions import (
+    ATRIAL_BAND_HZ,
+    ChoiWilliams,
+    analytic,
+    cohen,
+    frequency_axis,
+    is_flat,
+    ridge,
+)
 from atrialviewer.recording import Array
 
 # Table 1: the mean and the standard deviation of principal frequency, bandwidth and deviation, in Hz.
@@ -40,8 +48,8 @@ class Pattern:
 def describe(x: Array, valid: Array, fs: float, sigma: float) -> Pattern | None:
     """The pattern of the valid samples, or None if they are too few or flat. Looks at two minutes at most."""
     x = _excerpts(x, valid, fs)
-    present = np.isfinite(x)
-    if present.sum() < _SHORTEST_S * fs or np.ptp(x[present]) == 0:
+    present = np.isfinite(x) & ~is_flat(x)
+    if present.sum() < _SHORTEST_S * fs:
         return None
     centred = np.where(present, x - x[present].mean(), 0)
     z = analytic(centred / centred.std(), fs, _LOWEST_HZ)

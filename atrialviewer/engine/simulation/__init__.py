@@ -52,7 +52,8 @@ def simulate(
         recording = _ecg(kind, duration_s, fs or 500, snr_db, seed)
     else:
         recording = _bare(kind, duration_s, fs or 50, _USUAL_BARE_SNR_DB if snr_db is None else snr_db, seed)
-    return replace(recording, name=f"simulated-{kind}")
+    options = {"kind": kind, "duration_s": duration_s, "fs": fs, "snr_db": snr_db, "seed": seed}
+    return replace(recording, name=f"simulated-{kind}", read_options=options)
 
 
 def _check(kind: str, duration_s: float, fs: float | None, snr_db: float | None, seed: int) -> None:
@@ -95,7 +96,9 @@ def _ecg(kind: str, duration_s: float, fs: float, snr_db: float | None, seed: in
         for beat, rows in _beats_within(rhythm.beat_time_s, time_s):
             shape = waves.ECTOPIC_BEAT if rhythm.is_ectopic[beat] else waves.NORMAL_BEAT
             at_s = rhythm.beat_time_s[beat]
-            signal[rows] += waves.draw_beat(time_s[rows] - at_s, shape, previous_rr_s[beat], float(rhythms.breath(at_s)))
+            signal[rows] += waves.draw_beat(
+                time_s[rows] - at_s, shape, previous_rr_s[beat], float(rhythms.breath(at_s))
+            )
         return signal
 
     shown = slice(6, 9) if kind.startswith("case-") else slice(None)  # the paper defines its cases in V1 to V3 only

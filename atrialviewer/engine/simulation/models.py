@@ -68,9 +68,9 @@ def bessel_model(time_s: Array, fs: float, true_harmonics: bool = False) -> Arra
 
 
 def line_model_signal(time_s: Array, frequency_hz: float, decay: float, amplitude_mv: float = 0.1) -> Array:
-    """Cosines at the multiples of a frequency up to 20 Hz, each exp(-decay) times the last (Stridh et al. 2004).
+    """Stridh et al. 2004, equation 57, with the harmonics below 25 Hz.
 
-    `amplitude_mv` is the fundamental's. All peak together, so the signal's peak is the sum of the amplitudes.
+    `amplitude_mv` is the fundamental's. With every harmonic, the peak would be that over 1 - exp(-2 decay).
     """
-    m = np.arange(max(1, int(20 // frequency_hz)))
-    return np.cos(TAU * frequency_hz * np.outer(time_s, m + 1)) @ (amplitude_mv * np.exp(-decay * m))
+    m = np.arange(np.ceil(25 / frequency_hz) - 1)
+    return -np.sin(TAU * frequency_hz * np.outer(time_s, m + 1)) @ (amplitude_mv * np.exp(-decay * m))
