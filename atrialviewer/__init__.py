@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.pipeline import analyze as analyze
     from atrialviewer.analysis.result import Analysis as Analysis
     from atrialviewer.engine.simulation import simulate as simulate
+    from atrialviewer.export.figures import figure as figure
+    from atrialviewer.export.results import load_results as load_results
+    from atrialviewer.export.results import save_results as save_results
+    from atrialviewer.export.signals import save_residual as save_residual
     from atrialviewer.formats import read as read
     from atrialviewer.recording import ReadError as ReadError
     from atrialviewer.recording import Recording as Recording
@@ -25,7 +29,11 @@ _HOMES = {
     "ReadError": "recording",
     "Recording": "recording",
     "analyze": "analysis.pipeline",
+    "figure": "export.figures",
+    "load_results": "export.results",
     "read": "formats",
+    "save_residual": "export.signals",
+    "save_results": "export.results",
     "simulate": "engine.simulation",
 }
 __all__ = list(_HOMES)

@@ -1,10 +1,14 @@
-"""Writing files so that a failure leaves the old one whole."""
+"""Writing files so that a failure leaves the old ones whole."""
 
+import errno
 import os
 import secrets
-from collections.abc import Iterator
+import shutil
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+StrPath = str | os.PathLike[str]
 
 
 class WriteError(OSError):
@@ -12,23 +16,63 @@ class WriteError(OSError):
 
 
 @contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a scratch path with the same suffix, which replaces `path` once the block ends without an error."""
+def replacing(path: StrPath, *, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """Yield a scratch path of the same name, which replaces `path` once the block ends without an error.
+
+    Refuses to replace any of `inputs`.
+    """
     path = Path(path)
-    scratch = path.with_name(f".partial-{secrets.token_hex(6)}{path.suffix}")
+    with replacing_together([path], inputs=inputs) as scratch:
+        yield scratch / path.name
+
+
+@contextmanager
+def replacing_together(paths: list[Path], *, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+    """Yield a scratch folder to write files that belong together and share a folder.
+
+    None is replaced until all are written, and then in the order given.
+    """
+    folder = paths[0].parent
+    scratch = folder / f".partial-{secrets.token_hex(6)}"
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        inputs = list(inputs)
+        for path in paths:
+            _check_replaceable(path, inputs)
+        scratch.mkdir(parents=True)
         yield scratch
-        with scratch.open("rb+") as file:
-            os.fsync(file.fileno())
-        scratch.replace(path)
+        for path in paths:
+            with (scratch / path.name).open("rb+") as file:
+                os.fsync(file.fileno())
+            with suppress(OSError):  # a file that its owner made private stays so
+                shutil.copymode(path, scratch / path.name)
+        for path in paths:
+            (scratch / path.name).replace(path)
     except WriteError:
         raise
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else str(error)
-        raise WriteError(
-            f"Cannot write {path}: {cause}. Any earlier file is unchanged; free some space or choose another folder."
-        ) from error
+        raise _explained(error, paths[0] if len(paths) == 1 else folder) from error
     finally:
-        with suppress(OSError):
-            scratch.unlink()
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _check_replaceable(path: Path, inputs: list[Path]) -> None:
+    if not path.exists():
+        return
+    if any(other.exists() and path.samefile(other) for other in inputs):
+        raise WriteError(f"Cannot write {path}: it is the recording itself. Choose another name or folder.")
+    if not path.is_file():
+        raise WriteError(f"Cannot write {path}: a folder or device has that name. Give the name of a file.")
+    if not os.access(path, os.W_OK):
+        raise WriteError(f"Cannot write {path}: the file is read-only. Choose another name or folder.")
+
+
+def _explained(error: OSError, path: Path) -> WriteError:
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        cause, remedy = "there is no room for it on the disk", "Free some space or choose another disk."
+    elif error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+        cause, remedy = "the folder is read-only, or another program has the file open", "Choose another folder."
+    elif error.errno in (errno.ENOTDIR, errno.EEXIST):
+        cause, remedy = "a file stands where a folder is needed", "Choose another folder."
+    else:
+        cause, remedy = os.strerror(error.errno) if error.errno else str(error), "Choose another name or folder."
+    return WriteError(f"Cannot write {path}: {cause}. Any earlier file is unchanged. {remedy}")

@@ -116,14 +116,10 @@ def _statement(summary: Summary, verdict: Verdict) -> tuple[str, str]:
 
 def _atrial_rows(summary: Summary, calibrated: bool) -> Iterator[Row]:
     frequency_hz = summary.frequency_hz
-    yield Row(
-        "Atrial rate", f"{60 * frequency_hz:.0f}/min ({frequency_hz:.1f} Hz)", "The rate of the atrial waves."
-    )
+    yield Row("Atrial rate", f"{60 * frequency_hz:.0f}/min ({frequency_hz:.1f} Hz)", "The rate of the atrial waves.")
     yield Row("Cycle length", f"{1000 / frequency_hz:.0f} ms", "The time from one atrial wave to the next.")
     if math.isfinite(summary.frequency_sd_hz):
-        yield Row(
-            "Rate variation", f"±{60 * summary.frequency_sd_hz:.0f}/min", "The atrial rate's standard deviation."
-        )
+        yield Row("Rate variation", f"±{60 * summary.frequency_sd_hz:.0f}/min", "The atrial rate's standard deviation.")
     if not calibrated:
         yield Row("Amplitude", "unknown (not calibrated)", "The file gives no true voltages.")
     elif math.isfinite(summary.amplitude_uv):
@@ -131,7 +127,8 @@ def _atrial_rows(summary: Summary, calibrated: bool) -> Iterator[Row]:
     if math.isfinite(summary.decay):
         level = "high" if summary.decay < 1 else "moderate" if summary.decay < 1.5 else "low"
         yield Row(
-            "Organisation", f"{level} (decay {summary.decay:.1f})",
+            "Organisation",
+            f"{level} (decay {summary.decay:.1f})",
             "Organised, sawtooth waves have strong harmonics, which decay slowly: high under 1, low from 1.5. "
             "The words are a guide, not clinical classes.",
         )
@@ -144,7 +141,8 @@ def _rhythm_rows(summary: Summary, verdict: Verdict) -> Iterator[Row]:
         )
     if verdict is not Verdict.NOT_ASSESSED and math.isfinite(summary.burden):
         yield Row(
-            "Burden", percent_text(summary.burden),
+            "Burden",
+            percent_text(summary.burden),
             "The share of the assessable time spent in fibrillation or flutter.",
         )
 

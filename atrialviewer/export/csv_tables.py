@@ -1,0 +1,106 @@
+"""CSV files that open as they are in pandas, R and Excel."""
+
+import csv
+import math
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from atrialviewer.analysis.tables import Reason
+from atrialviewer.files import StrPath, replacing
+from atrialviewer.formats import files_of
+
+if TYPE_CHECKING:
+    from atrialviewer.analysis.result import Analysis
+
+Columns = Mapping[str, Iterable[Any]]
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_TREND_FIGURES = (
+    "frequency_hz", "amplitude_uv", "effective_amplitude_uv", "decay", "profile_peak", "snr", "model_error",
+    "concentration",
+)  # fmt: skip
+_LEAD_FIGURES = ("lead", "frequency_hz", "effective_amplitude_uv", "quality", "valid_fraction", "ventricular_residue")
+_ADAPTIVE_FIGURES = ("f_mean_hz", "f_std_hz", "e_mean_uv", "e_std_uv", "power_ratio")
+
+
+def write_csv(path: StrPath, columns: Columns, *, semicolons: bool = False, inputs: Iterable[Path] = ()) -> None:
+    """Write columns of equal length. `semicolons` also gives decimal commas, as Excel expects in much of Europe."""
+    with replacing(path, inputs=inputs) as scratch:
+        write_rows(scratch, columns, semicolons)
+
+
+def write_rows(scratch: Path, columns: Columns, semicolons: bool) -> None:
+    rows = [[_cell(value, semicolons) for value in row] for row in (columns, *zip(*columns.values(), strict=True))]
+    # Excel needs the byte order mark to see UTF-8, but older R takes it into the first name: so only where needed.
+    encoding = "utf-8" if all(cell.isascii() for row in rows for cell in row) else "utf-8-sig"
+    with scratch.open("w", encoding=encoding, errors="replace", newline="") as file:
+        csv.writer(file, delimiter=";" if semicolons else ",").writerows(rows)
+
+
+def _cell(value: object, decimal_comma: bool) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "TRUE" if value else "FALSE"  # the one spelling that all three programs take for a truth value
+    if isinstance(value, float | np.floating):
+        digits = 7 if isinstance(value, np.float32) else 10
+        number = f"{value:.{digits}g}" if math.isfinite(value) else ""
+        return number.replace(".", ",") if decimal_comma else number
+    if isinstance(value, int | np.integer):
+        return str(value)
+    text = "" if value is None else str(value)
+    return "'" + text if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
+def _trend(analysis: "Analysis") -> Columns:
+    trend = analysis.trend
+    return {
+        "time_s": trend.time_s,
+        "valid": trend.valid,
+        "reason": [Reason(reason).text for reason in trend.reason],
+        **{name: getattr(trend, name) for name in _TREND_FIGURES},
+    }
+
+
+def _beats(analysis: "Analysis") -> Columns:
+    beats = analysis.beats
+    return {"time_s": beats.time_s, "rr_s": beats.rr_s, "class_index": beats.class_index, "rare": beats.rare}
+
+
+def _episodes(analysis: "Analysis") -> Columns:
+    episodes = analysis.episodes
+    return {
+        **_columns_of(episodes, ("start_s", "end_s")),
+        "duration_s": [episode.end_s - episode.start_s for episode in episodes],
+        **_columns_of(episodes, ("rhythm", "frequency_hz", "pattern")),
+    }
+
+
+def _leads(analysis: "Analysis") -> Columns:
+    features = [analysis.adaptive_features[row.lead] for row in analysis.lead_table]
+    return {**_columns_of(analysis.lead_table, _LEAD_FIGURES), **_columns_of(features, _ADAPTIVE_FIGURES)}
+
+
+def _columns_of(rows: Iterable[object], names: Iterable[str]) -> Columns:
+    return {name: [getattr(row, name) for row in rows] for name in names}
+
+
+TABLES: dict[str, Callable[["Analysis"], Columns]] = {
+    "trend": _trend,
+    "beats": _beats,
+    "episodes": _episodes,
+    "leads": _leads,
+}
+
+
+def table(analysis: "Analysis", name: str) -> Columns:
+    """One of `TABLES`. An uncalibrated recording leaves the microvolt columns empty."""
+    return {
+        column: values if analysis.recording.calibrated or not column.endswith("_uv") else [None for _ in values]
+        for column, values in TABLES[name](analysis).items()
+    }
+
+
+def save_table(analysis: "Analysis", name: str, path: StrPath, *, semicolons: bool = False) -> None:
+    write_csv(path, table(analysis, name), semicolons=semicolons, inputs=files_of(analysis.recording))

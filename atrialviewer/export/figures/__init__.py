@@ -1,0 +1,87 @@
+"""Every view as a matplotlib figure. A new one is a module with `draw(figure, scene)` and a line in `VIEWS`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from atrialviewer.analysis.result import Analysis
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    size_mm: tuple[float, float]  # journals print 85 mm or 180 mm wide
+    usual_s: float = math.inf  # how much it shows when no span is asked for
+    has_moment: bool = False  # it shows a spectrum at one time
+
+
+VIEWS = {
+    "ecg": View("ECG", (180, 170), 10),
+    "residual": View("Residual", (180, 75), 10),
+    "spectrogram": View("Spectrogram", (180, 70)),
+    "profile": View("Spectral profile", (85, 70), has_moment=True),
+    "trends": View("Trends", (180, 120)),
+    "three-panel": View("Spectrogram, profile and trend", (180, 70), has_moment=True),
+    "compare": View("Distributions compared", (180, 140), 60, has_moment=True),
+    "beats": View("Beats and cancellation", (180, 150)),
+    "report": View("One-page report", (297, 210), 10),
+}
+SUFFIXES = (".pdf", ".svg", ".png")
+DEFAULT_DPI = 300
+SIZE_LIMITS_MM = (50, 1000)
+DPI_LIMITS = (50, 1200)
+_MOST_PIXELS = 2e8
+
+
+def figure(
+    analysis: "Analysis",
+    view: str,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    *,
+    time_s: float | None = None,
+    size_mm: Sequence[float] | None = None,
+) -> "Figure":
+    """Draw a view of an analysis. Save it with the figure's `savefig`, as PDF, SVG or PNG.
+
+    `start_s` and `end_s` choose what is shown, `time_s` the moment of a spectrum, and `size_mm` is (width, height).
+    """
+    if view not in VIEWS:
+        raise ValueError(f"There is no view called {view!r}. Choose from {', '.join(VIEWS)}.")
+    size_mm = tuple(VIEWS[view].size_mm if size_mm is None else size_mm)
+    if view == "report" and size_mm != VIEWS[view].size_mm:
+        raise ValueError("The report is always A4, so that its ECG is true to scale. Leave out the size.")
+    _check_size(size_mm)
+    from atrialviewer.export.figures.scene import Scene
+    from atrialviewer.export.figures.style import new_figure, styled
+    from atrialviewer.formats import files_of
+
+    scene = Scene.of(analysis, start_s, end_s, time_s, VIEWS[view].usual_s)
+    with styled():
+        drawn = new_figure(size_mm)
+        drawn.inputs = files_of(analysis.recording)
+        import_module(f"{__name__}.{view.replace('-', '_')}").draw(drawn, scene)
+    return drawn
+
+
+def check_output(path: Path, size_mm: Sequence[float], dpi: float) -> None:
+    """Raise ValueError for a file that could not be made, before the time is spent on drawing it."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise ValueError(f"Cannot tell the format of {path.name}. End its name with {', '.join(SUFFIXES)}.")
+    _check_size(size_mm)
+    if not DPI_LIMITS[0] <= dpi <= DPI_LIMITS[1]:
+        raise ValueError(f"The resolution must be from {DPI_LIMITS[0]} to {DPI_LIMITS[1]} dpi, not {dpi:g}.")
+    if math.prod(size_mm) * (dpi / 25.4) ** 2 > _MOST_PIXELS:
+        raise ValueError(f"That is over {_MOST_PIXELS / 1e6:.0f} million pixels. Lower the size or the resolution.")
+
+
+def _check_size(size_mm: Sequence[float]) -> None:
+    low, high = SIZE_LIMITS_MM
+    if len(size_mm) != 2 or not all(low <= side <= high for side in size_mm):
+        raise ValueError(f"Width and height must each be from {low} to {high} mm, not {tuple(size_mm)}.")

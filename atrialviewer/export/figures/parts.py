@@ -1,0 +1,86 @@
+"""Axes and marks that several figures share."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import AutoLocator, FuncFormatter
+
+from atrialviewer.analysis.tables import Reason
+from atrialviewer.export.figures.scene import Scene, extremes
+from atrialviewer.export.figures.style import VEIL
+from atrialviewer.recording import Array
+
+_FREQUENCY_TICKS_HZ = (2, 3, 4, 5, 6, 8, 10, 15, 20)
+_MOST_POINTS = 4000
+
+
+class _ScaledLocator(AutoLocator):
+    """Round numbers of minutes or hours on an axis whose data is in seconds."""
+
+    def __init__(self, unit_s: float) -> None:
+        super().__init__()
+        self.set_params(steps=[1, 2, 5, 10])
+        self._unit_s = unit_s
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        return np.asarray(super().tick_values(vmin / self._unit_s, vmax / self._unit_s)) * self._unit_s
+
+
+def time_axis(axes: Axes, scene: Scene, *, labelled: bool = True) -> None:
+    unit, unit_s = ("s", 1) if scene.length_s <= 600 else ("min", 60) if scene.length_s <= 4 * 3600 else ("h", 3600)
+    axes.set_xlim(scene.start_s, scene.end_s)
+    axes.xaxis.set_major_locator(_ScaledLocator(unit_s))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda time_s, _: f"{time_s / unit_s:.9g}"))
+    axes.tick_params(labelbottom=labelled)
+    axes.set_xlabel(f"Time ({unit})" if labelled else "")
+
+
+def log_frequency_axis(axes: Axes, which: str, frequency_hz: Array) -> None:
+    """An axis whose data is log10 of the frequency, so that an image lies on it evenly."""
+    ticks_hz = [hz for hz in _FREQUENCY_TICKS_HZ if frequency_hz[0] <= hz <= frequency_hz[-1]]
+    getattr(axes, f"{which}axis").set_ticks(np.log10(ticks_hz), map(str, ticks_hz))
+    axes.set(**{f"{which}lim": np.log10(frequency_hz[[0, -1]]), f"{which}label": "Frequency (Hz)"})
+
+
+def veil_invalid(axes: Axes, scene: Scene, *, with_reasons: bool = True) -> None:
+    """Grey out the time that is not valid."""
+    trend = scene.analysis.trend
+    edges_s = scene.analysis.frame_edges_s.clip(scene.start_s, scene.end_s)
+    invalid = ~trend.valid & (np.diff(edges_s) > 0)
+    if not invalid.any():
+        return
+    changes_s = edges_s[np.diff(invalid, prepend=False, append=False)].reshape(-1, 2)
+    reasons = ", ".join(Reason(reason).text for reason in np.unique(trend.reason[invalid]))
+    axes.broken_barh(
+        [(start_s, end_s - start_s) for start_s, end_s in changes_s], (0, 1), transform=axes.get_xaxis_transform(),
+        facecolor=VEIL, linewidth=0, zorder=1, label=f"Not valid: {reasons}" if with_reasons else "Not valid",
+    )  # fmt: skip
+
+
+def plot_series(axes: Axes, time_s: Array, values: Array, **style: Any) -> bool:
+    """A line that breaks at NaN and still shows a lone value. Returns whether there was anything to draw."""
+    if not np.isfinite(values).any():
+        return False
+    if len(values) > _MOST_POINTS:
+        step = math.ceil(2 * len(values) / _MOST_POINTS)
+        time_s, values = time_s[::step].repeat(2), extremes(values, step)
+    present = np.pad(np.isfinite(values), 1)
+    lone = present[1:-1] & ~present[:-2] & ~present[2:]
+    (line,) = axes.plot(time_s, values, **style)
+    axes.plot(time_s[lone], values[lone], ".", color=line.get_color(), markersize=2, markeredgewidth=0)
+    return True
+
+
+def valid_trend(scene: Scene, name: str) -> tuple[Array, Array]:
+    """Times and values of a trend in the span, NaN where it is not valid."""
+    trend = scene.analysis.trend
+    rows = scene.rows(trend.time_s)
+    return trend.time_s[rows], np.where(trend.valid[rows], getattr(trend, name)[rows], np.nan)
+
+
+def typical_peak(values: Array, percentile: float = 99.5) -> float:
+    """The size that all but a few values stay under, so that an artefact does not set a scale."""
+    finite = np.abs(values[np.isfinite(values)])
+    return float(np.percentile(finite, percentile)) if finite.size else 0.0

@@ -1,0 +1,40 @@
+"""The spectral profile at one moment, its line model and Welch's spectrum."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from atrialviewer.export.figures.parts import log_frequency_axis
+from atrialviewer.export.figures.scene import Scene
+from atrialviewer.export.figures.style import ATRIAL, MODEL, MUTED, explain_empty
+
+
+def draw(figure: Figure, scene: Scene) -> None:
+    axes = figure.subplots()
+    axes.set_title(f"Lead {scene.analysis.lead} at {plot_profile(axes, scene):.0f} s")
+
+
+def plot_profile(axes: Axes, scene: Scene) -> float:
+    """Draw the profile asked for, or else the last valid one, and return its time."""
+    profile, welch = scene.analysis.profile_at(scene.moment_s(1)), scene.analysis.welch
+    log_frequency_axis(axes, "x", profile.frequency_hz)
+    axes.set_ylabel("Magnitude (unit norm)")
+    if not np.isfinite(profile.magnitude).any():
+        explain_empty(axes, "No signal")
+        return profile.time_s
+    if profile.valid:
+        axes.plot(np.log10(profile.frequency_hz), profile.magnitude, color=ATRIAL, linewidth=1.4, label="Profile")
+    else:
+        axes.plot(np.log10(profile.frequency_hz), profile.magnitude, ":", color=MUTED, label="Profile (not valid)")
+    if profile.valid and profile.line_frequency_hz.size:
+        lines = np.log10(profile.line_frequency_hz)
+        axes.vlines(lines, 0, profile.line_magnitude, colors=MODEL, linestyles="dashed", linewidths=0.8)
+        label = f"Line model, γ = {profile.decay:.2f}" if math.isfinite(profile.decay) else "Line model"
+        axes.plot(lines, profile.line_magnitude, "o", color=MODEL, markersize=3, label=label)
+    if np.isfinite(welch.magnitude).any():
+        axes.plot(np.log10(welch.frequency_hz), welch.magnitude, color=MUTED, linewidth=0.6, label="Welch", zorder=1)
+    axes.set_ylim(0, 1.3 * axes.get_ylim()[1])  # room for the legend
+    axes.legend(loc="upper right", labelspacing=0.25)
+    return profile.time_s

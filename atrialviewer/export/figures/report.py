@@ -1,0 +1,168 @@
+"""One A4 page: the ECG true to scale, the residual, the findings, the spectra and the parameters.
+
+Places are millimetres from the page's top left corner.
+"""
+
+import math
+import textwrap
+from dataclasses import replace
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from atrialviewer import __version__
+from atrialviewer.analysis.edits import Edits
+from atrialviewer.export.figures import paper, parts
+from atrialviewer.export.figures.profile import plot_profile
+from atrialviewer.export.figures.scene import Scene
+from atrialviewer.export.figures.spectrogram import plot_spectrogram, plot_track
+from atrialviewer.export.figures.style import ATRIAL, INK, MUTED, VEIL, WARNING, axes_at, legend_above, size_of
+from atrialviewer.export.findings import RESEARCH_USE, duration_text, findings
+from atrialviewer.export.script import nearest_preset
+from atrialviewer.recording import STANDARD_LEADS, Array
+
+_STRIP_S = 10
+_LEFT, _WIDTH = 18.5, paper.PULSE_MM + _STRIP_S * paper.MM_PER_S
+_PAPER_TOP, _PAPER_HEIGHT, _RESIDUAL_HEIGHT = 19, 110, 20
+_LOWER_TOP, _FOOTER_TOP = 137, 191
+_MM_PER_POINT = 25.4 / 72
+
+
+def draw(figure: Figure, scene: Scene) -> None:
+    analysis = scene.analysis
+    strip = replace(scene, end_s=min(scene.start_s + _STRIP_S, scene.end_s))
+    if scene.length_s < _STRIP_S:  # the paper has room for ten seconds, whatever was on the screen
+        start_s = max(min(scene.start_s, analysis.end_s - _STRIP_S), analysis.start_s)
+        strip = replace(scene, start_s=start_s, end_s=min(start_s + _STRIP_S, analysis.end_s))
+    whole = Scene(analysis, analysis.start_s, analysis.end_s)
+    figure.set_layout_engine("none")
+    _header(figure, whole)
+    _ecg(figure, strip)
+    _findings(figure, whole)
+    _spectra(figure, whole)
+    _footer(figure, whole)
+
+
+def _write(figure: Figure, left_mm: float, top_mm: float, text: str, size: float = 7.5, **style: Any) -> float:
+    """Returns where the next line would start."""
+    width_mm, height_mm = size_of(figure)
+    figure.text(left_mm / width_mm, 1 - (top_mm + size * _MM_PER_POINT) / height_mm, text, fontsize=size, **style)
+    return top_mm + 1.3 * size * _MM_PER_POINT
+
+
+def _paragraph(
+    figure: Figure, top_mm: float, width_mm: float, text: str, size: float, most: int, **style: Any
+) -> float:
+    characters = int(width_mm / (0.56 * size * _MM_PER_POINT))  # of the widest font that may be in use
+    for line in textwrap.wrap(text, characters, max_lines=most, placeholder=" …"):
+        top_mm = _write(figure, _LEFT, top_mm, line, size, **style)
+    return top_mm
+
+
+def _header(figure: Figure, scene: Scene) -> None:
+    recording = scene.analysis.recording
+    facts = [duration_text(recording.duration_s), f"{recording.fs:g} Hz"]
+    if not scene.analysis.complete:
+        facts.append(f"analysed from {scene.start_s:g} to {scene.end_s:g} s")
+    if recording.format == "simulated":
+        facts.append("simulated, not a patient")
+    name = recording.name if len(recording.name) <= 45 else recording.name[:44] + "…"
+    _write(figure, _LEFT, 10, f"Atrial activity in {name}", 13, fontweight="bold")
+    _write(figure, _LEFT + _WIDTH, 8.5, RESEARCH_USE, 8, ha="right", fontweight="bold")
+    _write(figure, _LEFT + _WIDTH, 12.5, ", ".join(facts), ha="right", color=MUTED)
+
+
+def _rows(leads: tuple[str, ...], analysed: str) -> list[list[str]]:
+    """The leads of each row, which share its ten seconds. The last is the analysed lead, above its residual."""
+    if len(leads) <= 4:
+        return [[lead] for lead in sorted(leads, key=analysed.__eq__)]
+    shown = STANDARD_LEADS if set(STANDARD_LEADS) <= set(leads) else leads[:12]
+    return [*(list(shown[row::3]) for row in range(3)), [analysed]]
+
+
+def _ecg(figure: Figure, scene: Scene) -> None:
+    analysis, calibrated = scene.analysis, scene.analysis.recording.calibrated
+    axes = axes_at(figure, _LEFT, _PAPER_TOP, _WIDTH, _PAPER_HEIGHT)
+    axes.set_axis_off()
+    paper.rule(axes, _WIDTH, _PAPER_HEIGHT)
+    time_s, millivolts = scene.ecg()
+    rows = _rows(analysis.recording.leads, analysis.lead)
+    height_mm = _PAPER_HEIGHT - _RESIDUAL_HEIGHT
+    gain = paper.fitting_gain(millivolts, 0.85 * height_mm / len(rows), (2.5, 5, 10), calibrated=calibrated)
+    for row, baseline_mm in zip(rows, paper.baselines_mm(len(rows), height_mm), strict=True):
+        column_s = scene.length_s / (len(rows[0]) if len(row) > 1 else 1)
+        for column, lead in enumerate(row):
+            part = (time_s - scene.start_s) // column_s == column
+            level_mm = baseline_mm - gain * millivolts[part, analysis.recording.leads.index(lead)]
+            _trace(axes, time_s[part] - scene.start_s, level_mm, lead, baseline_mm, INK)
+        if calibrated:
+            paper.calibration_pulse(axes, baseline_mm, gain)
+
+    time_s, residual_mv = scene.residual()
+    residual_gain = paper.fitting_gain(residual_mv, _RESIDUAL_HEIGHT / 2, (10, 20, 50), calibrated=calibrated)
+    baseline_mm = _PAPER_HEIGHT - _RESIDUAL_HEIGHT / 2
+    level_mm = baseline_mm - residual_gain * residual_mv
+    _trace(axes, time_s - scene.start_s, level_mm, f"{analysis.lead} residual", baseline_mm, ATRIAL)
+    invalid = ~scene.is_valid(time_s)
+    x_mm = paper.PULSE_MM + paper.MM_PER_S * (time_s - scene.start_s)
+    axes.fill_between(x_mm, height_mm, _PAPER_HEIGHT, where=invalid.tolist(), color=VEIL, linewidth=0)
+    scale = "voltages not calibrated"
+    if calibrated:
+        paper.calibration_pulse(axes, baseline_mm, 0.1 * residual_gain)
+        scale = f"ECG {gain:g} mm/mV, pulse 1 mV; residual {residual_gain:g} mm/mV, pulse 0.1 mV"
+    caption = (
+        f"From {scene.start_s:.1f} to {scene.end_s:.1f} s. {paper.MM_PER_S} mm/s when printed at 100%; {scale}; "
+        f"high-pass {analysis.parameters.filter.highpass_hz:g} Hz.{' Grey: no valid atrial waves.' * bool(invalid.any())}"
+    )
+    _write(figure, _LEFT, _PAPER_TOP + _PAPER_HEIGHT + 1, caption, 6.5, color=MUTED)
+
+
+def _trace(axes: Axes, time_s: Array, level_mm: Array, name: str, baseline_mm: float, colour: str) -> None:
+    x_mm = paper.PULSE_MM + paper.MM_PER_S * time_s
+    axes.plot(x_mm, level_mm, color=colour, linewidth=0.5)
+    if x_mm.size:
+        backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.8}
+        axes.text(x_mm[0] + 0.8, baseline_mm - 6.5, name[:24], color=colour, fontweight="bold", bbox=backing)
+
+
+def _findings(figure: Figure, scene: Scene) -> None:
+    recording, width_mm = scene.analysis.recording, 104
+    found = findings(scene.analysis.summary, calibrated=recording.calibrated)
+    top_mm = _paragraph(figure, _LOWER_TOP - 1.5, width_mm, found.headline, 10, 2, fontweight="bold")
+    top_mm = _paragraph(figure, top_mm, width_mm, found.detail, 7, 3, color=MUTED) + 1
+    for row in found.rows:
+        _write(figure, _LEFT, top_mm, row.label, color=MUTED)
+        top_mm = _write(figure, _LEFT + 24, top_mm, row.value) + 0.1
+    room = math.floor((_FOOTER_TOP - top_mm - 1.5) / (1.3 * 6.5 * _MM_PER_POINT))
+    cautions = " ".join(dict.fromkeys([*found.cautions, *recording.warnings]))
+    _paragraph(figure, top_mm + 1, width_mm, cautions, 6.5, max(room, 1), color=WARNING)
+
+
+def _spectra(figure: Figure, scene: Scene) -> None:
+    top_mm, height_mm = _LOWER_TOP + 3, 39
+    axes = axes_at(figure, 135, top_mm, 76, height_mm)
+    image = plot_spectrogram(axes, scene)
+    plot_track(axes, scene)
+    parts.veil_invalid(axes, scene, with_reasons=False)
+    axes.set_title("Spectrogram")
+    legend_above(axes)
+    figure.colorbar(image, axes_at(figure, 212.5, top_mm, 1.5, height_mm), label=f"Magnitude ({scene.microvolts})")
+    axes = axes_at(figure, 238, top_mm, _LEFT + _WIDTH - 238, height_mm)
+    axes.set_title(f"Profile at {plot_profile(axes, scene):.0f} s")
+
+
+def _footer(figure: Figure, scene: Scene) -> None:
+    parameters = scene.analysis.parameters
+    preset, changes = nearest_preset(parameters)
+    groups: dict[str, list[str]] = {}
+    for key, value in parameters.values().items():
+        group, _, name = key.rpartition(".")
+        if parameters.uses(key) and group != "distribution":
+            groups.setdefault(group, []).append(f"{name}={value:g}" if type(value) is float else f"{name}={value}")
+            groups[group][-1] += "*" * (key in changes)
+    values = "; ".join(f"{group}: " * bool(group) + ", ".join(entries) for group, entries in groups.items())
+    made = f"atrialviewer {__version__}, preset {preset}{' with changes (*)' * bool(changes)}"
+    made += ", with beats or stretches edited by the user" * (scene.analysis.edits != Edits())
+    top_mm = _write(figure, _LEFT, _FOOTER_TOP, made, 6.5, fontweight="bold", color=MUTED)
+    _paragraph(figure, top_mm, _WIDTH, values, 5.5, 5, color=MUTED)

@@ -1,0 +1,127 @@
+"""What a figure shows: an analysis, a span of it and a moment in that span."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from atrialviewer.analysis.tables import ATRIAL_FS
+from atrialviewer.recording import Array, Recording
+
+if TYPE_CHECKING:
+    from atrialviewer.analysis.result import Analysis
+
+_MOST_POINTS = 12_000  # of a trace; beyond it, each pair of points is the least and the most of a stretch
+_BLOCK_SAMPLES = 200_000
+_LONGEST_FULL_RATE_S = 120
+_SHORTEST_S = 0.1
+
+
+@dataclass(frozen=True)
+class Scene:
+    analysis: "Analysis"
+    start_s: float
+    end_s: float
+    asked_time_s: float | None = None
+
+    @classmethod
+    def of(
+        cls, analysis: "Analysis", start_s: float | None, end_s: float | None, time_s: float | None, usual_s: float
+    ) -> "Scene":
+        """Cut the span to what was analysed. An end that is left open follows from `usual_s`."""
+        first_s, last_s = analysis.start_s, analysis.end_s
+        if time_s is not None and not first_s <= time_s <= last_s:
+            raise ValueError(f"The moment {time_s:g} s was not analysed. Choose one from {first_s:g} to {last_s:g} s.")
+        if start_s is None and end_s is None:
+            return cls(analysis, first_s, last_s, time_s).excerpt(usual_s)
+        start_s = max(min(end_s or 0, last_s) - usual_s if start_s is None else start_s, first_s)
+        end_s = min(start_s + usual_s if end_s is None else end_s, last_s)
+        if not end_s - start_s >= _SHORTEST_S:
+            raise ValueError(
+                f"There is nothing to draw in that span. Choose {_SHORTEST_S} s or more from {first_s:g} to {last_s:g} s."
+            )
+        return cls(analysis, start_s, end_s, time_s)
+
+    def excerpt(self, length_s: float) -> "Scene":
+        """So much of the scene: round the moment asked for, or else the first stretch with the most valid time."""
+        if self.length_s <= length_s:
+            return self
+        valid_s = self.valid_times_s()
+        if self.asked_time_s is not None:
+            start_s = self.asked_time_s - length_s / 2
+        elif valid_s.size:
+            counts = np.searchsorted(valid_s, valid_s + length_s) - np.arange(valid_s.size)
+            start_s = valid_s[counts.argmax()]
+        else:
+            start_s = self.start_s
+        start_s = min(max(math.floor(start_s), self.start_s), self.end_s - length_s)
+        return replace(self, start_s=start_s, end_s=start_s + length_s)
+
+    @property
+    def length_s(self) -> float:
+        return self.end_s - self.start_s
+
+    @property
+    def lead_index(self) -> int:
+        return self.analysis.recording.leads.index(self.analysis.lead)
+
+    @property
+    def microvolts(self) -> str:
+        return "µV" if self.analysis.recording.calibrated else "arbitrary units"
+
+    @property
+    def millivolts(self) -> str:
+        return "mV" if self.analysis.recording.calibrated else "arbitrary units"
+
+    def rows(self, time_s: Array) -> slice:
+        """The part of a time axis in the span, with one more at each side so that lines reach the edges."""
+        first, stop = np.searchsorted(time_s, (self.start_s, self.end_s))
+        return slice(max(first - 1, 0), stop + 1)
+
+    def valid_times_s(self) -> Array:
+        trend = self.analysis.trend
+        return trend.time_s[trend.valid & (trend.time_s >= self.start_s) & (trend.time_s <= self.end_s)]
+
+    def moment_s(self, share: float) -> float:
+        """The moment asked for, or else the one that this share of the valid time precedes."""
+        if self.asked_time_s is not None:
+            return self.asked_time_s
+        valid_s = self.valid_times_s()
+        return valid_s[round(share * (valid_s.size - 1))] if valid_s.size else self.start_s + share * self.length_s
+
+    def is_valid(self, time_s: Array) -> Array:
+        return self.analysis.trend.valid[np.searchsorted(self.analysis.frame_edges_s[1:-1], time_s)]
+
+    def ecg(self) -> tuple[Array, Array]:
+        """Times, and the filtered samples of all leads in mV."""
+        from atrialviewer.analysis.filtered import filtered
+
+        return self._trace(filtered(self.analysis.recording, self.analysis.parameters.filter))
+
+    def residual(self) -> tuple[Array, Array]:
+        """Times, and the analysed lead's residual in mV: at 50 Hz where the span is too long to show more."""
+        if self.length_s <= _LONGEST_FULL_RATE_S:
+            time_s, millivolts = self._trace(self.analysis.residual)
+            return time_s, millivolts[:, self.lead_index]
+        atrial = self.analysis.lead_mv[:, None]
+        slow = Recording(ATRIAL_FS, (self.analysis.lead,), len(atrial), lambda start, stop: atrial[start:stop])
+        time_s, millivolts = self._trace(slow, self.analysis.start_s)
+        return time_s, millivolts[:, 0]
+
+    def _trace(self, recording: Recording, first_sample_s: float = 0) -> tuple[Array, Array]:
+        start, stop = (round((time_s - first_sample_s) * recording.fs) for time_s in (self.start_s, self.end_s))
+        stop = min(stop, recording.n_samples)
+        if stop - start <= _MOST_POINTS:
+            return first_sample_s + np.arange(start, stop) / recording.fs, recording.samples(start, stop)
+        step = math.ceil(2 * (stop - start) / _MOST_POINTS)
+        block = step * math.ceil(_BLOCK_SAMPLES / step)
+        blocks = [extremes(recording.samples(at, min(at + block, stop)), step) for at in range(start, stop, block)]
+        return first_sample_s + np.arange(start, stop, step).repeat(2) / recording.fs, np.concatenate(blocks)
+
+
+def extremes(values: Array, step: int) -> Array:
+    """The least and the most of every `step` rows, in turn, so that a short event is never lost."""
+    edges = np.arange(0, len(values), step)
+    pairs = np.stack([np.fmin.reduceat(values, edges), np.fmax.reduceat(values, edges)], axis=1)
+    return pairs.reshape(-1, *values.shape[1:])

@@ -1,0 +1,132 @@
+"""The look of a journal's figure: small sans-serif text that stays text, thin rules, colour-blind-safe hues."""
+
+import io
+import os
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from atrialviewer.export.figures import DEFAULT_DPI
+from atrialviewer.files import replacing
+
+MM_PER_INCH = 25.4
+
+# Okabe and Ito's hues, with the meanings they have in the window.
+INK = "#1d2530"
+MUTED = "#5d6875"
+ATRIAL = "#0072b2"
+MODEL = "#d55e00"
+ADAPTIVE = "#b85c95"
+TRUTH = "#009e73"
+WARNING = "#a34700"
+VEIL = "#8d96a140"
+SERIES = (ATRIAL, MODEL, TRUTH, "#cc79a7", "#e69f00", "#56b4e9")
+HEAT = LinearSegmentedColormap.from_list("heat", ("#ffffff", "#dcebf5", "#a3cbe5", "#5b9fcd", "#246aa5", "#0d3563"))
+
+_SETTINGS: dict[Any, Any] = {
+    "font.family": ["sans-serif", "DejaVu Sans"],
+    "font.sans-serif": ["Arial", "Liberation Sans", "DejaVu Sans"],
+    "font.size": 7.5,
+    "text.parse_math": False,  # a lead or a file may have $ in its name
+    "svg.fonttype": "none",
+    "svg.hashsalt": "atrialviewer",
+    "pdf.fonttype": 42,
+    "savefig.dpi": DEFAULT_DPI,
+    "axes.linewidth": 0.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": "medium",
+    "axes.titlelocation": "left",
+    "axes.titleweight": "bold",
+    "axes.titlepad": 4,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": mpl.cycler(color=SERIES),
+    "lines.linewidth": 0.8,
+    "legend.frameon": False,
+    "legend.fontsize": 7,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.5,
+    "legend.columnspacing": 1.2,
+    "legend.borderpad": 0,
+    "legend.borderaxespad": 0.3,
+    **{f"{axis}tick.major.{name}": value for axis in "xy" for name, value in (("width", 0.5), ("size", 2.5))},
+}
+# The user's own matplotlibrc must not reach in: savefig.bbox, for one, would change the size of the page.
+_DEFAULTS = {key: value for key, value in mpl.rcParamsDefault.items() if key not in ("backend", "interactive")}
+_lock = threading.RLock()  # matplotlib's settings and fonts are shared by all threads
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with _lock, mpl.rc_context(_DEFAULTS | _SETTINGS):
+        yield
+
+
+class StyledFigure(Figure):
+    """Keeps its style whenever it is drawn, and is saved so that a failure leaves the old file whole."""
+
+    inputs: Sequence[Path] = ()  # files that it must never replace
+
+    def draw(self, renderer: Any) -> None:
+        with styled():
+            super().draw(renderer)
+
+    def savefig(self, fname: Any, **options: Any) -> None:
+        with styled(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # the box in its place says as much
+            warnings.filterwarnings("error", "constrained_layout not applied")
+            try:
+                self._save(fname, options)
+            except UserWarning as error:
+                raise ValueError("The figure is too small for its labels. Make it larger.") from error
+
+    def _save(self, target: Any, options: dict[str, Any]) -> None:
+        if not isinstance(target, str | os.PathLike):
+            super().savefig(target, **options)
+            return
+        with replacing(target, inputs=self.inputs) as scratch:
+            super().savefig(scratch, **{"format": scratch.suffix[1:].lower() or "png", **options})
+
+    def png(self, dpi: float) -> bytes:
+        self.savefig(buffer := io.BytesIO(), format="png", dpi=dpi)
+        return buffer.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it even if pyplot was never imported."""
+        return self.png(130)
+
+
+def new_figure(size_mm: Sequence[float]) -> StyledFigure:
+    return StyledFigure((size_mm[0] / MM_PER_INCH, size_mm[1] / MM_PER_INCH), layout="constrained")
+
+
+def size_of(figure: Figure) -> tuple[float, float]:
+    width, height = figure.get_size_inches() * MM_PER_INCH
+    return width, height
+
+
+def axes_at(figure: Figure, left_mm: float, top_mm: float, width_mm: float, height_mm: float) -> Axes:
+    """Axes at an exact place, measured from the page's top left corner."""
+    page_width, page_height = size_of(figure)
+    bottom_mm = page_height - top_mm - height_mm
+    return figure.add_axes(
+        (left_mm / page_width, bottom_mm / page_height, width_mm / page_width, height_mm / page_height)
+    )
+
+
+def legend_above(axes: Axes, pad: float = 0.3) -> None:
+    """In one row at the top right, where it covers no data."""
+    if count := len(axes.get_legend_handles_labels()[0]):
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=count, borderaxespad=pad)
+
+
+def explain_empty(axes: Axes, reason: str) -> None:
+    axes.text(0.5, 0.5, reason, transform=axes.transAxes, ha="center", va="center", color=MUTED)

@@ -1,0 +1,24 @@
+"""The log-frequency STFT, the profile with its line model, and the frequency trend: Stridh et al. 2004, figure 4."""
+
+from matplotlib.figure import Figure
+
+from atrialviewer.export.figures.parts import time_axis
+from atrialviewer.export.figures.profile import plot_profile
+from atrialviewer.export.figures.scene import Scene
+from atrialviewer.export.figures.spectrogram import plot_spectrogram
+from atrialviewer.export.figures.trends import plot_trend
+
+
+def draw(figure: Figure, scene: Scene) -> None:
+    left, middle, right = figure.subplots(1, 3, width_ratios=(1.1, 1, 1))
+    image = plot_spectrogram(left, scene)
+    left.set_title(f"(a) STFT, lead {scene.analysis.lead}")
+    figure.colorbar(image, label=f"Magnitude ({scene.microvolts})", pad=0.02, aspect=30)
+    middle.set_title(f"(b) Profile at {plot_profile(middle, scene):.0f} s")
+    plot_trend(right, scene, "frequency_hz")
+    time_axis(right, scene)
+    right.set_title("(c) Frequency trend")
+    if handles := right.get_legend_handles_labels()[0]:
+        low, high = right.get_ylim()
+        right.set_ylim(low, high + 0.1 * (high - low))
+        right.legend(handles, ["Not valid"], loc="upper right", frameon=True, borderpad=0.3, edgecolor="none")

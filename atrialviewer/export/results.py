@@ -1,0 +1,67 @@
+"""The folder of results that `analyze` writes."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from atrialviewer import __version__
+from atrialviewer.export.csv_tables import TABLES, table, write_rows
+from atrialviewer.export.findings import findings
+from atrialviewer.export.provenance import describe_input, strict_json
+from atrialviewer.export.session import Session, load_stored, write_session
+from atrialviewer.files import StrPath, replacing_together
+from atrialviewer.formats import files_of
+from atrialviewer.recording import ReadError
+
+if TYPE_CHECKING:
+    from atrialviewer.analysis.result import Analysis
+
+FORMAT_VERSION = 1
+
+
+def save_results(analysis: "Analysis", folder: StrPath, *, semicolons: bool = False) -> list[Path]:
+    """Write the CSV tables, `analysis.h5` and `summary.json` into a folder, and return their paths.
+
+    `semicolons` separates cells with semicolons and writes decimal commas. If writing fails, no file is replaced.
+    """
+    folder = Path(folder)
+    # The summary comes last, so that its presence says that the folder is complete.
+    paths = [folder / name for name in (*(f"{name}.csv" for name in TABLES), "analysis.h5", "summary.json")]
+    with replacing_together(paths, inputs=files_of(analysis.recording)) as scratch:
+        for name in TABLES:
+            write_rows(scratch / f"{name}.csv", table(analysis, name), semicolons)
+        write_session(Session.of(analysis), scratch / "analysis.h5", folder)
+        text = json.dumps(summary_document(analysis), indent=2, allow_nan=False)
+        (scratch / "summary.json").write_text(text + "\n", encoding="utf-8")
+    return paths
+
+
+def load_results(path: StrPath) -> "Analysis":
+    """Load the analysis stored in a folder of results, its `analysis.h5`, or a session, without analysing again.
+
+    If the recording has moved or changed, only what needs its samples, such as the residual, raises `ReadError`.
+    """
+    path = Path(path) / "analysis.h5" if Path(path).is_dir() else Path(path)
+    analysis = load_stored(path).analysis
+    if analysis is None:
+        raise ReadError(f"{path.name} holds no results. Run `atrialviewer analyze` on it.")
+    return analysis
+
+
+def summary_document(analysis: "Analysis") -> dict[str, Any]:
+    """What `summary.json` holds."""
+    calibrated = analysis.recording.calibrated
+    results = {
+        "finding": findings(analysis.summary, calibrated=calibrated).verdict.value,
+        **strict_json(analysis.summary),
+        "pattern": analysis.pattern(),
+        "adaptive_features": analysis.adaptive_features,
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "version": __version__,
+        **strict_json(results, calibrated=calibrated),
+        "input": describe_input(analysis.recording),
+        "parameters": analysis.parameters.values(),
+        "edits": strict_json(analysis.edits),
+    }

@@ -1,0 +1,104 @@
+"""An analysis as a command line or a Python script that gives the same numbers."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Iterable
+from dataclasses import asdict
+
+from atrialviewer.analysis.edits import Edits
+from atrialviewer.analysis.parameters import PRESETS, Parameters
+from atrialviewer.analysis.parameters.declaration import Value
+from atrialviewer.export.provenance import is_simulated, strict_json
+from atrialviewer.export.session import SESSION_SUFFIX
+from atrialviewer.recording import Recording
+
+Span = tuple[float, float]
+
+# The words of `--edit`, each with its field of Edits and how many times it takes.
+EDIT_WORDS = {
+    "add": ("added_s", 1),
+    "remove": ("removed_s", 1),
+    "reclassify": ("reclassified_s", 2),
+    "exclude": ("excluded_s", 2),
+}
+_FLAGS = {"duration_s": "--duration", "snr_db": "--snr"}
+
+
+def as_command(recording: Recording, parameters: Parameters, edits: Edits, span_s: Span | None = None) -> str:
+    """`atrialviewer analyze` with its options, quoted for this system's shell."""
+    options = [word for name, value in _options(recording).items() for word in _flag(name, value)]
+    if is_simulated(recording):  # a session holds a simulation exactly, where WFDB would round it
+        file = recording.name + SESSION_SUFFIX
+        commands, words = [["simulate", *options, "--out", file]], ["analyze", file]
+    else:
+        commands, words = [], ["analyze", _path(recording), *options]
+    preset, changes = nearest_preset(parameters)
+    words += ["--preset", preset]
+    for key, value in changes.items():
+        words += ["--set", f"{key}={str(value).lower() if isinstance(value, bool) else value}"]
+    for word, (name, _) in EDIT_WORDS.items():
+        for times_s in strict_json(getattr(edits, name)):
+            words += ["--edit", f"{word}={_listed(times_s)}"]
+    if span_s:
+        words += [*_flag("start", span_s[0]), *_flag("end", span_s[1])]
+    commands.append([*words, "--out", "results"])
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return "\n".join(join(["atrialviewer", *command]) for command in commands)
+
+
+def as_python(recording: Recording, parameters: Parameters, edits: Edits, span_s: Span | None = None) -> str:
+    options = [f"{name}={_literal(value)}" for name, value in _options(recording).items()]
+    function, file = ("simulate", []) if is_simulated(recording) else ("read", [repr(_path(recording))])
+    preset, changes = nearest_preset(parameters)
+    lines = [
+        "import atrialviewer as av",
+        "",
+        f"recording = av.{function}({', '.join([*file, *options])})",
+        f"parameters = av.Parameters.preset({preset!r})",
+    ]
+    if changes:
+        entries = (f"{key!r}: {value!r}" for key, value in changes.items())
+        lines += _call("parameters = parameters.with_values({", entries, "})")
+    arguments = ["recording", "parameters"]
+    if edits != Edits():
+        lines += _call(
+            "edits = av.Edits(", (f"{name}={times!r}" for name, times in asdict(edits).items() if times), ")"
+        )
+        arguments.append("edits=edits")
+    if span_s:
+        arguments.append(f"start_s={float(span_s[0])!r}, end_s={float(span_s[1])!r}")
+    lines += [f"analysis = av.analyze({', '.join(arguments)})", 'av.save_results(analysis, "results")']
+    return "\n".join([*lines, "print(analysis.summary)", ""])
+
+
+def nearest_preset(parameters: Parameters) -> tuple[str, dict[str, Value]]:
+    changes = {preset: parameters.changed_from(Parameters.preset(preset)) for preset in PRESETS}
+    return min(changes.items(), key=lambda item: len(item[1]))
+
+
+def _path(recording: Recording) -> str:
+    if recording.path is None:
+        raise ValueError("This recording is in no file, so no command can open it. Save it as a file first.")
+    return str(recording.path.absolute())
+
+
+def _options(recording: Recording) -> dict[str, object]:
+    return {name: value for name, value in recording.read_options.items() if value is not None}
+
+
+def _flag(name: str, value: object) -> list[str]:
+    flag, text = _FLAGS.get(name, f"--{name}"), _listed(value)
+    return [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+
+
+def _listed(value: object) -> str:
+    return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+
+def _literal(value: object) -> str:
+    return "float('inf')" if value == float("inf") else repr(strict_json(value))
+
+
+def _call(opening: str, entries: Iterable[str], closing: str) -> list[str]:
+    return [opening, *(f"    {entry}," for entry in entries), closing]

@@ -1,0 +1,89 @@
+"""What the export dialogs share: asking for a file, and writing it off the UI thread."""
+
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, Qt, Signal
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLabel, QMessageBox, QProgressBar, QWidget
+
+from atrialviewer.model.jobs import Job, Progress
+from atrialviewer.recording import Recording
+from atrialviewer.views import theme
+
+
+class ExportDialog(QDialog):
+    """Closes once the file is written. After a failure it stays open and says why. Subclasses place the widgets."""
+
+    saved = Signal(str)  # the path
+
+    def __init__(self, title: str, recording: Recording, parent: QWidget | None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._recording = recording
+        self.message = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText, accessibleName="Export status")
+        self.progress_bar = QProgressBar(textVisible=False, visible=False, accessibleName="Export progress")
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.save_button = self.buttons.addButton("&Save…", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.save_button.setDefault(True)
+        self.buttons.rejected.connect(self.reject)
+        self.writer = Job(self)
+        self.writer.busy_changed.connect(self._show_busy)
+        self.writer.progressed.connect(self._show_progress)
+        self.writer.failed.connect(self.show_failure)
+        self.writer.finished.connect(self._finish)
+        self.finished.connect(self.writer.cancel)
+
+    def ask_path(self, name: str, suffix: str, filters: Mapping[str, str]) -> Path | None:
+        """Ask for a file named after the recording, or with no `suffix` for a folder. `filters` names each suffix."""
+        stem = re.sub(r"[^-\w]+", "_", f"{self._recording.name}-{name}", flags=re.ASCII if suffix == ".hea" else 0)
+        beside = self._recording.path.parent if self._recording.path else Path.home()
+        proposal = Path(str(QSettings().value("export/folder", str(beside)))) / (stem + suffix)
+        if suffix:
+            chosen, _ = QFileDialog.getSaveFileName(self, "Save as", str(proposal), f"{filters[suffix]} (*{suffix})")
+        else:
+            chosen = QFileDialog.getExistingDirectory(self, f"Where to make the folder {stem}", str(proposal.parent))
+        if not chosen:
+            return None
+        path = Path(chosen)
+        if not suffix:
+            path /= stem
+        elif path.suffix.lower() not in filters:
+            path = path.with_name(path.name + suffix)
+        if path != Path(chosen) and path.exists() and not self._may_replace(path):  # the file dialog did not ask
+            return None
+        QSettings().setValue("export/folder", str(path.parent))
+        return path
+
+    def write(self, path: Path, work: Callable[[Progress], object]) -> None:
+        def write_and_name(progress: Progress) -> Path:
+            work(progress)
+            return path
+
+        self.message.clear()
+        self.writer.start(write_and_name)
+
+    def show_failure(self, error: Exception) -> None:
+        self.message.setStyleSheet(f"color: {theme.current().warning}")
+        self.message.setText(str(error))
+
+    def _may_replace(self, path: Path) -> bool:
+        buttons = QMessageBox.StandardButton
+        text = f"{path.name} already exists. Replace it?"
+        box = QMessageBox(QMessageBox.Icon.Question, self.windowTitle(), text, buttons.Yes | buttons.No, self)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        return box.exec() == buttons.Yes
+
+    def _show_busy(self, busy: bool) -> None:
+        self.progress_bar.setRange(0, 0)
+        self.progress_bar.setVisible(busy)
+        self.save_button.setEnabled(not busy)
+
+    def _show_progress(self, _: str, fraction: float) -> None:
+        self.progress_bar.setRange(0, 100)
+        self.progress_bar.setValue(round(100 * fraction))
+
+    def _finish(self, path: Path) -> None:
+        self.saved.emit(str(path))
+        self.accept()
