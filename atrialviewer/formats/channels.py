@@ -2,12 +2,17 @@
 
 import re
 from collections.abc import Iterable
+from typing import TypeVar
 
 from atrialviewer.formats.contents import Channel
 from atrialviewer.formats.text import one_line
-from atrialviewer.recording import STANDARD_LEADS, Array
+from atrialviewer.recording import STANDARD_LEADS
 
 MILLIVOLTS = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}
+COUNTS = "counts"  # the unit of values whose voltage nobody knows
+BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")  # WFDB's, which other formats borrow
+
+T = TypeVar("T")
 
 _STANDARD = {name.lower(): name for name in (*STANDARD_LEADS, "V7", "V8", "V9", "V3R", "V4R", "V5R", "V6R")}
 _STANDARD |= {"di": "I", "dii": "II", "diii": "III"}
@@ -16,6 +21,8 @@ _NOT_ECG = re.compile(
     r"(?<![a-z])(a?bp|art|n?ibp|pap|cvp|icp|lap|rap|uap|\w*pressure|resp\w*|pleth\w*|ppg|s[apv]o2|(et)?co2|temp\w*"
     r"|eeg|eog|emg|eda|gsr|pcg|scg|\w*flow|thor\w*|abdo|snore|chin|loc|roc|position|acc|accel\w*|gyro\w*|pulse|hr|hrv"
     r"|rr|heart ?rate|status|marker|trigger|events?|annotations?|labels?|battery)(?![a-z])"
+    # Scalp and eye electrodes. A bare C3 is the European name of a chest electrode.
+    r"|^((fp|af|fc|ft|f|tp|t|cp|po|p|o)(\d\d?|z)|cz|[ce]\d[-: ]*[ampo]\d)(?![a-z0-9])"
 )
 _UNNAMED = re.compile(r"(ecg|ekg|ch|chan|channel|col|column|var|sig|signal|lead|data|value|unnamed:?)?[ _#-]*\d*", re.I)
 
@@ -71,9 +78,5 @@ def lead_names(names: Iterable[str | None]) -> tuple[str, ...]:
     return tuple(unique)
 
 
-def with_limb_leads(leads: dict[str, Array]) -> dict[str, Array]:
-    """Add the limb leads that follow from I and II (Einthoven, Goldberger), and put the leads in standard order."""
-    if "I" in leads and "II" in leads:
-        one, two = leads["I"], leads["II"]
-        leads = {"III": two - one, "aVR": -(one + two) / 2, "aVL": one - two / 2, "aVF": two - one / 2} | leads
+def in_standard_order(leads: dict[str, T]) -> dict[str, T]:
     return {name: leads[name] for name in STANDARD_LEADS if name in leads} | leads

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from atrialviewer.recording import Annotation, Array
+import numpy as np
+
+from atrialviewer.formats import limits
+from atrialviewer.recording import Annotation, Array, ReadError
 
 Source = Callable[[int, int], Array]
 
@@ -35,3 +38,46 @@ class Contents:
 
 def in_memory(values: Array) -> Source:
     return lambda start, stop: values[start:stop]
+
+
+def side_by_side(leads: list[Array]) -> Array:
+    """(samples, leads), with NaN after the end of a lead that is shorter than the others."""
+    length = max(map(len, leads))
+    limits.check("channels", len(leads), limits.MAX_CHANNELS)
+    limits.check("samples in all", length * len(leads), limits.MAX_LOADED_VALUES)
+    values = np.full((length, len(leads)), np.nan)
+    for column, lead in enumerate(leads):
+        values[: len(lead), column] = lead
+    return values
+
+
+def with_gaps(source: Source, n_stored: int, before: Array, lengths: Array, fs: float) -> tuple[Source, int, list[str]]:
+    """Put `lengths[i]` missing samples before stored sample `before[i]`. Gives the source, its length and a warning."""
+    if not len(before):
+        return source, n_stored, []
+    stored_edges = np.array([0, *before, n_stored], np.int64)
+    shifts = np.cumsum([0, *lengths]).astype(np.int64)
+    starts, stops = stored_edges[:-1] + shifts, stored_edges[1:] + shifts
+    width = source(0, 1).shape[1]
+
+    def gapped(start: int, stop: int) -> Array:
+        values = np.full((stop - start, width), np.nan)
+        for run in range(np.searchsorted(stops, start, "right"), np.searchsorted(starts, stop)):
+            low, high = max(start, int(starts[run])), min(stop, int(stops[run]))
+            values[low - start : high - start] = source(low - int(shifts[run]), high - int(shifts[run]))
+        return values
+
+    gaps = "a gap" if len(before) == 1 else f"{len(before):,} gaps, in all"
+    return gapped, int(stops[-1]), [f"The recording has {gaps} of {shifts[-1] / fs:.6g} s, kept as missing samples."]
+
+
+def choose(names: tuple[str, ...], wanted: str | None) -> tuple[int, list[str]]:
+    """The place of the wanted ECG among a file's, and a warning if the first is taken unasked."""
+    if wanted in names:
+        return names.index(wanted), []
+    if len(names) == 1:
+        return 0, []
+    listed = ", ".join(names[:8]) + ", ..." * (len(names) > 8)
+    if wanted is not None:
+        raise ReadError(f"it has no array {wanted}. Give --array with one of: {listed}.")
+    return 0, [f"The file holds {len(names):,} ECGs and this is the first. Pick another with --array: {listed}."]

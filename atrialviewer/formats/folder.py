@@ -18,22 +18,23 @@ def list_recordings(folder: str | os.PathLike[str]) -> list[Path]:
         raise ReadError(f"Cannot list {folder}: {error.strerror}. Check the path and your access to it.") from error
     headers = [path for path in paths if path.suffix.lower() == ".hea" and path.is_file()]
     parts = {name.casefold() for header in headers for name in wfdb.parts_named_in(header)}
-    records = {header.stem.casefold() for header in headers}
     found = []
     for path in paths:
         if path.name.casefold() in parts:
             continue
         if path.suffix.lower() == ".hea":
             found += [path] * path.is_file()
-        elif _is_recording(path, has_header=path.stem.casefold() in records):
+        elif _is_recording(path):
             found.append(path)
     return sorted(found, key=_natural_order)
 
 
-def _is_recording(path: Path, has_header: bool) -> bool:
-    with suppress(OSError, ReadError):
+def _is_recording(path: Path) -> bool:
+    with suppress(Exception):  # one damaged file must not hide the others
         head = head_of(path)
-        return any(reader.recognizes(path, head) for reader in FORMATS if reader is not wfdb)
+        for reader in FORMATS:
+            if reader is not wfdb and reader.recognizes(path, head):
+                return not hasattr(reader, "holds_ecg") or bool(reader.holds_ecg(path, head))
     return False
 
 

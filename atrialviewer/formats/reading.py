@@ -12,7 +12,15 @@ from typing import Any
 import numpy as np
 
 from atrialviewer.formats import limits, voltages
-from atrialviewer.formats.channels import MILLIVOLTS, is_counts, is_placeholder, lead_names, may_be_ecg, voltage_unit
+from atrialviewer.formats.channels import (
+    COUNTS,
+    MILLIVOLTS,
+    is_counts,
+    is_placeholder,
+    lead_names,
+    may_be_ecg,
+    voltage_unit,
+)
 from atrialviewer.formats.contents import Channel, Contents, Source
 from atrialviewer.formats.missing import MissingInformation
 from atrialviewer.formats.table import FORMATS, format_of
@@ -32,8 +40,8 @@ def read(
 ) -> Recording:
     """Open an ECG file, whose format is known by its content.
 
-    `fs` (Hz), `unit` (V, mV, uV or nV) and `leads` (one name a column; "-" leaves a column out) fill in what the file
-    does not say. `array` picks one of several ECGs in a MATLAB or HDF5 file. A fault in the file raises ReadError.
+    `fs` (Hz), `unit` (V, mV, uV, nV, or "counts" if unknown) and `leads` (one name a column; "-" leaves one out) fill
+    in what the file does not say. `array` picks one of several ECGs in a file. A fault in the file raises ReadError.
     """
     options = _checked_options(fs, unit, leads, array)
     path = Path(os.path.abspath(os.path.expanduser(path)))  # noqa: PTH100, PTH111 - links stay as they are
@@ -97,9 +105,9 @@ def _checked_options(
             raise ValueError(f"The sampling rate must be {limits.MIN_FS:g} to {limits.MAX_FS:,.0f} Hz, not {fs}.")
         options["fs"] = float(fs)
     if unit is not None:
-        options["unit"] = voltage_unit(unit)
+        options["unit"] = COUNTS if is_counts(unit) else voltage_unit(unit)
         if options["unit"] is None:
-            raise ValueError(f"The unit must be one of {', '.join(MILLIVOLTS)}, not {unit!r}.")
+            raise ValueError(f"The unit must be one of {', '.join(MILLIVOLTS)} or {COUNTS}, not {unit!r}.")
     if leads is not None:
         options["leads"] = [str(name).strip() for name in (leads.split(",") if isinstance(leads, str) else leads)]
         if not all(options["leads"]) or not set(options["leads"]) - {LEFT_OUT}:
@@ -140,7 +148,11 @@ def _recording(path: Path, format_name: str, contents: Contents, options: dict[s
     if not kept:
         raise ReadError("none of its signals has a name. Choose another file.")
     units = [voltage_unit(channel.unit) for channel in kept.values()]
-    source = _in_millivolts(path, contents.source, list(kept), np.array([MILLIVOLTS[unit or "mV"] for unit in units]))
+    factors = np.array([MILLIVOLTS[unit] if unit else np.nan for unit in units])
+    if not all(units):  # counts: any scale is as true as another, so take the power of ten that suits ECG paper
+        counts = first[:, [columns.index(column) for column, unit in zip(kept, units, strict=True) if not unit]]
+        factors[np.isnan(factors)] = 10.0 ** -np.round(np.log10(voltages.swing(counts, fs) or 1))
+    source = _in_millivolts(path, contents.source, list(kept), factors)
 
     calibrated = contents.calibrated and all(units)
     middle = max(0, (contents.n_samples - _LOOK_SAMPLES) // 2)

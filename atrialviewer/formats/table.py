@@ -4,7 +4,7 @@ import stat
 from pathlib import Path
 from typing import Protocol
 
-from atrialviewer.formats import wfdb
+from atrialviewer.formats import aecg, delimited, dicom, edf, hdf5, ishne, matlab, muse, philips, wfdb
 from atrialviewer.formats.contents import Contents
 from atrialviewer.recording import ReadError
 
@@ -12,6 +12,8 @@ HEAD_BYTES = 16384
 
 
 class Format(Protocol):
+    """A format that is also used for other things adds `holds_ecg(path, head)`, which keeps those out of lists."""
+
     @property
     def NAME(self) -> str: ...
 
@@ -27,7 +29,7 @@ class Format(Protocol):
 
 
 # The first that recognizes a file reads it: a MATLAB file may belong to a WFDB header, and is HDF5 from v7.3 on.
-FORMATS: tuple[Format, ...] = (wfdb,)
+FORMATS: tuple[Format, ...] = (wfdb, edf, ishne, dicom, matlab, hdf5, aecg, muse, philips, delimited)
 SUFFIXES = tuple(dict.fromkeys(suffix for reader in FORMATS for suffix in reader.SUFFIXES))
 
 

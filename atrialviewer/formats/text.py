@@ -2,7 +2,13 @@
 
 import codecs
 import re
+from contextlib import suppress
+from datetime import datetime
 
+# What files call their sampling rate, in lower case and with letters only.
+RATE_KEY = re.compile(
+    r"(fs|sr|srate|sfreq|samp(le|ling)?(rate|freq|frequency)|(mess|abtast)(rate|frequenz)|samplespersec(ond)?)(in)?(hz)?"
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -34,3 +40,11 @@ def decode(data: bytes) -> str:
 def one_line(text: str, limit: int = 200) -> str:
     """Text from a file, without control characters or surplus blanks."""
     return re.sub(r"[\s\x00-\x1f\x7f-\x9f\ufeff]+", " ", text).strip()[:limit]
+
+
+def compact_time(text: str) -> datetime | None:
+    """YYYYMMDDhhmmss.fff, as in DICOM and HL7. It is local time, so a zone is ignored."""
+    if stamp := re.match(r"(\d{12})(\d\d)?(\.\d{1,6})?", text.strip()):
+        with suppress(ValueError):
+            return datetime.strptime(f"{stamp[1]}{stamp[2] or '00'}{stamp[3] or '.0'}", "%Y%m%d%H%M%S.%f")
+    return None

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from atrialviewer.formats import limits
+from atrialviewer.formats.channels import BEAT_SYMBOLS
 from atrialviewer.formats.disk import neighbour, read_whole
 from atrialviewer.formats.text import one_line
 from atrialviewer.recording import Annotation, ReadError
 
-BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")
 # In order of trust: reference labels, corrected and then unaudited detections, and wave marks in one lead.
 ANNOTATORS = ("atr", "qrsc", "ecg", "qrs", "ari", "man", "wqrs", "gqrs", "sqrs", "xqrs", "ann", "ii", "atr_ii")
 _NOTE = 22
@@ -22,7 +22,8 @@ def read_annotations(header: Path, frame_hz: float, taken: Collection[Path]) -> 
     annotations: list[Annotation] = []
     warnings = []
     for annotator in ANNOTATORS:
-        name = next((n for n in (f"{header.stem}.{s}" for s in (annotator, annotator.upper())) if _exists(header, n)), "")
+        spellings = (header.with_suffix(f".{suffix}") for suffix in (annotator, annotator.upper()))
+        name = next((path.name for path in spellings if path.is_file()), "")
         try:
             if name and (path := neighbour(header, name)) and path not in taken:
                 annotations += _read(path, frame_hz)
@@ -31,10 +32,6 @@ def read_annotations(header: Path, frame_hz: float, taken: Collection[Path]) -> 
         if any(annotation.is_beat for annotation in annotations):
             break
     return sorted(annotations, key=lambda annotation: annotation.time_s), warnings
-
-
-def _exists(header: Path, name: str) -> bool:
-    return header.with_name(name).is_file()
 
 
 def _read(path: Path, frame_hz: float) -> list[Annotation]:

@@ -59,7 +59,11 @@ def is_header(head: bytes) -> bool:
 
 
 def read_header(path: Path) -> Header:
-    first, *lines = _lines(read_whole(path, limits.MAX_HEADER_BYTES)) or [""]
+    return parse_header(read_whole(path, limits.MAX_HEADER_BYTES), path)
+
+
+def parse_header(data: bytes, path: Path) -> Header:
+    first, *lines = _lines(data) or [""]
     record = _RECORD.fullmatch(first)
     if not record:
         raise ReadError(f"{path.name} does not start as a WFDB header does: name, signals, rate, length. Correct it.")

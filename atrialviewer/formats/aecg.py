@@ -1,0 +1,105 @@
+"""HL7 annotated ECG (aECG)."""
+
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from atrialviewer.formats import limits, xml_tree
+from atrialviewer.formats.channels import MILLIVOLTS, in_standard_order, standard_lead, voltage_unit
+from atrialviewer.formats.contents import Channel, Contents, choose, in_memory, side_by_side
+from atrialviewer.formats.text import compact_time
+from atrialviewer.recording import Array, ReadError
+
+NAME = "HL7 aECG"
+SUFFIXES = (".xml",)
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
+
+
+def recognizes(path: Path, head: bytes) -> bool:
+    return xml_tree.root_name(head) == "annotatedecg"
+
+
+def load(path: Path, array: str | None) -> Contents:
+    root, warnings = xml_tree.parse(path)
+    # Median beats are mostly under `derivation`, which this path does not enter, but some are a series of their own.
+    rhythms = [one for one in root.iterfind("component/series") if _code(one).upper() != "REPRESENTATIVE_BEAT"]
+    if not rhythms:
+        raise ReadError("it holds no rhythm series. Export the ECG with its rhythm waveforms.")
+    names = tuple(f"series {number + 1}" for number in range(len(rhythms)))
+    index, notes = choose(names, array)
+
+    # A printed layout has one set a column of leads, each with its own start, and one for the rhythm strip.
+    pieces: list[tuple[str, float, Array]] = []
+    steps_s, heads = set(), []
+    for sequence_set in rhythms[index].iterfind("component/sequenceset"):
+        sequences = sequence_set.findall("component/sequence")
+        leads = [one for one in sequences if not _code(one).upper().startswith("TIME") and one.findtext("value/digits")]
+        if not leads:
+            continue
+        time = next((one for one in sequences if _code(one).upper().startswith("TIME")), Element("sequence"))
+        steps_s.add(_seconds(time, "increment"))
+        heads.append(compact_time(_attribute(time, "value/head", "value")))
+        is_absolute = heads[0] and heads[-1]
+        start_s = (heads[-1] - heads[0]).total_seconds() if is_absolute else _seconds(time, "head")  # type: ignore[operator]
+        pieces += [(_name(lead), start_s, _millivolts(lead)) for lead in leads]
+    if not pieces or len(steps_s) > 1:
+        raise ReadError("its rhythm series holds no samples, or leads of different rates. Export it again.")
+    step_s = steps_s.pop()
+    leads_mv = in_standard_order(_on_one_time_axis(pieces, step_s))
+    values = side_by_side(list(leads_mv.values()))
+    return Contents(
+        1 / step_s if step_s else None,
+        tuple(Channel(name, "mV") for name in leads_mv),
+        len(values),
+        in_memory(values),
+        (*warnings, *notes),
+        start_time=heads[0] or compact_time(_attribute(rhythms[index], "effectivetime/low", "value")),
+        arrays=names,
+        array=names[index],
+    )
+
+
+def _attribute(element: Element, path: str, name: str) -> str:
+    found = element.find(path)
+    return "" if found is None else found.get(name, "").strip()
+
+
+def _code(element: Element) -> str:
+    return _attribute(element, "code", "code")
+
+
+def _name(lead: Element) -> str:
+    return standard_lead(_code(lead)) or _code(lead).removeprefix("MDC_ECG_LEAD_")
+
+
+def _seconds(time: Element, field: str) -> float:
+    value, unit = (_attribute(time, f"value/{field}", name) for name in ("value", "unit"))
+    return xml_tree.number(value, f"time {field}", 0) * _SECONDS[unit.lower()] if unit.lower() in _SECONDS else 0
+
+
+def _millivolts(lead: Element) -> Array:
+    def quantity(field: str, default: float | None) -> float:
+        value = xml_tree.number(_attribute(lead, f"value/{field}", "value"), f"lead {field}", default)
+        unit = voltage_unit(_attribute(lead, f"value/{field}", "unit"))
+        if value and not unit:
+            raise ReadError(f"the {field} of a lead has no unit of voltage. Export it again.")
+        return value * MILLIVOLTS[unit or "mV"]
+
+    return quantity("origin", 0) + quantity("scale", None) * np.array(
+        xml_tree.text_of(lead, "value/digits").split(), float
+    )
+
+
+def _on_one_time_axis(pieces: list[tuple[str, float, Array]], step_s: float) -> dict[str, Array]:
+    first_s = min(start_s for _, start_s, _ in pieces)
+    starts = [round((start_s - first_s) / step_s) if step_s else 0 for _, start_s, _ in pieces]
+    length = max(start + len(values) for start, (_, _, values) in zip(starts, pieces, strict=True))
+    names = dict.fromkeys(name for name, _, _ in pieces)
+    limits.check("channels", len(names), limits.MAX_CHANNELS)
+    limits.check("samples, gaps included", length, 100 * sum(len(values) for _, _, values in pieces))
+    limits.check("samples in all", length * len(names), limits.MAX_LOADED_VALUES)
+    leads = {name: np.full(length, np.nan) for name in names}
+    for start, (name, _, values) in zip(starts, pieces, strict=True):
+        leads[name][start : start + len(values)] = values
+    return leads

@@ -1,0 +1,133 @@
+"""What the lines above the numbers say: column names and units, and a block of keys as a watch writes it."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+
+from atrialviewer.formats.channels import is_counts, is_placeholder, says_ecg, standard_lead, voltage_unit
+from atrialviewer.formats.contents import Channel
+from atrialviewer.formats.delimited.layout import SPACES, Layout, is_number, split
+from atrialviewer.formats.delimited.times import SECONDS, is_time_name
+from atrialviewer.formats.text import RATE_KEY, one_line
+
+_PERSONAL = re.compile(
+    r"(?<![a-z])(name|nom|patient\w*|subject\w*|\w*birth\w*|geburt\w*|dob|mrn|id|age|sex|gender)(?![a-z])", re.I
+)
+_UNIT_KEY = re.compile(r"units?|einheit|unit[eéà]|unidade?|eenheid|enhet|amplitudeunits?")
+_OTHER_UNITS = ("hz", "bpm", "mmhg", "%")
+
+
+@dataclass(frozen=True)
+class Headings:
+    columns: list[Channel]
+    fs: float | None
+    start_time: datetime | None
+
+
+def is_personal(name: str | None) -> bool:
+    return (bool(_PERSONAL.search(name or "")) and not says_ecg(name)) or bool(re.search(r"_id$", name or "", re.I))
+
+
+def read_headings(layout: Layout) -> Headings:
+    width = len(layout.rows[0])
+    lines = [line.strip("\ufeff").lstrip("#% ") for line in layout.above if re.search(r"[^\W_]", line)]
+    units = _cells(lines[-1], layout, width) if lines else []
+    if units and _is_unit_row(units):
+        lines.pop()
+    else:
+        units = []
+    names = _cells(lines[-1], layout, width) if lines else []
+    if names and _is_name_row(names):
+        lines.pop()
+    else:
+        names = []
+    fs, unit, lead, start_time = _keys(lines)
+    columns = []
+    for column in range(width):
+        name, own_unit = _name_and_unit(names[column]) if names else (None, None)
+        own_unit = (units[column].strip("()[] ") if units else None) or own_unit
+        columns.append(
+            Channel(name or (lead if width == 1 else None), own_unit or (None if is_time_name(name) else unit))
+        )
+    return Headings(columns, fs, start_time)
+
+
+def _cells(line: str, layout: Layout, width: int) -> list[str]:
+    """One cell a column, or none if the line does not fit the table."""
+    if layout.separator == SPACES:
+        cells = split(re.sub(r"\s+(?=[\[(])", "", line), SPACES)
+        if len(cells) != width:  # names with spaces in them, set apart by wider ones
+            cells = [cell.strip("'\"") for cell in re.split(r"\s{2,}", line.strip())]
+    else:
+        cells = split(line, layout.separator)
+    if len(cells) == width - 1 > 1 and all(says_ecg(cell) for cell in cells):
+        return ["", *cells] if [row[0] for row in layout.rows[:2]] == ["1", "2"] else []  # R names no row numbers
+    # Columns that are empty in the first rows may follow those that were seen.
+    return cells[:width] if len(cells) >= width else []
+
+
+def _is_unit(text: str) -> bool:
+    word = text.strip("()[] ").lower()
+    return bool(voltage_unit(word)) or is_counts(word) or word in SECONDS or word in _OTHER_UNITS
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    # V alone is also a lead's name, so beside other lead names it is no unit.
+    units = [cell for cell in cells if voltage_unit(cell) or is_counts(cell.strip("()[] "))]
+    return (
+        bool(units)
+        and not any(says_ecg(cell) or (is_time_name(cell) and not _is_unit(cell)) for cell in cells[1:])
+        and (
+            not says_ecg(cells[0])
+            and not _UNIT_KEY.fullmatch(cells[0].lower())
+            and 2 * sum(map(_is_unit, cells)) >= len(cells)
+        )
+    )
+
+
+def _is_name_row(cells: list[str]) -> bool:
+    """A title, or a key with its value, must not become a lead's name: it may be the patient's."""
+    names = [_name_and_unit(cell)[0] or "" for cell in cells]
+    if len(cells) == 1:
+        return bool(standard_lead(names[0])) or is_placeholder(names[0]) or (says_ecg(names[0]) and " " not in names[0])
+    if any(standard_lead(name) for name in names) and names[0].lower() not in ("lead", "ableitung"):
+        return True
+    key = re.sub(r"[^a-zéà]", "", cells[0].lower())
+    is_key = RATE_KEY.fullmatch(key) or _UNIT_KEY.fullmatch(key) or is_personal(cells[0]) or cells[0].endswith(":")
+    is_pair = not any(cells[2:])
+    return all(cells[1:]) and not (is_key and is_pair) and not (is_pair and is_number(cells[1]) and cells[0] != "")
+
+
+def _name_and_unit(cell: str) -> tuple[str | None, str | None]:
+    """`II (mV)`, `ecg [uV]`, `V1_mV`, `time/s`, `II in mV`; a name that is a mere number is none."""
+    cell = one_line(cell)
+    parts = re.fullmatch(r"(.*?)\s*[\[(]([^\[\]()]+)[\])]", cell) or re.fullmatch(
+        r"(.+?)(?: in |[ _/,-]+)([^ _/,-]+)", cell
+    )
+    # "ECG V" and "lead_V" name the lead V.
+    if parts and _is_unit(parts[2]) and not (parts[2].upper() == "V" and cell[-1] in "Vv" and is_placeholder(parts[1])):
+        return parts[1] or None, parts[2]
+    if voltage_unit(cell) and cell.upper() != "V":
+        return None, cell
+    return (None if not cell or is_number(cell) or cell.startswith("Unnamed:") else cell), None
+
+
+def _keys(lines: list[str]) -> tuple[float | None, str | None, str | None, datetime | None]:
+    """Rate, unit, lead and start time. Values are known by their look where they can be, as keys are translated."""
+    fs = unit = lead = start_time = None
+    for line in lines:
+        key, value = [*re.split(r"\s*[,;\t=:|]\s*", line.replace('"', ""), maxsplit=1), ""][:2]
+        word, value = re.sub(r"[^a-zéà]", "", key.lower()), value.strip(",;\t |")
+        rate = re.fullmatch(r"(\d+(?:[.,]\d+)?)[\s,;]*(k?hz|hertz|sps|samples/s)?", value, re.I)
+        is_rate = RATE_KEY.fullmatch(word) or re.search("chantillonnage|muestreo|campionamento|amostragem", word)
+        if rate and (is_rate or (rate[2] or "").lower() == "hertz") and not re.search("filt|pass|notch|main", word):
+            fs = float(rate[1].replace(",", ".")) * (1000 if (rate[2] or "").lower() == "khz" else 1)
+        elif voltage_unit(value) and (_UNIT_KEY.fullmatch(word) or value in ("µV", "μV")):
+            unit = value
+        elif standard_lead(value) and (len(value) > 4 or is_placeholder(word)):
+            lead = standard_lead(value)
+        elif not is_personal(key) and (stamp := re.match(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d", value)):
+            with suppress(ValueError):
+                start_time = start_time or datetime.fromisoformat(stamp[0])
+    return fs, unit, lead, start_time

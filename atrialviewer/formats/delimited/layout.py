@@ -1,0 +1,132 @@
+"""How a text file is laid out: its separator, its decimal mark, and where the numbers start."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+SPACES = " "
+NO_SEPARATOR = "\x1f"  # one column
+MISSING = ("", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "#nv")
+CLOCK = re.compile(
+    r"\[?(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]+)?\d+:\d\d(?::\d\d)?(?:[.,]\d+)?(?:Z| ?[-+][\d:]{4,5}| [\d/]+)?\]?"
+)
+_GROUPED = r"\d{1,3}(?:[%s'’ \xa0\u202f]\d{3})+"
+_NUMBERS = {
+    mark: re.compile(rf"[-+−]?(?:(?:\d+|{_GROUPED % other})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
+    for mark, other in (".,", ",.")
+}
+_PLAIN_NUMBERS = {mark: re.compile(rf"[-+−]?\d*[{mark}]\d+(?:[eE][-+]?\d+)?") for mark in ".,"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    decimal: str
+    first_line: int  # of the numbers, counted from 0
+    above: list[str]  # the lines before it
+    rows: list[list[str]]  # some rows of numbers, all as wide as the table
+
+
+def split(line: str, separator: str) -> list[str]:
+    line = line.strip() if separator == SPACES else line
+    cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else None
+    if cells is None:
+        cells = line.split(None if separator == SPACES else separator)
+    return [cell.strip().strip("'").strip() for cell in cells]
+
+
+def is_number(cell: str, decimal: str | None = None) -> bool:
+    return any(_NUMBERS[mark].fullmatch(cell) for mark in decimal or ".,")
+
+
+def find_layout(lines: list[str]) -> Layout | None:
+    """None unless these first lines of a file lead into a table of numbers."""
+    sample = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")][-200:]
+    if len(sample) < 2:
+        return None
+    # Of separators that fit equally well the first wins, so that 1,5;2,5 is not cut at its commas.
+    fits = {separator: _fit(sample, separator) for separator in ("\t", ";", "|", ",", SPACES, NO_SEPARATOR)}
+    best = max(fits.values())
+    if best < 0.5:
+        return None
+    separator = next(separator for separator, fit in fits.items() if fit >= 0.9 * best)
+    if separator == "," and _is_one_column_with_decimal_commas(lines):
+        separator = NO_SEPARATOR
+
+    rows = [split(line, separator) for line in lines]
+    filled = Counter(_width(row) for row in rows if _is_data(row))
+    if not filled:
+        return None
+    usual = filled.most_common(1)[0][0]
+    # A key with a number, like "Rate,500", looks like data too; but its text is where the table has numbers.
+    typical = [row for row in rows if _is_data(row) and _width(row) == usual][-50:]
+    numeric = [column for column in range(usual) if sum(_is_value(row[column]) for row in typical) > len(typical) / 2]
+
+    def is_table_row(row: list[str]) -> bool:
+        cells = [row[column] for column in numeric if column < len(row)]
+        is_sound = all(_is_value(cell) or cell.lower() in MISSING for cell in cells)
+        return (
+            len(cells) == len(numeric)
+            and is_sound
+            and any(cell.lower() in ("nan", "na") or _is_value(cell) for cell in cells)
+        )
+
+    # The table starts after the last line of text that has no more than a few numbers above it.
+    first = None
+    for number, row in enumerate(rows):
+        if is_table_row(row):
+            first = number if first is None else first
+        elif any(row) and first is not None:
+            if sum(map(is_table_row, rows[first:number])) > 3 or not any(map(is_table_row, rows[number:])):
+                break
+            first = None
+    if first is None:
+        return None
+    table = [row for row in rows[first:] if is_table_row(row)]
+    width = max(map(_width, table))
+    table = [(row + [""] * width)[:width] for row in table]
+    return Layout(separator, _decimal_mark(table), first, lines[:first], table)
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or bool(CLOCK.fullmatch(cell))
+
+
+def _width(row: list[str]) -> int:
+    return max((column + 1 for column, cell in enumerate(row) if cell), default=0)
+
+
+def _is_data(row: list[str]) -> bool:
+    cells = [cell for cell in row if cell.lower() not in MISSING]
+    return bool(cells) and 2 * sum(map(_is_value, cells)) >= len(cells)
+
+
+def _fit(lines: list[str], separator: str) -> float:
+    """The share of lines that this separator cuts into mostly numbers, leaving none stuck together."""
+    rows = [split(line, separator) for line in lines]
+    if separator == NO_SEPARATOR:
+        return sum(map(_is_data, rows)) / len(rows)
+    return sum(len(row) > 1 and _is_data(row) for row in rows) / len(rows)
+
+
+def _is_one_column_with_decimal_commas(lines: list[str]) -> bool:
+    """-68,046 is one number, not two: no whole number starts with a zero, and no fraction has a sign."""
+    numbers = [line.strip() for line in lines if re.fullmatch(r"[-+−\d,\s]*\d[,\s]*", line)]
+    pairs = [re.fullmatch(r"[-+−]?\d+(?:,(\d+))?", number) for number in numbers]
+    fractions = [pair[1] for pair in pairs if pair and pair[1]]
+    if not all(pairs) or 2 * len(numbers) < sum(map(bool, lines)):
+        return False
+    if any(len(fraction) > 1 and fraction[0] == "0" for fraction in fractions):
+        return True
+    return all(len(fraction) == 1 for fraction in fractions) and len(set(fractions)) > 5
+
+
+def _decimal_mark(rows: list[list[str]]) -> str:
+    """The mark that more cells need. A cell like 1,234 fits both, and counts for the decimal reading only in a tie."""
+    cells = [cell for row in rows[:: max(1, len(rows) // 300)] for cell in row]
+    votes = {
+        mark: (sum(is_number(cell, mark) for cell in cells), sum(bool(plain.fullmatch(cell)) for cell in cells))
+        for mark, plain in _PLAIN_NUMBERS.items()
+    }
+    return max(votes, key=votes.__getitem__)

@@ -1,0 +1,62 @@
+"""The sampling rate and the gaps that a column of times shows."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from atrialviewer.recording import Array, ReadError
+
+SECONDS = {"min": 60.0, "ns": 1e-9, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
+SECONDS |= dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek"), 1.0)
+SECONDS |= dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3)
+_TIME_NAME = re.compile(r"^t$|time|^zeit|^temps|^tiempo|^tempo$|^tijd|elapsed|^date|^clock|^(ms|s|sec|seconds?)$", re.I)
+
+
+@dataclass(frozen=True)
+class Timing:
+    fs: float
+    gap_rows: Array  # the rows that come after a gap
+    gap_samples: Array
+    unevenness_s: float  # how far the times stray from an even rate, if by more than their rounding
+
+
+def is_time_name(name: str | None) -> bool:
+    return bool(_TIME_NAME.search(name or ""))
+
+
+def only_rises(values: Array) -> bool:
+    """As times and row numbers do, and no ECG does."""
+    steps = np.diff(values[np.isfinite(values)])
+    return len(steps) >= 8 and bool((steps >= 0).all() and np.mean(steps > 0) > 0.15)
+
+
+def timing_of(times_s: Array, lines: Array) -> Timing | None:
+    """The rate comes from the whole span, since each time is rounded. None if the times never advance."""
+    known = np.flatnonzero(np.isfinite(times_s))
+    if len(known) < 2:
+        return None
+    times_s = np.interp(np.arange(known[0], known[-1] + 1), known, times_s[known] - times_s[known[0]])
+    steps_s = np.diff(times_s)
+    if (back := np.flatnonzero(steps_s < -0.1)).size or times_s[-1] < 0:
+        line = lines[known[0] + (back[0] if back.size else 0) + 1]
+        raise ReadError(f"its time runs backwards at line {line:,}. Sort the rows by time, one recording a file.")
+    if not (steps_s > 0).any():
+        return None
+    longest_s = np.quantile(steps_s[steps_s > 0], 0.9, method="lower")
+    is_gap = steps_s > 1.6 * longest_s
+    # A late time stamp, unlike a lost sample, is made up for by early ones.
+    if is_gap.any() and np.mean(np.abs(steps_s - longest_s) > 0.6 * longest_s) > 2 * is_gap.mean():
+        is_gap = steps_s > max(4 * longest_s, 0.1)
+    step_s = steps_s[~is_gap].mean()
+    gap_samples = np.maximum(np.round(steps_s[is_gap] / step_s) - 1, 0)
+    positions = np.arange(len(times_s), dtype=float)
+    positions[1:] += np.cumsum(np.bincount(np.flatnonzero(is_gap), gap_samples, len(steps_s)))
+    if not step_s > 0 or not np.isfinite(positions[-1]):
+        return None
+    fs = positions[-1] / times_s[-1]
+    stray_s = float(np.abs(times_s - positions / fs).max())
+    if abs(round(fs) - fs) <= fs * min(2 * stray_s / times_s[-1] + 1e-9, 0.01):
+        fs = round(fs)
+    is_even = stray_s <= max(1.5 * longest_s, 0.02)
+    return Timing(float(fs), known[0] + np.flatnonzero(is_gap) + 1, gap_samples, 0.0 if is_even else stray_s)

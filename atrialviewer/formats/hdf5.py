@@ -1,0 +1,103 @@
+"""HDF5, and with it MATLAB v7.3, read by the slice through h5py."""
+
+import math
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from atrialviewer.formats import limits
+from atrialviewer.formats.arrays import MIN_SAMPLES, Stored, contents_of, is_telling
+from atrialviewer.formats.contents import Contents
+from atrialviewer.formats.disk import SlicedFile
+from atrialviewer.recording import Array, ReadError
+
+NAME = "HDF5"
+SUFFIXES = (".h5", ".hdf5")
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+_MAX_FACT_BYTES = 2**16
+_MAX_COMPRESSION = 2000  # deflate reaches 1030 on pure zeros
+
+
+def recognizes(path: Path, head: bytes) -> bool:
+    return any(head[offset:].startswith(_SIGNATURE) for offset in (0, 512, 1024, 2048))
+
+
+def holds_ecg(path: Path, head: bytes) -> bool:
+    with _open(path) as file:
+        return not _is_our_result(file)
+
+
+def load(path: Path, array: str | None) -> Contents:
+    import h5py
+
+    guard = SlicedFile(path)
+    arrays: dict[str, Stored] = {}
+    facts: dict[str, Any] = {}
+    with _open(path) as file:
+        if _is_our_result(file):
+            raise ReadError("it holds the results of an analysis, not an ECG. Open the recording that they came from.")
+        names: list[str] = []
+        file.visit(names.append)  # follows neither soft nor external links
+        limits.check("objects", len(names), limits.MAX_EXAMS)
+        for name in ("", *(name for name in names if not name.startswith("#"))):  # "#" is MATLAB's own storage
+            item = file[name or "/"]
+            for key in filter(is_telling, item.attrs):
+                facts[f"{name}/{key}".lstrip("/")] = item.attrs[key]
+            if not isinstance(item, h5py.Dataset) or not item.size:
+                continue
+            _check_inside(item, guard.size)
+            matlab_class = item.attrs.get("MATLAB_class")
+            if is_telling(name) and item.nbytes <= _MAX_FACT_BYTES:
+                facts[name] = _fact(item, guard.size)
+            elif item.dtype.kind in "iuf" and max(item.shape, default=0) >= MIN_SAMPLES and matlab_class != b"char":
+                arrays[name] = _stored(guard, name, item.shape, is_transposed=matlab_class is not None)
+    return contents_of(arrays, facts, array)
+
+
+def _open(path: Path) -> Any:
+    import h5py
+
+    return h5py.File(path, "r", locking=False)
+
+
+def _is_our_result(file: Any) -> bool:
+    with suppress(KeyError):
+        return "atrialviewer" in str(file.attrs["format"]).lower()
+    return False
+
+
+def _check_inside(dataset: Any, file_bytes: int) -> None:
+    if dataset.external or dataset.is_virtual:
+        raise ReadError("it keeps data in other files, which are not followed. Save it with the data inside.")
+    chunk_bytes = math.prod(dataset.chunks or (1,)) * dataset.dtype.itemsize
+    limits.check("bytes in one chunk", chunk_bytes, limits.MAX_LOADED_BYTES)
+    held = min(dataset.id.get_storage_size(), file_bytes) * (_MAX_COMPRESSION if dataset.compression else 1)
+    if dataset.nbytes > max(2 * held, _MAX_FACT_BYTES):
+        raise ReadError("it announces far more data than it holds. Copy or export it again.")
+
+
+def _fact(dataset: Any, file_bytes: int, in_cell: bool = False) -> Any:
+    kind = dataset.attrs.get("MATLAB_class")
+    if kind == b"char":  # UTF-16 codes, one text a column
+        return ["".join(map(chr, codes)) for codes in np.atleast_2d(dataset[()].T)]
+    if kind == b"cell" and not in_cell:
+        cells = [dataset.file[reference] for reference in dataset[()].ravel()]
+        if all(getattr(cell, "nbytes", math.inf) <= _MAX_FACT_BYTES for cell in cells):
+            for cell in cells:
+                _check_inside(cell, file_bytes)
+            return [np.ravel(_fact(cell, file_bytes, in_cell=True))[0].item() for cell in cells]
+    return dataset[()]
+
+
+def _stored(guard: SlicedFile, name: str, shape: tuple[int, ...], is_transposed: bool) -> Stored:
+    order = -1 if is_transposed else 1
+
+    def get(index: tuple[Any, ...]) -> Array:
+        guard.check_unchanged()
+        with _open(guard.path) as file:
+            values = file[name][index[::order]]
+        return values.T if is_transposed else values
+
+    return Stored(shape[::order], get)

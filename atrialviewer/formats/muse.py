@@ -1,0 +1,67 @@
+"""GE MUSE XML."""
+
+import zlib
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from atrialviewer.formats import xml_tree
+from atrialviewer.formats.channels import MILLIVOLTS, in_standard_order, lead_names, voltage_unit
+from atrialviewer.formats.contents import Channel, Contents, in_memory, side_by_side
+from atrialviewer.formats.xml_tree import number, text_of
+from atrialviewer.recording import Array, ReadError
+
+NAME = "GE MUSE XML"
+SUFFIXES = (".xml",)
+
+
+def recognizes(path: Path, head: bytes) -> bool:
+    return xml_tree.root_name(head) == "restingecg"
+
+
+def load(path: Path, array: str | None) -> Contents:
+    root, warnings = xml_tree.parse(path)
+    rhythm = next((one for one in root.iter("waveform") if text_of(one, "waveformtype").lower() == "rhythm"), None)
+    stored = [] if rhythm is None else [one for one in rhythm.iter("leaddata") if text_of(one, "waveformdata")]
+    if rhythm is None or not stored:
+        raise ReadError("it is cut off, or holds no rhythm waveform. Export the ECG with its rhythm waveforms.")
+    fs = number(text_of(rhythm, "samplebase"), "rate", 0) * 10 ** number(text_of(rhythm, "sampleexponent"), "rate", 0)
+    names = lead_names(text_of(lead, "leadid") for lead in stored)
+    values = side_by_side([_millivolts(lead, name, warnings) for lead, name in zip(stored, names, strict=True)])
+    leads = dict(zip(names, values.T, strict=True))
+    if "I" in leads and "II" in leads:  # Einthoven's and Goldberger's equations give the four that are not stored
+        one, two = leads["I"], leads["II"]
+        leads = {"III": two - one, "aVR": -(one + two) / 2, "aVL": one - two / 2, "aVF": two - one / 2} | leads
+    leads = in_standard_order(leads)
+    return Contents(
+        fs or None,
+        tuple(Channel(name, "mV") for name in leads),
+        len(values),
+        in_memory(np.column_stack(list(leads.values()))),
+        tuple(warnings),
+        start_time=_start_time(root),
+    )
+
+
+def _millivolts(lead: Element, name: str, warnings: list[str]) -> Array:
+    data = xml_tree.from_base64(lead.findtext("waveformdata"))
+    unit = voltage_unit(text_of(lead, "leadamplitudeunits"))
+    if not unit or text_of(lead, "leadsamplesize") not in ("", "2"):
+        raise ReadError(f"lead {name} has no unit of voltage, or samples of an unknown size. Export it again.")
+    if len(data) // 2 < number(text_of(lead, "leadsamplecounttotal"), "sample count", 0):
+        warnings.append(f"Lead {name} is cut off.")
+    elif text_of(lead, "leaddatacrc32") not in ("", "0", str(zlib.crc32(data))):
+        warnings.append(f"Lead {name} does not match its checksum: it was damaged or edited after export.")
+    scale = number(text_of(lead, "leadamplitudeunitsperbit"), "amplitude scale") * MILLIVOLTS[unit]
+    return np.frombuffer(data, "<i2", len(data) // 2) * scale
+
+
+def _start_time(root: Element) -> datetime | None:
+    text = f"{text_of(root, './/acquisitiondate')} {text_of(root, './/acquisitiontime')}"
+    for layout in ("%m-%d-%Y %H:%M:%S", "%Y-%m-%d %H:%M:%S"):
+        with suppress(ValueError):
+            return datetime.strptime(text, layout)
+    return None
