@@ -175,7 +175,7 @@ def _spatiotemporal(
 def _wiener(
     ecg: Array, usable: Array, beats: BlockInput, groups: list[list[int]], parameters: CancellationParameters
 ) -> Ventricular:
-    beat_s = templates.refine_times(ecg, WORK_FS, beats.beat_s, beats.labels)
+    beat_s = beats.beat_s
     span = Segments.around(beat_s, -parameters.onset_ms / 1000, templates.END_S, WORK_FS, len(ecg))
     prior = zero_ends(beats.borrowed_mv[:, round((span.time_s[0] - TEMPLATE_START_S) * WORK_FS) :], WORK_FS)
     fitted = templates.fit_beats(ecg, usable, WORK_FS, beat_s, beats.labels, span, prior, beats.borrowed_beats)

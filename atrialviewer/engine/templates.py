@@ -11,15 +11,9 @@ END_S = 0.62  # past the U wave
 BORROWED_BEATS = 8  # a template from the rest of the recording counts as at most this many beats
 _ROUNDS = 4
 _MIN_BEATS_FOR_TERMS = 8
-
-
-def refine_times(ecg: Array, fs: float, beat_s: Array, labels: Array) -> Array:
-    """Move each beat onto its class's mean, by a Gauss-Newton step on the slopes, which f-waves hardly touch."""
-    slopes = np.diff(Segments.around(beat_s, -0.08, 0.08, fs, len(ecg)).cut(ecg), axis=1)
-    mean = (class_sums(slopes, labels) / np.bincount(labels)[:, None, None].astype(np.float32))[labels]
-    bend = np.gradient(mean, 1 / fs, axis=1)
-    step_s = -np.einsum("bsl,bsl->b", slopes - mean, bend) / (np.einsum("bsl,bsl->b", bend, bend) + 1e-12)
-    return beat_s + 0.8 * step_s.clip(-1 / fs, 1 / fs)  # central differences read steep slopes low
+_CHANCE = 1.5  # a part of a template with less than this many times the power that f-waves leave in it is dropped
+_ATOM_S = 0.24
+_MEAN, _TIME, _RR = range(3)
 
 
 def fit_beats(
@@ -30,56 +24,76 @@ def fit_beats(
     Each beat is its class's template, plus a term in time that follows slow changes of shape, plus an ST-T term in
     the logarithm of the RR interval before it. A class starts from `prior`, which weighs `prior_beats` beats.
     """
-    counts = np.bincount(labels)
+    classes, borrowed = len(prior), prior_beats[:, None, None].astype(np.float32)
+    size = np.bincount(labels)[:, None, None].astype(np.float32) + borrowed
+    regressors, owner, kind = _regressors(beat_s, labels, size.ravel())
     seen = span.cut(usable)
-    weight = class_sums(seen, labels) + prior_beats[:, None, None].astype(np.float32)
+    gain = 1 / np.maximum((class_sums(seen, labels) + borrowed) / size, 0.1)[owner]
+    gain[kind == _RR] *= np.clip((span.time_s[:, None] - 0.03) / 0.05, 0, 1)
     # Where n spans overlap, each takes 1/n of what is left, which makes backfitting converge.
     share = usable / np.maximum(span.paste(np.ones_like(seen[:, :, :1])), 1)
-    terms = _terms(beat_s, labels, counts)
-    shaping = _shaping(round(span.time_s[0] * fs), len(span.time_s), fs)
 
-    templates, slopes = prior.copy(), np.zeros((2, terms.shape[1], *prior.shape[1:]), np.float32)
-    ventricular = span.paste(templates[labels]) if prior_beats.any() else np.zeros_like(ecg)
+    def ventricular(waves: Array) -> Array:
+        return span.paste(np.tensordot(regressors.T, waves, 1))
+
+    waves = np.zeros((len(regressors), *prior.shape[1:]), np.float32)
+    waves[:classes] = start = prior * np.sqrt(size)
     for round_ in range(_ROUNDS):
-        left = span.cut((ecg - ventricular) * share)
-        pull = prior_beats[:, None, None].astype(np.float32) * (prior - templates)
-        step = (class_sums(left, labels) + pull) / np.maximum(weight, 0.5)
-        templates = zero_ends(templates + step, fs)
-        beats = templates[labels]
-        if round_ and terms.size:
-            found = terms @ (left - step[labels]).reshape(len(left), -1)
-            slopes += shaping[:, None] @ found.reshape(slopes.shape)
-            beats += (terms.reshape(-1, len(beats)).T @ slopes.reshape(-1, beats[0].size)).reshape(beats.shape)
-        ventricular = span.paste(beats)
-    return ventricular
+        left = span.cut((ecg - ventricular(waves) if waves.any() else ecg) * share)
+        step = np.tensordot(regressors, left, 1)
+        step[:classes] += borrowed / size * (start - waves[:classes])
+        if round_ == 0:
+            step[classes:] = 0  # until the means are out, the terms would take the neighbouring beats
+        waves = zero_ends(waves + gain * step, fs)
+    return ventricular(_without_chance(waves, span.cut((ecg - ventricular(waves)) * usable), fs))
 
 
-def _terms(beat_s: Array, labels: Array, counts: Array) -> Array:
-    """(2, large classes, beats): time and log RR within each large class, orthogonal and of at most unit norm."""
+def _regressors(beat_s: Array, labels: Array, size: Array) -> tuple[Array, Array, Array]:
+    """(terms, beats), orthogonal and of at most unit norm, with each term's class and kind. The means come first."""
     rr_s = np.diff(beat_s, prepend=np.nan)
     rr_s[0] = rr_s[1:].mean() if len(rr_s) > 1 else 1
-    members = (np.flatnonzero(counts >= _MIN_BEATS_FOR_TERMS)[:, None] == labels).astype(float)
-    size = members.sum(axis=1, keepdims=True)
+    classes = np.arange(len(size))
+    members = (classes[:, None] == labels).astype(float)
+    large = np.flatnonzero(members.sum(axis=1) >= _MIN_BEATS_FOR_TERMS)
 
     def centred(values: Array) -> Array:
-        return members * (values - members @ values[:, None] / size)
+        return members[large] * (values - np.average(values[None].repeat(len(large), 0), 1, members[large])[:, None])
 
     time, log_rr = centred(beat_s / 60), centred(np.log(rr_s.clip(0.25, 1.6)))
-    # The constants are ridge penalties: a term is not fitted where its variable barely varies.
-    time /= np.sqrt((time**2).sum(axis=1, keepdims=True) + 2)
-    log_rr -= time * (time * log_rr).sum(axis=1, keepdims=True)
-    log_rr /= np.sqrt((log_rr**2).sum(axis=1, keepdims=True) + 0.3)
-    return np.stack([time, log_rr]).astype(np.float32)
+    log_rr -= time * (time * log_rr).sum(axis=1, keepdims=True) / ((time**2).sum(axis=1, keepdims=True) + 1e-9)
+    # The constants are ridge penalties: a term is hardly fitted where its variable hardly varies.
+    time /= np.sqrt((time**2).sum(axis=1, keepdims=True) + 1)
+    log_rr /= np.sqrt((log_rr**2).sum(axis=1, keepdims=True) + 0.03)
+    return (
+        np.concatenate([members / np.sqrt(size)[:, None], time, log_rr]).astype(np.float32),
+        np.r_[classes, large, large],
+        np.repeat([_MEAN, _TIME, _RR], [len(size), len(large), len(large)]),
+    )
+
+
+def _without_chance(waves: Array, left: Array, fs: float) -> Array:
+    """Shrink each patch of time and frequency by the share of it that is f-waves which did not average out.
+
+    The regressors have unit norm, so by chance a wave holds as much of the atrial signal as one beat's residual does.
+    """
+    atoms = _atoms(waves.shape[1], round(_ATOM_S * fs))
+
+    def power(patches: Array) -> Array:
+        return np.square(patches).reshape(len(patches), 2, -1, patches.shape[2]).sum(axis=1)
+
+    patches = atoms @ waves
+    chance = power(atoms @ zero_ends(left[:: 1 + len(left) // 64], fs)).mean(axis=0)
+    strength = (power(patches) / (chance + 1e-12)).mean(axis=2, keepdims=True)
+    kept = np.maximum(1 - _CHANCE / (strength + 1e-9), 0)
+    return zero_ends(atoms.T @ (patches * np.tile(kept, (1, 2, 1))), fs)
 
 
 @lru_cache
-def _shaping(first: int, length: int, fs: float) -> Array:
-    """(2, samples, samples): keeps each term's ST-T part smooth, so that it takes few f-waves with it."""
-    time_s = (first + np.arange(length)) / fs
-    smooth = np.exp(-0.5 * ((time_s[:, None] - time_s) / 0.02) ** 2)
-    smooth /= smooth.sum(axis=1, keepdims=True)
-    late = np.clip((time_s - 0.04) / 0.06, 0, 1)[:, None]
-    closing = np.clip((time_s[-1] - 0.1 - time_s) / 0.1, 0, 1)[:, None]
-    st_t = closing * late * smooth @ np.diag(late[:, 0]) @ zero_ends(np.eye(length), fs)
-    qrs = (1 - late) * np.clip((time_s + 0.08) / 0.03, 0, 1)[:, None] * zero_ends(np.eye(length), fs)
-    return np.stack([qrs + st_t, st_t]).astype(np.float32)
+def _atoms(length: int, width: int) -> Array:
+    """A tight frame of short sine-tapered waves, cosines before sines: `atoms.T @ atoms` is the identity."""
+    phase = (np.arange(length) - np.arange(width // 4 - width, length, width // 4)[:, None] + 0.5) / width
+    taper = np.where((phase > 0) & (phase < 1), np.sin(np.pi * phase), 0)
+    cycles = np.arange(width // 2 + 1)[:, None, None]
+    scale = np.sqrt(np.where(cycles % (width // 2), 1, 0.5) / width)
+    waves = (scale * taper * np.exp(2j * np.pi * cycles * phase)).reshape(-1, length)
+    return np.concatenate([waves.real, waves.imag]).astype(np.float32)

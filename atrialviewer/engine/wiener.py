@@ -11,9 +11,9 @@ from scipy import fft, linalg
 from atrialviewer.engine.segments import Segments, covered
 from atrialviewer.recording import Array
 
-CONTEXT_S = 0.3  # on each side of the QRS
+CONTEXT_S = 0.2  # on each side of the QRS
 _LAG_WINDOW_S = 1.28
-_FLOOR = 1e-3  # white noise added to the model, as a share of its power: leads may depend on each other
+_FLOOR = 4e-3  # white noise in the model, as a share of the atrial band's density: estimates are never exact
 
 
 def ventricular_error(
@@ -25,14 +25,13 @@ def ventricular_error(
     if outside.sum() < 2 * fs or not residual.any():
         return error
     covariance = _lagged_covariance(residual, outside, fs)
-    background = residual * outside[:, None]
     for start_s, end_s in np.unique(qrs_s, axis=0):
         chosen = (qrs_s[labels] == (start_s, end_s)).all(axis=1)
         around = Segments.around(beat_s[chosen], start_s - CONTEXT_S, end_s + CONTEXT_S, fs, len(residual))
         inside = np.abs(around.time_s - (start_s + end_s) / 2) < (end_s - start_s + 1 / fs) / 2
         predictor, whitener, colourer = _conditional(covariance, inside)
         beats = around.cut(residual)
-        context = around.cut(background)[:, ~inside].reshape(len(beats), -1)
+        context = beats[:, ~inside].reshape(len(beats), -1)
         surprise = (beats[:, inside].reshape(len(beats), -1) - context @ predictor) @ whitener
         found = np.zeros_like(surprise)
         for label in np.unique(labels[chosen]):
@@ -56,7 +55,8 @@ def _lagged_covariance(x: Array, known: Array, fs: float) -> Array:
     covariance = products * (taper / np.maximum(pairs, 0.1 * pairs[0]))[:, None, None]
     # Unequal numbers of pairs can leave negative power at some frequencies.
     power, axes = np.linalg.eigh(fft.rfft(covariance, axis=0))
-    power = np.abs(power) + _FLOOR * np.trace(covariance[0]) / x.shape[1] + 1e-12
+    power = np.abs(power)
+    power += _FLOOR * power[round(3 * 2 * reach / fs) : round(12 * 2 * reach / fs)].mean() + 1e-12
     return fft.irfft((axes * power[:, None]) @ axes.conj().swapaxes(1, 2), axis=0)
 
 
