@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from atrialviewer.analysis.tables import Trend
+from atrialviewer.analysis.tables import Episode, Trend
 from atrialviewer.recording import Array
 
 
@@ -36,6 +36,15 @@ class Stretches:
         length_s = self.end_s - self.start_s
         after_s = np.cumsum(length_s)
         return np.ravel([self.start_s, self.end_s], "F"), np.ravel([after_s - length_s, after_s], "F")
+
+
+def episode_stretches(episodes: tuple[Episode, ...]) -> dict[str, Stretches]:
+    """By rhythm."""
+    found = {}
+    for rhythm in sorted({episode.rhythm for episode in episodes}):
+        start_s, end_s = np.array([(each.start_s, each.end_s) for each in episodes if each.rhythm == rhythm]).T
+        found[rhythm] = Stretches(start_s, end_s, np.zeros(len(start_s), int))
+    return found
 
 
 _invalid: WeakKeyDictionary[Trend, Stretches] = WeakKeyDictionary()

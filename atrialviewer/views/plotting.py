@@ -26,6 +26,8 @@ def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = SOLID) -> Q
     """A pen wider than 1 is ten times slower: keep it for short curves."""
     result = QPen(QColor(colour), width, style)
     result.setCosmetic(True)
+    if style == DASHED:
+        result.setDashPattern([2.5, 2.5])
     return result
 
 
@@ -102,7 +104,7 @@ class Plot(pg.GraphicsView):
         return item
 
     def set_range(self, x: tuple[float, float] | None = None, y: tuple[float, float] | None = None) -> None:
-        wanted = x or self.x_range, y or self.y_range
+        wanted = tuple((float(low), float(high)) for low, high in (x or self.x_range, y or self.y_range))
         if wanted != (self.x_range, self.y_range):
             self.x_range, self.y_range = wanted
             self.box.setRange(xRange=self.x_range, yRange=self.y_range, padding=0)
@@ -225,22 +227,29 @@ class Plot(pg.GraphicsView):
         painter.setPen(QColor(colours.text))
         painter.drawText(row, LEFT, title)
         painter.setFont(self._font)
-        room, placed = row.width() - bold.horizontalAdvance(title), []
+        room, placed = self.area.right() - row.left() - bold.horizontalAdvance(title), []
         for key in () if self.message else self.legend:
-            width = self.metrics.horizontalAdvance(key.text) + (28 if key.colour else 10)
-            if width <= room:
-                room -= width
-                placed.append((key, width))
-        x, y = row.right() - sum(width for _, width in placed), row.center().y()
-        for key, width in placed:
-            if key.colour and key.style is None:
-                painter.fillRect(QRectF(x + 14, y - 5, 10, 10), QColor(key.colour))
-            elif key.colour and key.style:
-                painter.setPen(pen(key.colour, 2, key.style))
-                painter.drawLine(QLineF(x + 11, y, x + 23, y))
-            painter.setPen(QColor(colours.muted))
-            painter.drawText(QRectF(x, row.top(), width, row.height()), RIGHT, key.text)
-            x += width
+            if self.key_width(key) + 10 <= room:
+                room -= self.key_width(key) + 10
+                placed.append(key)
+        x = self.area.right()
+        for key in sorted(reversed(placed), key=lambda key: key.colour is not None):  # remarks stand last
+            x -= self.key_width(key)
+            self.paint_key(painter, key, QPointF(x, row.top()))
+            x -= 10
+
+    def key_width(self, key: Key) -> float:
+        return self.metrics.horizontalAdvance(key.text) + (20 if key.colour else 0)
+
+    def paint_key(self, painter: QPainter, key: Key, corner: QPointF) -> None:
+        x, y = corner.x(), round(corner.y() + self.line_px / 2)
+        if key.colour and key.style is None:
+            painter.fillRect(QRectF(x + 5, y - 5, 10, 10), QColor(key.colour))
+        elif key.colour and key.style:
+            painter.setPen(pen(key.colour, 2, key.style))
+            painter.drawLine(QLineF(x + 1, y, x + 15, y))
+        painter.setPen(QColor(theme.current().muted))
+        painter.drawText(QRectF(x - 1, corner.y(), self.key_width(key) + 1, self.line_px), RIGHT, key.text)
 
     def _paint_x_axis(self, painter: QPainter) -> None:
         if not self.x_axis:

@@ -35,23 +35,56 @@ class Theme:
     flutter: str
     series: tuple[str, ...]  # beat classes, leads, groups
     heat: tuple[str, ...]  # colour map from nothing to most, monotonic in lightness
+    negative_heat: tuple[str, ...]  # as many colours, for values below zero
 
 
 LIGHT = Theme(
-    name="light", window="#f1f3f5", background="#ffffff", text="#1d2530", muted="#5d6875", rule="#dde1e6",
-    accent="#0072b2", ecg="#1d2530", paper_minor="#fbeeee", paper_major="#efcdcd", atrial="#0072b2",
-    model="#d55e00", adaptive="#b85c95", truth="#009e73", ghost="#8d96a1", cursor="#44505e", warning="#a34700",
-    fibrillation="#e69f00", flutter="#56b4e9",
+    name="light",
+    window="#f1f3f5",
+    background="#ffffff",
+    text="#1d2530",
+    muted="#5d6875",
+    rule="#dde1e6",
+    accent="#0072b2",
+    ecg="#1d2530",
+    paper_minor="#fbeeee",
+    paper_major="#efcdcd",
+    atrial="#0072b2",
+    model="#d55e00",
+    adaptive="#b85c95",
+    truth="#009e73",
+    ghost="#8d96a1",
+    cursor="#44505e",
+    warning="#a34700",
+    fibrillation="#e69f00",
+    flutter="#56b4e9",
     series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b7280"),
     heat=("#ffffff", "#dcebf5", "#a3cbe5", "#5b9fcd", "#246aa5", "#0d3563"),
+    negative_heat=("#ffffff", "#f4efe2", "#e3d7b5", "#c6b27c", "#9a8347", "#63511f"),
 )
 DARK = Theme(
-    name="dark", window="#22272e", background="#161a20", text="#e1e6ec", muted="#9ba6b2", rule="#343b45",
-    accent="#3d94cc", ecg="#e1e6ec", paper_minor="#20232a", paper_major="#3b3238", atrial="#56b4e9",
-    model="#f58a2e", adaptive="#e096c0", truth="#2fc79b", ghost="#7f8a96", cursor="#c5ced8", warning="#f0b04a",
-    fibrillation="#e69f00", flutter="#56b4e9",
+    name="dark",
+    window="#22272e",
+    background="#161a20",
+    text="#e1e6ec",
+    muted="#9ba6b2",
+    rule="#343b45",
+    accent="#3d94cc",
+    ecg="#e1e6ec",
+    paper_minor="#20232a",
+    paper_major="#3b3238",
+    atrial="#56b4e9",
+    model="#f58a2e",
+    adaptive="#e096c0",
+    truth="#2fc79b",
+    ghost="#7f8a96",
+    cursor="#c5ced8",
+    warning="#f0b04a",
+    fibrillation="#e69f00",
+    flutter="#56b4e9",
     series=("#56b4e9", "#f58a2e", "#2fc79b", "#e096c0", "#f0e442", "#3f8fd0", "#9ba6b2"),
     heat=("#161a20", "#182f49", "#1d5078", "#2f7cab", "#68b0d8", "#cfe9f7"),
+    negative_heat=("#161a20", "#2b2a25", "#484330", "#706540", "#a89a66", "#e6dcb5"),
 )
 
 

@@ -34,9 +34,12 @@ class TimePlot(Plot):
         self.analyser.analysis_changed.connect(self.invalidate)
         self.analyser.pinned_changed.connect(self.invalidate)
         self.analyser.status_changed.connect(self._show_status)
-        self.timeline.span_changed.connect(self.invalidate)
+        self.timeline.span_changed.connect(self.follow_span)
         self.timeline.cursor_changed.connect(self.repaint_later)
         self.timeline.selection_changed.connect(self.repaint_later)
+
+    def follow_span(self) -> None:
+        self.invalidate()
 
     def shown_span_s(self) -> tuple[float, float]:
         return self.timeline.span_s

@@ -1,0 +1,65 @@
+"""A value that a panel needs beside the analysis, computed off the UI thread when the panel asks for it."""
+
+from collections.abc import Callable
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from atrialviewer.model.jobs import Job, Progress
+from atrialviewer.model.workspace import Workspace
+
+T = TypeVar("T")
+
+LATE_MS = 200  # a quicker replacement would only flicker if the old value were dimmed meanwhile
+
+
+class Derived(QObject, Generic[T]):
+    """Panels ask while they paint, so nothing is computed for a hidden one. `changed` tells them to ask again."""
+
+    changed = Signal()
+
+    def __init__(self, workspace: Workspace, parent: QObject) -> None:
+        super().__init__(parent)
+        self.value: T | None = None
+        self.error = ""
+        self.late = False  # `value` is of an earlier request, and its replacement is taking a while
+        self._basis: object = None
+        self._detail: object = None
+        self._job = Job(self)
+        self._job.finished.connect(self._keep)
+        self._job.failed.connect(self._fail)
+        self._patience = QTimer(self, singleShot=True, interval=LATE_MS)
+        self._patience.timeout.connect(self._be_late)
+        workspace.document.recording_changed.connect(self.forget)
+
+    def get(self, basis: object, detail: object, work: Callable[[Progress], T]) -> T | None:
+        """The newest value there is; `work` is started if that is not of this basis and detail.
+
+        A new basis (an analysis, compared by identity) stops running work. A new detail (a span, compared by value)
+        waits for it, or nothing would ever arrive while the user scrolls.
+        """
+        if basis is not self._basis or (detail != self._detail and not self._job.busy):
+            self._basis, self._detail, self.error = basis, detail, ""
+            self._job.start(work)
+            if not self._patience.isActive():
+                self._patience.start()
+        return self.value
+
+    def forget(self) -> None:
+        self._job.cancel()
+        self._patience.stop()
+        self.value = self._basis = self._detail = None
+        self.error, self.late = "", False
+
+    def _keep(self, value: T | None) -> None:
+        self._patience.stop()
+        self.value, self.late = value, False
+        self.changed.emit()
+
+    def _fail(self, error: Exception) -> None:
+        self.error = str(error) or type(error).__name__
+        self._keep(None)
+
+    def _be_late(self) -> None:
+        self.late = True
+        self.changed.emit()

@@ -1,0 +1,187 @@
+"""Cancellation made visible: templates, RR intervals, the matrix S, and two methods' residuals."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QComboBox
+
+from atrialviewer.analysis.parameters import DECLARATIONS
+from atrialviewer.analysis.tables import Alignment
+from atrialviewer.model import trends, visible
+from atrialviewer.model.derived import Derived
+from atrialviewer.model.workspace import Workspace
+from atrialviewer.recording import Array
+from atrialviewer.views import theme
+from atrialviewer.views.axes import Axis
+from atrialviewer.views.items import Line, padded, paint_dots
+from atrialviewer.views.panels.grid import PlotGrid
+from atrialviewer.views.panels.templates import NO_BEATS, TemplateList, class_colour
+from atrialviewer.views.plotting import DOTTED, Key
+from atrialviewer.views.time_plot import TimePlot
+
+if TYPE_CHECKING:
+    from atrialviewer.analysis.result import Analysis
+
+METHODS = [str(method) for method in DECLARATIONS["cancellation.method"].choices if method != "none"]
+
+
+class BeatPlot(TimePlot):
+    def __init__(self, workspace: Workspace, title: str, y_axis: Axis) -> None:
+        super().__init__(workspace, title, y_axis)
+        self.veil = 0
+
+    def usable_analysis(self) -> "Analysis | None":
+        """None if there is nothing to show, and then the plot says why."""
+        analysis = self.analyser.analysis
+        if analysis is None:
+            self.set_message(self.analyser.absence)
+        else:
+            self.set_message(visible.obstacle(analysis, self.x_range) if len(analysis.beats.time_s) else NO_BEATS)
+        return None if self.message else analysis
+
+    def report(self, source: Derived[Any]) -> None:
+        self.set_message("" if source.value else source.error or "Computing…")
+        self.set_stale(source.late)
+
+
+class IntervalPlot(BeatPlot):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "RR intervals", Axis(unit="ms"))
+        self.setToolTip("The interval before each beat, in the colour of its class.")
+        self.ghost, self.line = self.add(Line()), self.add(Line())
+        self._beats: tuple[Array, ...] = ()
+
+    def redraw(self) -> None:
+        if analysis := self.usable_analysis():
+            colours, pinned = theme.current(), self.analyser.pinned
+            time_s, rr_ms, _ = self._beats = visible.rr_intervals_ms(analysis, self.x_range)
+            self.line.set_points(time_s, rr_ms, colours.ghost)
+            ghost = visible.rr_intervals_ms(pinned, self.x_range)[:2] if pinned else trends.NO_POINTS
+            self.legend = [Key("pinned", colours.ghost)] if pinned else []
+            self.ghost.set_key_points(*ghost, Key("pinned", colours.ghost), 4)
+            low, high = padded(rr_ms, ghost[1], least=300, margin=0.15)
+            self.set_range(y=(max(low, 0), high))
+            self.set_message("" if len(rr_ms) else "No RR interval ends in this span.")
+
+    def paint_over(self, painter: QPainter) -> None:
+        super().paint_over(painter)
+        time_s, rr_ms, classes = self._beats
+        for index in np.unique(classes):
+            paint_dots(self, painter, time_s[classes == index], rr_ms[classes == index], class_colour(index))
+
+
+class AlignmentPlot(BeatPlot):
+    """Stridh and Sörnmo 2001, figure 4."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "Matrix S", Axis(unit="gain"))
+        self.setToolTip(
+            "How spatiotemporal cancellation fits the template to each beat, whichever method is chosen.\n"
+            "Solid, near 1: a lead's own share. Dotted, near 0: what it takes from the others. Breathing sways both."
+        )
+        self.lines: list[Line] = []
+        self._alignment = Derived[tuple[Array, Alignment]](workspace, self)
+        self._alignment.changed.connect(self.invalidate)
+
+    def redraw(self) -> None:
+        analysis, pipeline = self.usable_analysis(), self.analyser.pipeline
+        if analysis is None or pipeline is None:
+            return
+        span_s = visible.pages(analysis, self.x_range)
+        found = self._alignment.get(
+            analysis, span_s, lambda progress: visible.alignment(pipeline, analysis, span_s, progress)
+        )
+        self.report(self._alignment)
+        if found is None:
+            return
+        time_s, group = found
+        first, stop = np.searchsorted(time_s, self.x_range)
+        beats, count, series = slice(max(first - 1, 0), stop + 1), len(group.leads), theme.current().series
+        self.lines += [self.add(Line()) for _ in range(count**2 - len(self.lines))]
+        self.legend = [Key(lead, series[index % len(series)]) for index, lead in enumerate(group.leads)]
+        for index, line in enumerate(self.lines):
+            source, lead = divmod(index, count)
+            points = (time_s[beats], group.matrix[beats, source, lead]) if source < count else trends.NO_POINTS
+            own = self.legend[lead]
+            line.set_key_points(
+                *points, own if source == lead else Key("", own.colour, DOTTED), 1.5 if source == lead else 1
+            )
+        self.set_range(y=padded(group.matrix[beats], [0, 1]))
+
+
+class ResidualPlot(BeatPlot):
+    """The chosen method's residual, or, `beside` that plot and on its scale, another method's."""
+
+    def __init__(self, workspace: Workspace, beside: "ResidualPlot | None" = None) -> None:
+        super().__init__(workspace, "Residual", Axis(unit="µV"))
+        self.line = self.add(Line())
+        self.residual = Derived[tuple[str, trends.Points]](workspace, self)
+        self._pair = [self]
+        self.residual.changed.connect(self.invalidate)
+        self.methods: QComboBox | None = None
+        if beside:
+            self._pair = beside._pair = [beside, self]
+            self.residual.changed.connect(beside.invalidate)
+            beside.residual.changed.connect(self.invalidate)
+            self.methods = QComboBox(self, font=theme.small_font(), accessibleName="Method to compare with")
+            self.methods.addItems(METHODS)
+            self.methods.setFixedHeight(self.line_px + 5)
+            self.methods.currentIndexChanged.connect(self.invalidate)
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        if methods := getattr(self, "methods", None):
+            methods.adjustSize()
+            methods.move(self.width() - self.right_px - methods.width(), 1)
+
+    def _method(self, chosen: str) -> str:
+        if self.methods is None:
+            return chosen
+        if self.methods.currentText() == chosen:  # a method beside itself shows nothing
+            self.methods.setCurrentText(next(method for method in METHODS if method != chosen))
+        return self.methods.currentText()
+
+    def redraw(self) -> None:
+        analysis, pipeline = self.usable_analysis(), self.analyser.pipeline
+        self.title = "Compared with" if self.methods else "Residual"
+        if analysis is None or pipeline is None:
+            return
+        method, span_s = self._method(analysis.parameters.cancellation.method), visible.pages(analysis, self.x_range)
+        found = self.residual.get(
+            analysis, (method, span_s),
+            lambda progress: (method, visible.residual_uv(pipeline, analysis, method, span_s, progress)),
+        )  # fmt: skip
+        self.report(self.residual)
+        if found is None or found[0] != method:
+            self.set_message(self.residual.error or "Computing…")
+            return
+        if not self.methods:
+            self.title = f"Residual of {analysis.lead}, {method}"
+        self.y_axis = Axis(unit=trends.amplitude_unit(analysis.recording))
+        shown = {
+            plot: visible.thinned(plot.residual.value[1], self.x_range, self.area.width())
+            for plot in self._pair if plot.residual.value
+        }  # fmt: skip
+        self.line.set_points(*shown[self], theme.current().muted if self.methods else theme.current().atrial)
+        reach = max(np.abs(padded(*(values for _, values in shown.values()), least=50, margin=0.03)))
+        self.set_range(y=(-reach, reach))
+
+
+class BeatsPanel(PlotGrid):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.templates = TemplateList(workspace)
+        self.intervals, self.alignment = IntervalPlot(workspace), AlignmentPlot(workspace)
+        self.residual = ResidualPlot(workspace)
+        self.other_residual = ResidualPlot(workspace, beside=self.residual)
+        self.arrange()
+
+    def arrange(self) -> None:
+        plots = self.intervals, self.alignment, self.residual, self.other_residual
+        rows = 4 if self.height() >= 4 * 6 * self.intervals.line_px else 2
+        cells = {plot: (index % rows, 1 + index // rows, 1, 1) for index, plot in enumerate(plots)}
+        self.place({self.templates: (0, 0, rows, 1), **cells}, (1, 3) if rows == 4 else (1, 1.15, 1.5))
+        for index, plot in enumerate(plots):
+            plot.shows_time_axis = index % rows == rows - 1
+            plot.invalidate()

@@ -1,0 +1,172 @@
+"""Bessel, Choi-Williams and STFT of the visible span, on one scale."""
+
+import math
+
+from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtGui import QPainter
+
+from atrialviewer.analysis.time_frequency import DISTRIBUTIONS
+from atrialviewer.model import trends, visible
+from atrialviewer.model.derived import Derived
+from atrialviewer.model.visible import RANGE_DB, SHOWN_BAND_HZ, Compared
+from atrialviewer.model.workspace import Workspace
+from atrialviewer.views import theme
+from atrialviewer.views.axes import Axis, linear_ticks
+from atrialviewer.views.items import Heat, Line, paint_colour_bar
+from atrialviewer.views.panels.grid import PlotGrid
+from atrialviewer.views.plotting import DASHED, DOTTED, LEFT, SOLID, Key, Plot, pen
+from atrialviewer.views.time_plot import TimePlot
+
+FREQUENCY = Axis("Frequency", "Hz")
+
+
+class Comparison(Derived[dict[str, Compared]]):
+    """Shared by the plots, whichever asks first."""
+
+    def __init__(self, workspace: Workspace, parent: PlotGrid) -> None:
+        super().__init__(workspace, parent)
+        self._analyser, self._timeline = workspace.analyser, workspace.timeline
+
+    def for_plot(self, plot: Plot) -> dict[str, Compared]:
+        """The distributions, or none, and then the plot says why."""
+        analysis, span_s = self._analyser.analysis, self._timeline.span_s
+        if analysis is None or visible.obstacle(analysis, span_s):
+            self.forget()
+            plot.set_message(visible.obstacle(analysis, span_s) if analysis else self._analyser.absence)
+            return {}
+        compared = self.get(analysis, span_s, lambda progress: visible.compare(analysis, span_s, progress))
+        plot.set_message("" if compared else self.error or "Computing…")
+        plot.set_stale(self.late)
+        return compared or {}
+
+
+class DistributionPlot(TimePlot):
+    def __init__(self, workspace: Workspace, kind: str, comparison: Comparison) -> None:
+        super().__init__(workspace, DISTRIBUTIONS[kind], FREQUENCY)
+        self.kind, self._comparison = kind, comparison
+        self.grid, self.veil = False, 0.6
+        self.setToolTip(
+            "Δf is the frequency resolution: the band about the ridge that holds half the power.\n"
+            "For a simulation, the error is the ridge's RMS distance from the true frequency."
+        )
+        self.truth, self.ridge = self.add(Line()), self.add(Line())
+        self.compared: Compared | None = None
+        self.figures: list[str] = []
+        self._heat: Heat | None = None
+        self._heat_of: tuple[object, ...] = ()
+        self.set_range(y=SHOWN_BAND_HZ)
+        comparison.changed.connect(self.invalidate)
+
+    def redraw(self) -> None:
+        colours = theme.current()
+        compared = self.compared = self._comparison.for_plot(self).get(self.kind)
+        if compared is None:
+            self._heat, self._heat_of = None, ()
+            return
+        shown = compared.distribution
+        if self._heat_of != (compared, colours):
+            step_s = shown.time_s[1] - shown.time_s[0]
+            scale = (*colours.negative_heat[:0:-1], *colours.heat)
+            self._heat = Heat(shown.time_s, shown.frequency_hz, step_s, (compared.level + 1) / 2, scale)
+            self._heat_of = compared, colours
+        self.ridge.set_points(*compared.ridge, colours.model)
+        true = Key("true", colours.truth, DASHED)
+        self.truth.set_key_points(
+            *trends.true_frequency(self.document.recording, self.x_range, self.area.width()), true, 1.5
+        )
+        self.legend = [Key("ridge", colours.model)] * compared.valid + [true] * bool(len(self.truth.values()))
+        resolved = compared.valid and math.isfinite(shown.resolution_hz)
+        self.figures = [f"Δf {shown.resolution_hz:.2f} Hz"] if resolved else []
+        if math.isfinite(compared.rms_error_hz):
+            self.figures.append(f"error {compared.rms_error_hz:.2f} Hz")
+
+    def paint_under(self, painter: QPainter) -> None:
+        if self._heat:
+            self._heat.paint(self, painter)
+
+    def paint_over(self, painter: QPainter) -> None:
+        super().paint_over(painter)
+        corner = QPointF(self.area.left() + 2, self.area.bottom() - self.line_px - 1)
+        for text in self.figures:
+            if corner.x() + self.metrics.horizontalAdvance(text) + 6 > self.area.right():
+                corner = QPointF(self.area.left() + 2, corner.y() - self.line_px)
+            corner = self.paint_tag(painter, text, corner, theme.current().text).topRight()
+
+
+class CursorSpectra(Plot):
+    """The three spectra on a linear scale, where their sign shows. The colour bar of the images stands beside it."""
+
+    def __init__(self, workspace: Workspace, comparison: Comparison) -> None:
+        super().__init__("At the cursor", Axis("Power"), FREQUENCY)
+        self._timeline, self._document, self._comparison = workspace.timeline, workspace.document, comparison
+        self.lines = {kind: self.add(Line()) for kind in DISTRIBUTIONS}
+        self._keys: list[Key] = []
+        self.setToolTip("Bessel and Choi-Williams can be negative. The images show that in the bar's second colour.")
+        analyser = workspace.analyser
+        for signal in (comparison.changed, self._timeline.cursor_changed, self._timeline.span_changed):
+            signal.connect(self.invalidate)
+        for signal in (analyser.analysis_changed, analyser.status_changed):
+            signal.connect(self.invalidate)
+        self.right_px = round(self.metrics.horizontalAdvance("−00") + 34)
+
+    def redraw(self) -> None:
+        compared, colours = self._comparison.for_plot(self), theme.current()
+        styles = (colours.atrial, SOLID), (colours.adaptive, DASHED), (colours.muted, DOTTED)
+        self._keys, lowest, highest = [], 0.0, 0.0
+        for index, (kind, each) in enumerate(compared.items()):
+            self._keys.append(Key(DISTRIBUTIONS[kind], *styles[index % len(styles)]))
+            power = each.spectrum_at(self._timeline.cursor_s)
+            self.lines[kind].set_key_points(power, each.distribution.frequency_hz, self._keys[-1], 1.5)
+            lowest, highest = min(lowest, power.min(), -0.1 * each.top), max(highest, power.max(), each.top)
+        self.x_axis = Axis("Power", f"{trends.amplitude_unit(self._document.recording)}²/Hz")
+        if compared:
+            self.set_range(x=(1.05 * lowest, 1.05 * highest), y=SHOWN_BAND_HZ)
+
+    def paint_under(self, painter: QPainter) -> None:
+        painter.setPen(pen(theme.current().rule))
+        painter.drawLine(QLineF(round(self.x_px(0)), self.area.top(), round(self.x_px(0)), self.area.bottom()))
+
+    def paint_over(self, painter: QPainter) -> None:
+        colours = theme.current()
+        left = self.area.right() - 2 - max(map(self.key_width, self._keys), default=0)
+        for index, key in enumerate(self._keys):
+            self.paint_key(painter, key, QPointF(left, self.area.top() + 2 + index * self.line_px))
+        bar = QRectF(self.area.right() + 9, self.area.top(), 8, self.area.height())
+        ticks = linear_ticks(-RANGE_DB, 0, bar.height() / (2 * self.line_px))
+        shares = [(1 + decibels / RANGE_DB, text) for decibels, text in ticks]
+        for sign, strip, scale, labels in (
+            ("−", bar, colours.negative_heat, []), ("+", bar.translated(8, 0), colours.heat, shares),
+        ):  # fmt: skip
+            paint_colour_bar(self, painter, strip, scale, labels)
+            painter.drawText(QRectF(strip.left() - 1, bar.top() - self.line_px, 12, self.line_px), LEFT, sign)
+        painter.drawText(QRectF(bar.right() + 11, bar.bottom() + 4, self.right_px, self.line_px), LEFT, "dB")
+
+
+class ComparePanel(PlotGrid):
+    """Side by side, or above each other when there is the height for it."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        comparison = Comparison(workspace, self)
+        self.plots = [DistributionPlot(workspace, kind, comparison) for kind in DISTRIBUTIONS]
+        self.spectra = CursorSpectra(workspace, comparison)
+        self._left_px = self.spectra.left_px
+        self.arrange()
+
+    def arrange(self) -> None:
+        count, line_px = len(self.plots), self.spectra.line_px
+        stacked = self.height() >= count * 9 * line_px
+        for index, plot in enumerate([*self.plots, self.spectra]):
+            labelled = index == 0 or stacked  # side by side, the first plot's axis serves all
+            plot.y_axis, plot.left_px = (FREQUENCY, self._left_px) if labelled else (None, 8)
+            plot.invalidate()
+        for index, plot in enumerate(self.plots):
+            plot.shows_time_axis = not stacked or index == count - 1
+        if stacked:
+            cells = {plot: (row, 0, 1, 1) for row, plot in enumerate(self.plots)}
+            self.place({**cells, self.spectra: (0, 1, count, 1)}, (self.width() - 20 * line_px, 20 * line_px))
+        else:
+            margins = [self._left_px - 8, *[0] * (count - 1), self.spectra.right_px - 8]
+            each_px = (self.width() - sum(margins)) / (count + 1)
+            cells = {plot: (0, column, 1, 1) for column, plot in enumerate(self.plots)}
+            self.place({**cells, self.spectra: (0, count, 1, 1)}, [each_px + margin for margin in margins])

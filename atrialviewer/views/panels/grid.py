@@ -1,0 +1,42 @@
+"""Plots in a grid that is arranged afresh for each size."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QPalette, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+Cell = tuple[int, int, int, int]  # row, column, and how many of each it takes
+
+TIME_AXIS_PX = 16  # what the last row needs more than the others
+
+
+class PlotGrid(QWidget):
+    """It has no layout, whose least size would depend on the arrangement and hold the window open."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+
+    def arrange(self) -> None:
+        """For a subclass: call `place`."""
+
+    def place(self, cells: Mapping[QWidget, Cell], column_shares: Sequence[float] = ()) -> None:
+        rows = max(row + count for row, _, count, _ in cells.values())
+        shares = column_shares or [1] * max(column + count for _, column, _, count in cells.values())
+        x = [round(self.width() * sum(shares[:index]) / sum(shares)) for index in range(len(shares) + 1)]
+        y = [*(round((self.height() - TIME_AXIS_PX) * index / rows) for index in range(rows)), self.height()]
+        for widget, (row, column, tall, wide) in cells.items():
+            if widget.parent() is not self:
+                widget.setParent(self)
+            widget.setGeometry(x[column], y[row], x[column + wide] - x[column], y[row + tall] - y[row])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.arrange()
+
+    def sizeHint(self) -> QSize:
+        return QSize(780, 230)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(480, 140)

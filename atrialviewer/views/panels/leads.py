@@ -1,0 +1,80 @@
+"""Every lead's figures in one table. A click on a row analyses that lead."""
+
+from typing import Any
+
+from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
+
+from atrialviewer.model.lead_table import LeadTable
+from atrialviewer.model.workspace import Workspace
+from atrialviewer.views import theme
+
+
+class LeadsPanel(QTableView):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(showGrid=False, alternatingRowColors=True, frameShape=QFrame.Shape.NoFrame)
+        self.setAccessibleName("Leads")
+        self._analyser, self._document = workspace.analyser, workspace.document
+        self.table = LeadTable(workspace, self)
+        self.setModel(self.table)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        header = self.horizontalHeader()
+        header.setFont(theme.small_font())
+        header.setHighlightSections(False)
+        header.setSectionsClickable(False)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.clicked.connect(self._choose)
+        self.table.modelReset.connect(self._mark_analysed_lead)
+        self.table.dataChanged.connect(self._fit_columns)
+        self._analyser.status_changed.connect(self.viewport().update)
+
+    def _choose(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self._document.set_values({"lead": self.table.leads[index.row()]})
+
+    def _mark_analysed_lead(self) -> None:
+        analysis = self._analyser.analysis
+        self.horizontalHeader().setVisible(analysis is not None)
+        if analysis is not None:
+            self.selectRow(self.table.leads.index(analysis.lead))
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """Each gets what its text needs, and an equal part of the rest."""
+        if self.isVisible():
+            header, columns = self.horizontalHeader(), range(self.table.columnCount())
+            needs = [max(header.sectionSizeHint(column), self.sizeHintForColumn(column)) for column in columns]
+            spare = max(self.viewport().width() - sum(needs), 0) // len(needs)
+            for column, need in enumerate(needs):
+                header.resizeSection(column, need + spare)
+
+    def showEvent(self, event: Any) -> None:
+        super().showEvent(event)
+        self._mark_analysed_lead()
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._choose(self.currentIndex())
+        else:
+            super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.table.ask_for_features()
+        super().paintEvent(event)
+        if self._analyser.analysis is None:
+            with QPainter(self.viewport()) as painter:
+                painter.setFont(theme.small_font())
+                painter.setPen(QColor(theme.current().muted))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect(), flags, self._analyser.absence)

@@ -1,0 +1,88 @@
+"""The log-frequency STFT with the frequency track on it."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QAction, QPainter
+
+from atrialviewer.model import trends, visible
+from atrialviewer.model.derived import Derived
+from atrialviewer.model.workspace import Workspace
+from atrialviewer.views import theme
+from atrialviewer.views.axes import Axis, linear_ticks, log_ticks
+from atrialviewer.views.items import Heat, Line, paint_colour_bar
+from atrialviewer.views.plotting import DASHED, LEFT, Key
+from atrialviewer.views.time_plot import TimePlot
+
+if TYPE_CHECKING:
+    from atrialviewer.analysis.result import Analysis
+
+
+class SpectrogramPanel(TimePlot):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "Spectrogram", Axis("Frequency", "Hz", log_ticks))
+        self.grid, self.veil = False, 0.7
+        self.right_px = round(self.metrics.horizontalAdvance("000") + 24)
+        self.heat: Heat | None = None
+        self.ghost, self.truth, self.adaptive, self.track = (self.add(Line()) for _ in range(4))
+        self._full_scale_uv = 1.0
+        self._spectra = trends.Spectra(workspace, self)
+        self._track, self._ghost = (trends.TrendLine(workspace, self, "frequency_hz") for _ in range(2))
+        self._adaptive = Derived[trends.Points](workspace, self)
+        for source in (self._spectra, self._track, self._ghost, self._adaptive):
+            source.changed.connect(self.invalidate)
+        self.show_adaptive = QAction("Always show the adaptive track", self, checkable=True)
+        self.show_adaptive.toggled.connect(self.invalidate)
+        self.addAction(self.show_adaptive)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+
+    def redraw(self) -> None:
+        analysis, colours = self.analyser.analysis, theme.current()
+        self.title, self.heat = "Spectrogram", None
+        self.set_message("" if analysis else self.analyser.absence)
+        if analysis is None:
+            return
+        self.title = f"Spectrogram of {analysis.lead}"
+        span_s, width_px = self.x_range, self.area.width()
+        log_hz = np.log10(analysis.spectrogram.frequency_hz)
+        self.set_range(y=(log_hz[0], log_hz[-1]))
+        self._full_scale_uv = trends.full_scale_uv(analysis.spectrogram, analysis.trend)
+        if image := self._spectra.image(analysis, span_s, width_px):
+            self.heat = Heat(image.time_s, log_hz, image.step_s, image.rows / self._full_scale_uv, colours.heat)
+        self.legend = []
+        for line, (time_s, frequency_hz), width, key in (
+            (self.track, self._track.points(analysis, span_s, width_px), 2, Key("track", colours.model)),
+            (self.ghost, self._ghost.points(self.analyser.pinned, span_s, width_px), 4, Key("pinned", colours.ghost)),
+            (self.adaptive, self._adaptive_points(analysis), 1.5, Key("adaptive", colours.adaptive)),
+            (
+                self.truth,
+                trends.true_frequency(analysis.recording, span_s, width_px),
+                1.5,
+                Key("true", colours.truth, DASHED),
+            ),
+        ):
+            line.set_key_points(time_s, np.log10(np.maximum(frequency_hz, 0.1)), key, width)
+            self.legend += [key] if len(line.values()) else []
+
+    def _adaptive_points(self, analysis: "Analysis") -> trends.Points:
+        wanted = self.show_adaptive.isChecked() or analysis.parameters.tracking.method == "adaptive"
+        if not wanted or visible.obstacle(analysis, self.x_range):
+            self._adaptive.forget()
+            return trends.NO_POINTS
+        span_s = visible.pages(analysis, self.x_range)
+        points = self._adaptive.get(analysis, span_s, lambda _: visible.adaptive_frequency(analysis, span_s))
+        return visible.thinned(points or trends.NO_POINTS, self.x_range, self.area.width())
+
+    def paint_under(self, painter: QPainter) -> None:
+        if self.heat:
+            self.heat.paint(self, painter)
+
+    def paint_over(self, painter: QPainter) -> None:
+        super().paint_over(painter)
+        bar = QRectF(self.area.right() + 7, self.area.top(), 7, self.area.height())
+        ticks = linear_ticks(0, self._full_scale_uv, bar.height() / (2.5 * self.line_px))
+        shares = [(value / self._full_scale_uv, text) for value, text in ticks]
+        paint_colour_bar(self, painter, bar, theme.current().heat, shares)
+        below = QRectF(bar.left() + 3, bar.bottom() + 4, self.right_px, self.line_px)
+        painter.drawText(below, LEFT, trends.amplitude_unit(self.document.recording))
