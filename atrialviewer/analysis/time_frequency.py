@@ -71,7 +71,8 @@ def distribution(
     kernel, lags = _KERNELS[kind](parameters) if kind in _KERNELS else None, parameters.lag_samples // 2
     margin = distributions.BINS + (distributions.reach_samples(kernel, lags, ATRIAL_FS) if kernel else 0)
     first = max(at[0] - margin, 0)
-    microvolts = 1000 * np.nan_to_num(x[first : at[-1] + margin].astype(float))
+    nearby = x[first : at[-1] + margin].astype(float)
+    microvolts = 1000 * np.nan_to_num(nearby - _finite_mean(nearby))  # a level would count as power at 0 Hz
     if kernel:
         power = distributions.cohen(distributions.analytic(microvolts, ATRIAL_FS), ATRIAL_FS, at - first, kernel, lags)
     else:
@@ -79,7 +80,7 @@ def distribution(
     power[np.isnan(x[at])] = np.nan
     frequency_hz = distributions.frequency_axis(ATRIAL_FS)
     ridge_hz = distributions.ridge(power, frequency_hz)
-    ridge_hz[distributions.is_flat(x[first : at[-1] + margin])[at - first]] = np.nan
+    ridge_hz[distributions.is_flat(nearby)[at - first]] = np.nan
     resolution_hz = _finite_mean(distributions.resolution(power, frequency_hz, ridge_hz))
     return Distribution(kind, x_start_s + at / ATRIAL_FS, frequency_hz, power, ridge_hz, resolution_hz)
 

@@ -20,7 +20,9 @@ _BLOCK_SAMPLES = 8192
 
 
 class Kernel(Protocol):
-    """What makes one member of Cohen's class. Must be hashable."""
+    """What makes one member of Cohen's class."""
+
+    def __hash__(self) -> int: ...
 
     def __call__(self, xi_hz: Array, tau_s: Array) -> Array: ...
 

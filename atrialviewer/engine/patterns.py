@@ -70,10 +70,14 @@ def describe(x: Array, valid: Array, fs: float, sigma: float) -> Pattern | None:
 
 
 def nearest(frequency_hz: float, bandwidth_hz: float, deviation_hz: float) -> tuple[str, float]:
-    """The pattern whose means are the fewest of its own standard deviations away, and that distance."""
+    """The likeliest pattern, each being a normal distribution, and the distance to it in its standard deviations.
+
+    By distance alone, the pattern with the widest spread would claim everything unusual, however steady.
+    """
     measures = np.array([frequency_hz, bandwidth_hz, deviation_hz])
     distances = {name: float(np.linalg.norm((measures - mean) / sd)) for name, (mean, sd) in PATTERNS.items()}
-    return min(distances.items(), key=lambda item: item[1])
+    name = min(distances, key=lambda name: distances[name] ** 2 / 2 + np.log(PATTERNS[name][1]).sum())
+    return name, distances[name]
 
 
 def _excerpts(x: Array, valid: Array, fs: float) -> Array:

@@ -26,7 +26,7 @@ def modulated(snr_db, seed=0, duration_s=60):
 
 @every_kind
 def test_power_is_a_density_in_microvolts_on_the_recordings_clock(kind):
-    found = distribution(kind, tone(), 100, 120, 130, DEFAULTS)
+    found = distribution(kind, tone() + 0.2, 100, 120, 130, DEFAULTS)
     assert (found.time_s[0], found.time_s[-1]) == pytest.approx((120, 129.98))
     np.testing.assert_allclose(found.power.sum(axis=1) * found.frequency_hz[1], 100**2 / 2, rtol=0.005)
     np.testing.assert_allclose(found.ridge_hz, 6, atol=0.01)

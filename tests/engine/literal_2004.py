@@ -55,10 +55,13 @@ def sequential(qs, z, Thetas, floor, p=42, beta=0.05, rho=0.025):
     return [np.array(column) for column in zip(*rows, strict=True)]
 
 
-def line_model(phi, p):
-    """b and gamma. Equation 42 is round(K log10(m + 1)); equation 45 has M'(M'^2 - 1) and the opposite sign."""
+def line_model(phi, p, slack=0):
+    """b and gamma. Equation 42 is round(K log10(m + 1)); equation 45 has M'(M'^2 - 1) and the opposite sign.
+
+    Each harmonic is read at its highest within `slack` bins of where the paper reads it.
+    """
     m = np.array([m for m in range(K) if (m + 1) * f[p] < 20])
-    logs = np.log(phi[p + np.rint(K * np.log10(m + 1)).astype(int)])
+    logs = np.log([phi[k - slack : k + slack + 1].max() for k in p + np.rint(K * np.log10(m + 1)).astype(int)])
     M1 = len(m)
     b = np.exp(2 * (2 * M1 - 1) / (M1 * (M1 + 1)) * logs.sum() - 6 / (M1 * (M1 + 1)) * (m * logs).sum())  # 44
     gamma = 6 / (M1 * (M1 + 1)) * logs.sum() - 12 / (M1 * (M1**2 - 1)) * (m * logs).sum()

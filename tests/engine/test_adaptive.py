@@ -41,7 +41,7 @@ def test_a_tone_passes_unchanged_at_its_own_frequency(frequency_hz, amplitude):
 @pytest.mark.parametrize(("frequency_hz", "edge_hz"), [(1.5, 3), (18, 12)])
 def test_it_stays_inside_the_band(frequency_hz, edge_hz):
     tracked_hz = hertz(adaptive.track(np.sin(2 * np.pi * frequency_hz * TIME), FS, BETA, DELTA))
-    assert 3 - 1e-9 <= tracked_hz.min() and tracked_hz.max() <= 12 + 1e-9
+    assert tracked_hz.min() >= 3 - 1e-9 and tracked_hz.max() <= 12 + 1e-9
     assert tracked_hz[-1] == pytest.approx(edge_hz)
 
 

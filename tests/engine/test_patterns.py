@@ -48,6 +48,11 @@ def test_wide_band_noise_is_chaotic():
     assert pattern(x).nearest == "chaotic"
 
 
+def test_fast_steady_waves_are_far_from_every_pattern_but_not_chaotic():
+    name, distance = nearest(7.5, 1.6, 0.3)
+    assert name == "uniform" and distance > 3
+
+
 @pytest.mark.parametrize("name", PATTERNS)
 def test_distance_counts_standard_deviations(name):
     mean, sd = np.array(PATTERNS[name])

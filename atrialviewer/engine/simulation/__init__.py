@@ -101,10 +101,9 @@ def _ecg(kind: str, duration_s: float, fs: float, snr_db: float | None, seed: in
             )
         return signal
 
-    shown = slice(6, 9) if kind.startswith("case-") else slice(None)  # the paper defines its cases in V1 to V3 only
-    record = partial(
-        _record, duration_s=duration_s, fs=fs, leads=STANDARD_LEADS[shown], lead_mix=waves.TWELVE_LEADS[:, shown]
-    )
+    first, stop = (6, 9) if kind.startswith("case-") else (0, 12)  # their table has V1 to V3
+    leads, lead_mix = STANDARD_LEADS[first:stop], waves.TWELVE_LEADS[:, first:stop]
+    record = partial(_record, duration_s=duration_s, fs=fs, leads=leads, lead_mix=lead_mix)
     truth = Truth(record(atrial), rhythm.beat_time_s, rhythm.frequency_hz)
     noise_mv = _USUAL_NOISE_MV if snr_db is None else _noise_mv(truth.atrial, snr_db)
     return replace(record(ecg, noise_mv=noise_mv, seed=seed), truth=truth)
