@@ -53,7 +53,7 @@ class Analyser(QObject):
         self.stopped = False
         self._job = Job(self)
         self._job.produced.connect(self._show)
-        self._job.finished.connect(self._settle)
+        self._job.finished.connect(self.status_changed)
         self._job.failed.connect(self._fail)
         self._job.progressed.connect(self.progressed)
         # Starting from the event loop makes one run of changes that come together, and lets the ECG paint first.
@@ -80,6 +80,11 @@ class Analyser(QObject):
     def provisional(self) -> bool:
         """The analysis covers only part of the recording."""
         return self.analysis is not None and not self.analysis.complete
+
+    @property
+    def final(self) -> "Analysis | None":
+        """The analysis if it is of the whole recording with the present settings: fit to be saved or exported."""
+        return None if self.stale or self.provisional else self.analysis
 
     @property
     def absence(self) -> str:
@@ -150,9 +155,6 @@ class Analyser(QObject):
     def _show(self, analysis: "Analysis | None") -> None:
         self.analysis = analysis
         self.analysis_changed.emit()
-        self.status_changed.emit()
-
-    def _settle(self) -> None:
         self.status_changed.emit()
 
     def _fail(self, error: Exception) -> None:

@@ -9,7 +9,8 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from atrialviewer.analysis.edits import Edits
-from atrialviewer.analysis.parameters import DECLARATIONS, PRESETS, Parameters
+from atrialviewer.analysis.parameters import DECLARATIONS, Parameters
+from atrialviewer.export.script import nearest_preset
 from atrialviewer.recording import Annotation, Recording
 
 
@@ -68,10 +69,13 @@ class Document(QObject):
         """Start afresh on a recording. Without `parameters` the present ones stay, as far as they apply to it."""
         state = replace(self._state, edits=edits or Edits(), notes=notes)
         if parameters is not None:
-            name = min(PRESETS, key=lambda name: len(parameters.changed_from(Parameters.preset(name))))
+            name, _ = nearest_preset(parameters)
             state = replace(state, parameters=parameters, preset_name=name, preset=Parameters.preset(name))
-        elif recording is not None:
-            state = replace(state, parameters=self._carried_over(recording))
+        else:
+            carried = self.parameters
+            if self.recording is not None and _is_bare_atrial_signal(self.recording):
+                carried = carried.with_values({"cancellation.method": self.preset["cancellation.method"]})
+            state = replace(state, parameters=_suited(carried, recording))
         self.recording, self._state = recording, state
         self.undo_stack.clear()
         for signal in (self.recording_changed, self.parameters_changed, self.edits_changed, self.notes_changed):
@@ -82,13 +86,16 @@ class Document(QObject):
         label = DECLARATIONS[next(iter(values))].label if len(values) == 1 else "parameters"
         self._change(f"change {label}", dragging=dragging, parameters=self.parameters.with_values(values))
 
+    def reset_parameters(self) -> None:
+        self._change("reset parameters", parameters=_suited(self.preset, self.recording))
+
     def end_drag(self) -> None:
         self._gesture += 1
 
     def load_preset(self, name: str | Path) -> None:
         """Take a built-in preset or a TOML file. Raises ValueError if it cannot be read."""
         preset = Parameters.preset(name)
-        parameters = preset if preset.lead != "auto" else replace(preset, lead=self.parameters.lead)
+        parameters = _suited(preset, self.recording)
         self._change("change preset", parameters=parameters, preset=preset, preset_name=Path(name).stem)
 
     def set_edits(self, edits: Edits, description: str) -> None:
@@ -96,18 +103,6 @@ class Document(QObject):
 
     def set_notes(self, notes: tuple[Annotation, ...], description: str) -> None:
         self._change(description, notes=tuple(sorted(notes, key=lambda note: note.time_s)))
-
-    def _carried_over(self, recording: Recording) -> Parameters:
-        values: dict[str, object] = {}
-        if self.parameters.lead not in recording.leads:
-            values["lead"] = "auto"
-        if not any(annotation.is_beat for annotation in recording.annotations):
-            values["beats.source"] = "detected"
-        if _is_bare_atrial_signal(recording):
-            values["cancellation.method"] = "none"
-        elif self.recording is not None and _is_bare_atrial_signal(self.recording):
-            values["cancellation.method"] = self.preset["cancellation.method"]
-        return self.parameters.with_values(values)
 
     def _change(self, description: str, *, dragging: bool = False, **fields: Any) -> None:
         after = replace(self._state, **fields)
@@ -117,12 +112,26 @@ class Document(QObject):
 
     def _restore(self, state: _State) -> None:
         before, self._state = self._state, state
-        if (before.parameters, before.preset_name, before.preset) != (state.parameters, state.preset_name, state.preset):
+        if replace(before, edits=state.edits, notes=state.notes) != state:
             self.parameters_changed.emit()
         if before.edits != state.edits:
             self.edits_changed.emit()
         if before.notes != state.notes:
             self.notes_changed.emit()
+
+
+def _suited(parameters: Parameters, recording: Recording | None) -> Parameters:
+    """Without the values that cannot apply to this recording."""
+    if recording is None:
+        return parameters
+    values = {}
+    if parameters.lead not in recording.leads:
+        values["lead"] = "auto"
+    if not any(annotation.is_beat for annotation in recording.annotations):
+        values["beats.source"] = "detected"
+    if _is_bare_atrial_signal(recording):
+        values["cancellation.method"] = "none"
+    return parameters.with_values(values)
 
 
 def _is_bare_atrial_signal(recording: Recording) -> bool:

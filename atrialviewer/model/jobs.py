@@ -57,6 +57,11 @@ class Job(QObject):
         self._waiting = None
         self._set_busy(False)
 
+    def wait(self) -> None:
+        """Block until the running work has ended."""
+        if self._thread is not None:
+            self._thread.join()
+
     def _set_busy(self, busy: bool) -> None:
         if busy != self.busy:
             self.busy = busy
@@ -100,8 +105,7 @@ class Job(QObject):
         return request == self._request and shiboken6.isValid(self)
 
     def _end(self, request: int, result: object, failure: Exception | None) -> None:
-        if self._thread is not None:
-            self._thread.join()
+        self.wait()
         self._thread = None
         _working.discard(self)
         if not self._wants(request):
@@ -147,5 +151,4 @@ def stop_all() -> None:
     for job in jobs:
         job.cancel()
     for job in jobs:
-        if job._thread is not None:
-            job._thread.join()
+        job.wait()

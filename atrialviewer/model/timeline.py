@@ -16,6 +16,7 @@ class Timeline(QObject):
     span_changed = Signal()
     cursor_changed = Signal()
     selection_changed = Signal()
+    clock_changed = Signal()
     playing_changed = Signal(bool)
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -24,8 +25,9 @@ class Timeline(QObject):
         self.span_s: Span = (0.0, FIRST_SPAN_S)
         self.cursor_s = 0.0
         self.selection_s: Span | None = None
-        self._clock = QTimer(self, interval=40)
-        self._clock.timeout.connect(self._advance)
+        self.clock_time = False  # times are shown as the time of day, where the recording has one
+        self._player = QTimer(self, interval=40)
+        self._player.timeout.connect(self._advance)
         self._last_tick = 0.0
 
     @property
@@ -84,9 +86,14 @@ class Timeline(QObject):
             self.selection_s = span_s
             self.selection_changed.emit()
 
+    def set_clock_time(self, clock_time: bool) -> None:
+        self.clock_time = clock_time
+        self.span_changed.emit()
+        self.clock_changed.emit()
+
     @property
     def playing(self) -> bool:
-        return self._clock.isActive()
+        return self._player.isActive()
 
     def set_playing(self, playing: bool) -> None:
         """Let the cursor run in real time, turning the page as it goes."""
@@ -96,9 +103,9 @@ class Timeline(QObject):
             if self.cursor_s >= self.duration_s:
                 self.go_to(0.0)
             self._last_tick = time.monotonic()
-            self._clock.start()
+            self._player.start()
         else:
-            self._clock.stop()
+            self._player.stop()
         self.playing_changed.emit(playing)
 
     def _advance(self) -> None:

@@ -1,21 +1,31 @@
 """The objects that every panel shares."""
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
 from atrialviewer.model.analyser import Analyser
 from atrialviewer.model.document import Document
+from atrialviewer.model.library import Library
+from atrialviewer.model.paper import Paper
+from atrialviewer.model.sessions import Sessions
 from atrialviewer.model.timeline import Timeline
 
 
 class Workspace(QObject):
+    said = Signal(str)  # a passing remark for the status bar
+    pointed_at = Signal(str)  # what lies under the pointer; empty when it leaves
+
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.document = Document(self)
         self.timeline = Timeline(self)
         self.analyser = Analyser(self.document, self.timeline, self)
+        self.paper = Paper(self.timeline, self)
+        self.sessions = Sessions(self.document, self.timeline, self.analyser, self.paper, self)
+        self.library = Library(self.document, self.timeline, self.sessions, self)
         # Connected after the analyser and before any panel, so that no panel sees parts of two recordings.
         self.document.recording_changed.connect(self._rewind)
 
     def _rewind(self) -> None:
         recording = self.document.recording
         self.timeline.reset(0.0 if recording is None else recording.duration_s)
+        self.paper.start_afresh()

@@ -1,0 +1,70 @@
+"""Starting the viewer."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from atrialviewer import __version__
+from atrialviewer.analysis.parameters import Parameters
+from atrialviewer.model import jobs
+from atrialviewer.model.library import Request
+from atrialviewer.views import theme
+from atrialviewer.views.errors import ErrorReporter
+from atrialviewer.views.main_window import MainWindow
+
+SWITCH_INTERVAL_S = 0.0005  # a frame asks for the interpreter dozens of times, and waits this long for a worker each time
+COLLECT_EVERY_MS = 1000
+
+
+def run(
+    path: Path | None = None,
+    parameters: Parameters | None = None,
+    read_options: dict[str, Any] | None = None,
+    span_s: tuple[float | None, float | None] | None = None,
+) -> int:
+    """Show a file, a folder or a session, or with no path the demo, until the window closes."""
+    application = start_application()
+    window = MainWindow()
+    sys.excepthook = ErrorReporter(window).report
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C in the terminal ends it; unsaved edits can be recovered
+    window.show()
+    request = Request(path, (read_options or {}) if path else {}, parameters, span_s)
+
+    def begin() -> None:
+        if not window.files.offer_recovery():
+            window.workspace.library.open(request)
+
+    QTimer.singleShot(0, begin)
+    status = application.exec()
+    jobs.stop_all()
+    return status
+
+
+def start_application() -> QApplication:
+    application = QApplication.instance() or QApplication(sys.argv[:1])
+    assert isinstance(application, QApplication)
+    application.setOrganizationName("atrialviewer")
+    application.setApplicationName("atrialviewer")
+    application.setApplicationVersion(__version__)
+    application.setDesktopFileName("atrialviewer")
+    application.setWindowIcon(theme.icon("app"))
+    theme.apply("system")
+    sys.setswitchinterval(SWITCH_INTERVAL_S)
+    # Left automatic, a collection could start in a worker and destroy widgets there, which crashes Qt.
+    gc.disable()
+    collector = QTimer(application, interval=COLLECT_EVERY_MS)
+    collector.timeout.connect(_collect_garbage)
+    collector.start()
+    return application
+
+
+def _collect_garbage() -> None:
+    """The oldest generation is collected only in a quiet moment, as that takes a tenth of a second."""
+    young, _, old = gc.get_count()
+    if young > gc.get_threshold()[0]:
+        gc.collect(2 if old > 30 and jobs.all_idle() and not QApplication.mouseButtons() else 1)

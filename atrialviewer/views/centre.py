@@ -1,0 +1,111 @@
+"""The middle of the window: the ECG, its residual, and the analysis panels in tabs."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from atrialviewer.model.derived import LATE_MS
+from atrialviewer.model.workspace import Workspace
+from atrialviewer.views import theme
+from atrialviewer.views.panels import PANELS, PanelEntry
+from atrialviewer.views.paper.ecg import EcgPanel
+from atrialviewer.views.paper.residual import ResidualPanel
+from atrialviewer.views.status import Notice
+
+SHARES = (47, 18, 35)  # of the height: ECG, residual, tabs
+
+
+class Page(QSplitter):
+    """A tab, whose panels are built when it is first shown."""
+
+    def __init__(self, name: str, entries: Sequence[PanelEntry], workspace: Workspace) -> None:
+        super().__init__(childrenCollapsible=False, handleWidth=1)
+        self.name, self._entries, self._workspace = name, entries, workspace
+
+    def showEvent(self, event: QEvent) -> None:
+        if not self.count():
+            for entry in self._entries:
+                self.addWidget(entry.build(self._workspace))
+            self.setSizes([3000, *[2000] * (self.count() - 1)])
+
+
+class Veil(QWidget):
+    """Lies over a widget whose results no longer hold, once their replacement takes long enough to notice."""
+
+    def __init__(self, workspace: Workspace, covered: QWidget) -> None:
+        super().__init__(covered, visible=False)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._analyser = workspace.analyser
+        self._patience = QTimer(self, singleShot=True, interval=LATE_MS)
+        self._patience.timeout.connect(self._cover)
+        self._analyser.status_changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        if not self._analyser.stale:
+            self._patience.stop()
+            self.hide()
+        elif not self._patience.isActive():
+            self._patience.start()
+
+    def _cover(self) -> None:
+        self.resize(self.screen().virtualSize())  # clipped to whatever size the covered widget takes
+        self.show()
+        self.raise_()
+
+    def paintEvent(self, event: QEvent) -> None:
+        colours = theme.current()
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.translucent(colours.background, 0.55))
+            painter.setPen(QColor(colours.text))
+            painter.drawText(self.visibleRegion().boundingRect(), Qt.AlignmentFlag.AlignCenter, "Updating…")
+
+
+class Centre(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._document = workspace.document
+        self.enlarged = ""  # or "ecg", "analysis"
+        self.notice, self.ecg, self.residual = Notice(workspace), EcgPanel(workspace), ResidualPanel(workspace)
+        self.tabs = QTabWidget(documentMode=True, accessibleName="Analysis")
+        self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.tabs.addTab(Page("spectra", [entry for entry in PANELS if entry.place == "spectra"], workspace), "Spectrum")
+        for entry in PANELS:
+            if entry.place == "tabs":
+                self.tabs.addTab(Page(entry.name, [entry], workspace), entry.title)
+        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=3)
+        for index, widget in enumerate((self.ecg, self.residual, self.tabs)):
+            self.splitter.addWidget(widget)
+            self.splitter.setStretchFactor(index, 0)
+        self.strips = [entry.build(workspace) for entry in PANELS if entry.place == "strip"]
+        self.veils = [Veil(workspace, widget) for widget in (self.residual, self.tabs)]
+        layout = QVBoxLayout(self, spacing=0)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.notice)
+        layout.addWidget(self.splitter, 1)
+        for strip in self.strips:
+            layout.addWidget(strip)
+        self._document.recording_changed.connect(self._show_parts)
+        self.reset_layout()
+
+    @property
+    def tab_name(self) -> str:
+        page = self.tabs.currentWidget()
+        return page.name if isinstance(page, Page) else ""
+
+    def enlarge(self, part: str) -> None:
+        """Give one part all the room, or give it back."""
+        self.enlarged = "" if part == self.enlarged else part
+        self._show_parts()
+
+    def reset_layout(self) -> None:
+        self.splitter.setSizes([100 * share for share in SHARES])
+        self.enlarge("")
+
+    def _show_parts(self) -> None:
+        is_open = self._document.recording is not None
+        self.ecg.setVisible(self.enlarged != "analysis" or not is_open)
+        self.tabs.setVisible(self.enlarged != "ecg" and is_open)
+        for widget in (self.residual, *self.strips):
+            widget.setVisible(is_open)

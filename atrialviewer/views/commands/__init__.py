@@ -1,0 +1,1 @@
+"""Everything that the menus, the keys and the toolbar can do."""

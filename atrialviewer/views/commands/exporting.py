@@ -1,0 +1,58 @@
+"""Handing the present analysis to the export dialogs and to the clipboard."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QGuiApplication
+
+from atrialviewer.export.findings import RESEARCH_USE, findings
+from atrialviewer.views.dialogs.export_base import ExportDialog
+from atrialviewer.views.dialogs.export_data import DataDialog
+from atrialviewer.views.dialogs.export_figure import FigureDialog
+from atrialviewer.views.dialogs.questions import tell
+
+if TYPE_CHECKING:
+    from atrialviewer.views.main_window import MainWindow
+
+_FIGURE_OF_TAB = {"trends": "trends", "compare": "compare", "beats": "beats"}
+
+
+def export_figure(window: "MainWindow", view: str = "") -> None:
+    """Without a `view`, the dialog starts on the figure that is most like what is on screen."""
+    if analysis := window.analyser.final:
+        timeline, centre = window.timeline, window.centre
+        view = view or ("ecg" if centre.enlarged == "ecg" else _FIGURE_OF_TAB.get(centre.tab_name, "three-panel"))
+        start_s, end_s = window.paper.span_s if view in ("ecg", "report") else timeline.span_s
+        span_s = start_s, min(end_s, timeline.duration_s)
+        _open(window, FigureDialog(analysis, view, span_s, timeline.cursor_s, window))
+
+
+def export_data(window: "MainWindow", kind: str) -> None:
+    if analysis := window.analyser.final:
+        _open(window, DataDialog(analysis, kind, window))
+
+
+def copy_findings(window: "MainWindow") -> None:
+    if analysis := window.analyser.final:
+        span_s = window.timeline.selection_s
+        words = findings(analysis.summarize(*span_s) if span_s else analysis.summary, calibrated=analysis.recording.calibrated)
+        scope = f", {span_s[0]:.1f} to {span_s[1]:.1f} s" if span_s else ""
+        _copy(window, f"{analysis.recording.name}{scope}\n{words.text()}\n\n{RESEARCH_USE}")
+
+
+def copy_script(window: "MainWindow", write: Callable[..., str]) -> None:
+    document = window.document
+    try:
+        _copy(window, write(document.recording, document.parameters, document.edits))
+    except ValueError as error:
+        tell(window, "Cannot copy", str(error))
+
+
+def _open(window: "MainWindow", dialog: ExportDialog) -> None:
+    dialog.saved.connect(window.files.say_saved)
+    dialog.open()
+
+
+def _copy(window: "MainWindow", text: str) -> None:
+    QGuiApplication.clipboard().setText(text)
+    window.workspace.said.emit("Copied to the clipboard.")

@@ -1,0 +1,52 @@
+"""The page of keys, written from the same actions as the menus, and the About box."""
+
+import html
+from collections.abc import Iterable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QTextBrowser, QVBoxLayout, QWidget
+
+from atrialviewer import __version__
+from atrialviewer.export.findings import RESEARCH_USE
+
+_MOUSE = (
+    ("Click or drag", "Move the cursor, or use the chosen tool"),
+    ("Shift+drag", "Select an interval"),
+    ("Right click", "Add, delete or reclassify a beat; exclude a stretch; write a note"),
+    ("Wheel, middle drag", "Scroll"),
+    ("Ctrl+wheel", "Zoom"),
+)
+
+
+class HelpDialog(QDialog):
+    def __init__(self, menus: dict[str, list[QAction]], parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Keys and mouse")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        sections = [_section("Mouse", _MOUSE)]
+        for title, actions in menus.items():
+            rows = [(_keys(action), action.statusTip()) for action in actions if action.shortcuts()]
+            sections += [_section(title, rows)] * bool(rows)
+        self.page = QTextBrowser(accessibleName="Keys and mouse")
+        self.page.setHtml(f"<table cellpadding='3'>{''.join(sections)}</table>")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.page)
+        layout.addWidget(buttons)
+        self.resize(640, 560)
+
+
+def show_about(parent: QWidget) -> None:
+    text = f"atrialviewer {__version__}\n\nShows what the atria do in an ECG.\n{RESEARCH_USE}"
+    QMessageBox.about(parent, "About atrialviewer", text)
+
+
+def _keys(action: QAction) -> str:
+    return " or ".join(keys.toString(QKeySequence.SequenceFormat.NativeText) for keys in action.shortcuts())
+
+
+def _section(title: str, rows: Iterable[tuple[str, str]]) -> str:
+    cells = (f"<tr><td nowrap><b>{html.escape(keys)}</b></td><td>{html.escape(what)}</td></tr>" for keys, what in rows)
+    return f"<tr><td colspan='2'><h3>{title}</h3></td></tr>{''.join(cells)}<tr><td></td></tr>"

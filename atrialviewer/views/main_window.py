@@ -1,0 +1,167 @@
+"""The window, which only places the panels and passes on what is done to the window as a whole."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QMimeData, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
+
+from atrialviewer.model.workspace import Workspace
+from atrialviewer.views import preferences, theme
+from atrialviewer.views.centre import Centre
+from atrialviewer.views.commands.command import Actions
+from atrialviewer.views.commands.files import FileCommands
+from atrialviewer.views.commands.table import MENUS
+from atrialviewer.views.findings import FindingsPanel
+from atrialviewer.views.lists import EpisodeList, NoteList, RecordingList
+from atrialviewer.views.parameters.panel import ParameterPanel
+from atrialviewer.views.plain_text import menu_text
+from atrialviewer.views.status import StatusBar
+from atrialviewer.views.toolbar import main_toolbar, preset_bar
+
+if TYPE_CHECKING:
+    from atrialviewer.views.cohort.window import CohortWindow
+
+LEFT, RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+FIRST_SIZE = QSize(1600, 950)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__(acceptDrops=True)
+        self.workspace = workspace = Workspace(self)
+        self.document, self.timeline = workspace.document, workspace.timeline
+        self.analyser, self.paper = workspace.analyser, workspace.paper
+        self.timeline.set_clock_time(True)
+        self.theme_name = "system"
+        self.cohort: CohortWindow | None = None
+        self._may_close = False
+
+        self.files = FileCommands(workspace, self)
+        self.centre = Centre(workspace)
+        self.commands = Actions(MENUS, self)
+        self.recordings, self.findings = RecordingList(workspace), FindingsPanel(workspace)
+        self.parameters, self.episodes = ParameterPanel(workspace), EpisodeList(workspace)
+        self.docks = {
+            "Recordings": self._dock("Recordings", self.recordings),
+            "Findings": self._dock("Findings", self.findings),
+            "Parameters": self._dock("Parameters", preset_bar(workspace, self.commands), self.parameters),
+            "Episodes": self._dock("Episodes", self.episodes),
+            "Notes": self._dock("Notes", NoteList(workspace)),
+        }
+        self.setCentralWidget(self.centre)
+        self.addToolBar(main_toolbar(workspace, self.commands))
+        self.setStatusBar(StatusBar(workspace))
+        self.resize(FIRST_SIZE.boundedTo(self.screen().availableSize()))
+        self.reset_layout()
+        preferences.restore(self)
+        self._connect()
+        self._show_state()
+        self.centre.ecg.setFocus()
+
+    def reset_layout(self) -> None:
+        docks, metrics = self.docks, self.fontMetrics()
+        self.setTabPosition(LEFT | RIGHT, QTabWidget.TabPosition.South)
+        for name, dock in docks.items():
+            self.removeDockWidget(dock)
+            dock.setFloating(False)
+            self.addDockWidget(LEFT if name == "Recordings" else RIGHT, dock)
+            dock.setVisible(name != "Recordings")
+        self.tabifyDockWidget(docks["Parameters"], docks["Episodes"])
+        self.tabifyDockWidget(docks["Episodes"], docks["Notes"])
+        docks["Parameters"].raise_()
+        self.resizeDocks([docks["Findings"]], [metrics.horizontalAdvance("0" * 41)], Qt.Orientation.Horizontal)
+        self.resizeDocks([docks["Findings"], docks["Parameters"]], [1000, 1000], Qt.Orientation.Vertical)
+        self.centre.reset_layout()
+
+    def set_theme(self, name: str) -> None:
+        self.theme_name = name
+        theme.apply(name)
+
+    def show_cohort(self) -> None:
+        if self.cohort is None:
+            from atrialviewer.views.cohort.window import CohortWindow  # not at start-up
+
+            self.cohort = CohortWindow(lambda: self.document.parameters, self)
+            self.cohort.open_requested.connect(self.files.open_path)
+        self.cohort.show()
+        self.cohort.raise_()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_path(event.mimeData()):
+            event.setDropAction(Qt.DropAction.CopyAction)  # after a move, the source might delete the file
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        self.files.open_path(_dropped_path(event.mimeData()))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_close:
+            self.files.once_safe(self._allow_closing)
+        if not self._may_close or (self.cohort and not self.cohort.close()):
+            self._may_close = False
+            event.ignore()
+            return
+        preferences.store(self)
+        self.workspace.library.cancel()
+        self.document.open(None)
+
+    def _allow_closing(self) -> None:
+        self._may_close = True
+        self.close()  # does nothing while Qt is closing already; it is for after a save
+
+    def _dock(self, title: str, *widgets: QWidget) -> QDockWidget:
+        dock, content = QDockWidget(title, self, objectName=title), QWidget()
+        layout = QVBoxLayout(content, spacing=0)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for widget in widgets:
+            layout.addWidget(widget)
+        dock.setWidget(content)
+        return dock
+
+    def _connect(self) -> None:
+        library = self.workspace.library
+        for signal in (
+            self.workspace.sessions.changed, library.opened, library.folder_changed, library.busy_changed,
+            self.analyser.status_changed, self.analyser.pinned_changed, self.document.undo_stack.indexChanged,
+            self.timeline.selection_changed, self.timeline.playing_changed, self.paper.changed, self.paper.tool_changed,
+        ):
+            signal.connect(self._show_state)
+        library.browsing.connect(self.docks["Recordings"].show)
+        library.opened.connect(self._paint_now)
+        self.recordings.chosen.connect(self._open_chosen)
+        self.timeline.playing_changed.connect(self._show_playing)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
+
+    def _show_state(self) -> None:
+        recording, sessions, steps = self.document.recording, self.workspace.sessions, self.document.undo_stack
+        names = [recording and recording.name, sessions.path and sessions.path.name]
+        self.setWindowTitle("".join(f"{name} – " for name in names if name).replace(" – ", "[*] – ", 1) + "atrialviewer")
+        self.setWindowModified(sessions.unsaved)
+        self.commands["undo"].setText(f"&Undo {menu_text(steps.undoText())}")
+        self.commands["redo"].setText(f"&Redo {menu_text(steps.redoText())}")
+        self.commands.refresh()
+
+    def _show_playing(self, playing: bool) -> None:
+        self.commands["play"].setIcon(theme.icon("pause" if playing else "play"))
+
+    def _paint_now(self) -> None:
+        """Before the analysis starts, and with it the slow imports."""
+        if layout := self.layout():
+            layout.activate()
+        self.centre.ecg.viewport().repaint()
+
+    def _open_chosen(self, path: Path) -> None:
+        if self.document.recording is None or path != self.document.recording.path or self.workspace.library.busy:
+            self.files.open_path(path)
+            if not self.workspace.library.busy:
+                self.recordings.mark_open()
+
+    def _follow_system_theme(self) -> None:
+        self.set_theme(self.theme_name)
+
+
+def _dropped_path(data: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)

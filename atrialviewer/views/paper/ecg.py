@@ -1,0 +1,194 @@
+"""The leads on ECG paper."""
+
+import math
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPolygonF
+
+from atrialviewer.model.excerpts import Excerpt, Feed, baseline_filtered, read_excerpt, residual_range_mv
+from atrialviewer.model.lead_layout import Cell, arrange
+from atrialviewer.model.paper import CHOICES
+from atrialviewer.model.workspace import Workspace
+from atrialviewer.recording import ReadError, Recording
+from atrialviewer.views import theme
+from atrialviewer.views.paper import marks
+from atrialviewer.views.paper.grid import paint_grid
+from atrialviewer.views.paper.sheet import Sheet
+from atrialviewer.views.plotting import Key, pen
+
+WELCOME = (
+    "No recording is open.\n\nDrop an ECG file or a folder here, or choose File > Open.\n"
+    "File > Open from PhysioNet fetches a real patient's ECG; File > New simulated recording makes one up."
+)
+PULSE_S = 0.2
+
+
+class EcgPanel(Sheet):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "ECG")
+        self.veil = 0
+        self.shows_time_axis = False  # the residual's, right below, serves both
+        self.cells: list[Cell] = []
+        self._shown: Excerpt | None = None
+        self._row_px = 1.0
+        self._filtered, self._residual = Feed(self), Feed(self)
+        for feed in (self._filtered, self._residual):
+            feed.changed.connect(self.invalidate)
+            self.document.recording_changed.connect(feed.forget)
+        self.document.parameters_changed.connect(self.invalidate)
+        self.document.edits_changed.connect(self.repaint_later)
+        self.document.notes_changed.connect(self.repaint_later)
+        self.paper.changed.connect(self._tell_width)
+
+    def redraw(self) -> None:
+        recording, style = self.document.recording, self.paper.style
+        self.lines, self.cells, self._shown = [], [], None
+        self.title = self._title(recording)
+        self.set_stale(False)
+        self.set_message("" if recording else WELCOME)
+        if recording is None:
+            return
+        self._arrange(recording)
+        self.legend = [Key(self.paper.speed_text)]
+        self.px_per_mv = style.gain_mm_mv * self.px_per_mm
+        if style.signal != "residual":
+            try:
+                self._draw_ecg(recording)
+            except ReadError as error:
+                self.set_message(str(error))
+                return
+        if style.signal != "ecg":
+            self._draw_residual(recording)
+        if self.analyser.analysis and len(self.analyser.analysis.beats.time_s):
+            self.legend.append(Key("▼ beats, RR in ms"))
+
+    def _title(self, recording: Recording | None) -> str:
+        name = "Residual" if self.paper.style.signal == "residual" else "ECG"
+        if recording and recording.format == "simulated":
+            name = f"Simulated {name if name == 'ECG' else name.lower()}"
+        return f"{name} at the cursor" if self.paper.detached else name
+
+    def _arrange(self, recording: Recording) -> None:
+        leads = [lead for lead in recording.leads if lead not in self.paper.hidden_leads] or list(recording.leads)
+        analysis, style = self.analyser.analysis, self.paper.style
+        height_px = max(self.area.height() - self.line_px, 1)
+        height_mv = height_px / self.px_per_mm / style.gain_mm_mv
+        self.cells = arrange(leads, style.layout, analysis.lead if analysis else "V1", height_mv)
+        self._row_px = height_px / (1 + max(cell.row for cell in self.cells))
+
+    def _draw_ecg(self, recording: Recording) -> None:
+        """The filter is too slow for this thread: until its excerpt arrives, the file's own samples stand in."""
+        excerpt, parameters = None, self.document.parameters.filter
+        if self.paper.style.filtered:
+            signal = partial(baseline_filtered, recording, parameters)
+            excerpt = self._filtered.get(parameters, signal, self.x_range, self.step_s)
+        is_filtered = excerpt is not None and excerpt.covers(*self.x_range)
+        if excerpt is None or not is_filtered:
+            excerpt = read_excerpt(recording, self.x_range, self.step_s)
+        self._draw(recording, excerpt, theme.current().ecg, self.px_per_mv, centred=not is_filtered)
+        self._shown = excerpt
+        self.legend.append(Key(f"{self.paper.style.gain_mm_mv:g} mm/mV" if recording.calibrated else "not calibrated"))
+        self.legend.append(Key(f"above {parameters.highpass_hz:.2g} Hz" if is_filtered else "unfiltered"))
+
+    def _draw_residual(self, recording: Recording) -> None:
+        analysis, style, colour = self.analyser.analysis, self.paper.style, theme.current().atrial
+        if analysis is None:
+            self._residual.forget()
+            if style.signal == "residual":
+                self.set_message(self.analyser.absence)
+            return
+        room_mm_mv = self._row_px / 2 / self.px_per_mm / residual_range_mv(analysis)
+        fitting = [gain for gain in CHOICES["residual_gain_mm_mv"] if 0 < gain <= room_mm_mv]
+        gain_mm_mv = style.residual_gain_mm_mv or max(fitting, default=10.0)
+        excerpt = self._residual.get(analysis, lambda: analysis.residual, self.x_range, self.step_s)
+        if excerpt:
+            self._draw(recording, excerpt, colour, gain_mm_mv * self.px_per_mm, centred=False)
+        if style.signal == "residual":
+            self._shown, self.px_per_mv = excerpt, gain_mm_mv * self.px_per_mm
+            self.set_stale(self._residual.late)
+        self.legend.append(Key(f"residual, {gain_mm_mv:g} mm/mV" if recording.calibrated else "residual", colour))
+
+    def _draw(self, recording: Recording, excerpt: Excerpt, colour: str, px_per_mv: float, centred: bool) -> None:
+        for cell in self.cells:
+            lead, span_s = recording.leads.index(cell.lead), self._cell_span_s(cell)
+            zero_px = self._zero_px(cell.row) + (excerpt.baseline_mv(lead, *span_s) * px_per_mv if centred else 0)
+            self.add_line(colour, *excerpt.line(lead, *span_s), zero_px, px_per_mv)
+
+    def _cell_span_s(self, cell: Cell) -> tuple[float, float]:
+        start_s = self.x_range[0]
+        width_s = min(self.x_range[1], self.timeline.duration_s) - start_s
+        return start_s + cell.start * width_s, start_s + cell.end * width_s
+
+    def _zero_px(self, row: int) -> float:
+        return self.area.top() + self.line_px + (row + 0.55) * self._row_px
+
+    def value_at(self, position: QPointF) -> tuple[str, float]:
+        recording, time_s = self.document.recording, self.x_at(position.x())
+        column = [cell for cell in self.cells if self._cell_span_s(cell)[0] <= time_s <= self._cell_span_s(cell)[1]]
+        if not (recording and self._shown and column) or self._dirty:
+            return "", math.nan
+        lead = min(column, key=lambda cell: abs(self._zero_px(cell.row) - position.y())).lead
+        return lead, self._shown.value_mv(recording.leads.index(lead), time_s)
+
+    @property
+    def measures_voltage(self) -> bool:
+        return super().measures_voltage and self.paper.style.signal != "both"  # two gains: whose microvolts?
+
+    def paint_under(self, painter: QPainter) -> None:
+        self._paint_pulses(painter)
+        if self.paper.style.grid:
+            paint_grid(painter, self.area, self.x_range[0], self.x_px(1.0) - self.x_px(0.0), self.px_per_mv)
+        self.paint_lines(painter)
+
+    def _paint_pulses(self, painter: QPainter) -> None:
+        """The calibration pulse in the margin: at every row where there is room, else at the last."""
+        recording, colours = self.document.recording, theme.current()
+        if not (recording and recording.calibrated and self.cells):
+            return
+        rows = 1 + max(cell.row for cell in self.cells)
+        size_mv = 1.0 if self.paper.style.signal != "residual" and self.px_per_mv < self.area.height() / 2 else 0.1
+        height, right = round(size_mv * self.px_per_mv), self.area.left() - 6
+        left = right - round(min(self.x_px(PULSE_S) - self.x_px(0.0), self.left_px - 14))
+        painter.setPen(pen(colours.muted))
+        for row in range(rows) if height + 6 < self._row_px else [rows - 1]:
+            y = round(self._zero_px(row))
+            corners = (left - 5, y), (left, y), (left, y - height), (right, y - height), (right, y), (right + 5, y)
+            painter.drawPolyline(QPolygonF([QPointF(*corner) for corner in corners]))
+        below = QRectF(0, min(self._zero_px(rows - 1) + 1, self.height() - self.line_px), right + 3, self.line_px)
+        painter.drawText(below, Qt.AlignmentFlag.AlignRight, f"{size_mv:g} mV")
+
+    def paint_over(self, painter: QPainter) -> None:
+        colours, analysis = theme.current(), self.analyser.analysis
+        painter.setClipRect(self.area)
+        for cell in self.cells:
+            x, y = round(self.x_px(self._cell_span_s(cell)[0])), self._zero_px(cell.row)
+            if cell.start:
+                painter.setPen(pen(colours.muted))
+                painter.drawLine(QLineF(x, y - self._row_px / 5, x, y + self._row_px / 5))
+            analysed = analysis is not None and cell.lead == analysis.lead
+            above = min(self._row_px / 2, 3 * self.line_px)
+            self.paint_tag(painter, cell.lead, QPointF(x + 2, y - above), colours.atrial if analysed else colours.text)
+        marks.paint_edits(self, painter)
+        marks.paint_beats(self, painter)
+        marks.paint_annotations(self, painter)
+        super().paint_over(painter)
+
+    def resizeEvent(self, event: Any) -> None:
+        super().resizeEvent(event)
+        if hasattr(self, "cells"):  # the base class calls this while it is built
+            self._tell_width()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ScreenChangeInternal:
+            self._tell_width()
+        return super().event(event)
+
+    def _tell_width(self) -> None:
+        if self.isVisible() or self.window().isVisible():
+            self.paper.set_width_mm(self.area.width() / self.px_per_mm)
+
+    def showEvent(self, event: QEvent) -> None:
+        super().showEvent(event)
+        self._tell_width()

@@ -1,0 +1,183 @@
+"""One row of controls for one parameter, of the kind that its declaration calls for."""
+
+import math
+
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QGridLayout,
+    QSizePolicy,
+    QSlider,
+    QToolButton,
+    QWidget,
+)
+
+from atrialviewer.analysis.parameters import DECLARATIONS
+from atrialviewer.analysis.parameters.declaration import Value
+from atrialviewer.views import theme
+from atrialviewer.views.plain_text import label, tooltip
+
+SLIDER_STEPS = 200
+_OWN_KEYS = {
+    Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End,
+    Qt.Key.Key_PageUp, Qt.Key.Key_PageDown, Qt.Key.Key_Space,
+}
+
+
+class Row(QWidget):
+    """A name, a control and a reset button, which appears when the value is not the preset's."""
+
+    edited = Signal(str, object)  # the key and its new value
+    dragged = Signal(str, object)
+    released = Signal()
+
+    def __init__(self, key: str, control: QWidget) -> None:
+        super().__init__()
+        self.key, self.declaration, self.control = key, DECLARATIONS[key], control
+        declared = self.declaration
+        self._preset_value = declared.default
+        self.name = label(f"{declared.label} {declared.symbol}".strip(), wrap=True)
+        self.name.setBuddy(control)
+        self.reset = QToolButton(autoRaise=True, icon=theme.icon("reset"), accessibleName=f"Reset {declared.label}")
+        self.reset.setFixedSize(20, 20)
+        self.reset.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        policy = self.reset.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.reset.setSizePolicy(policy)
+        self.reset.clicked.connect(self._reset)
+        self.setToolTip(tooltip(f"{declared.help}\n{key}: {declared.allowed}"))
+        self.grid = QGridLayout(self, horizontalSpacing=4, verticalSpacing=0)
+        self.grid.setContentsMargins(0, 0, 0, 0)
+        self.grid.setColumnStretch(0, 1)
+        for column, widget in enumerate((self.name, control, self.reset)):
+            self.grid.addWidget(widget, 0, column)
+        self.adopt(control)
+
+    def adopt(self, control: QWidget) -> None:
+        control.setAccessibleName(self.declaration.label)
+        control.setAccessibleDescription(self.declaration.help)
+        control.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        control.installEventFilter(self)
+
+    def show_value(self, value: Value, preset_value: Value) -> None:
+        self._preset_value = preset_value
+        changed, font = value != preset_value, self.name.font()
+        font.setBold(changed)
+        self.name.setFont(font)
+        self.reset.setVisible(changed)
+        self.reset.setToolTip(f"Reset to {preset_value}")
+        with QSignalBlocker(self.control):
+            self.set_control(value)
+
+    def set_control(self, value: Value) -> None:
+        raise NotImplementedError
+
+    def eventFilter(self, control: QObject, event: QEvent) -> bool:
+        """The wheel scrolls the panel past a control, and the window's keys give way to a control that has focus."""
+        if event.type() == QEvent.Type.Wheel and not (isinstance(control, QWidget) and control.hasFocus()):
+            event.ignore()
+            return True
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and event.key() in _OWN_KEYS:
+            event.accept()
+        return False
+
+    def _reset(self) -> None:
+        self.edited.emit(self.key, self._preset_value)
+
+
+class SwitchRow(Row):
+    def __init__(self, key: str) -> None:
+        super().__init__(key, box := QCheckBox())
+        self.box = box
+        box.toggled.connect(self._toggle)
+
+    def set_control(self, value: Value) -> None:
+        self.box.setChecked(bool(value))
+
+    def _toggle(self, checked: bool) -> None:
+        self.edited.emit(self.key, checked)
+
+
+class ChoiceRow(Row):
+    def __init__(self, key: str) -> None:
+        super().__init__(key, box := QComboBox())
+        self.box = box
+        box.addItems([str(choice) for choice in self.declaration.choices])
+        box.currentIndexChanged.connect(self._choose)
+
+    def set_control(self, value: Value) -> None:
+        self.box.setCurrentIndex(self.declaration.choices.index(value))
+
+    def _choose(self, index: int) -> None:
+        self.edited.emit(self.key, self.declaration.choices[index])
+
+
+class NumberRow(Row):
+    def __init__(self, key: str) -> None:
+        super().__init__(key, box := _NumberBox(keyboardTracking=False, alignment=Qt.AlignmentFlag.AlignRight))
+        declared, self.box = self.declaration, box
+        assert declared.limits is not None
+        self._low, self._high = declared.limits
+        self._whole = isinstance(declared.default, int)
+        box.setDecimals(0 if self._whole else 6)
+        box.setRange(self._low, self._high)
+        box.setSuffix(f" {declared.unit}" if declared.unit else "")
+        box.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        box.setFixedWidth(box.fontMetrics().horizontalAdvance("000 samples") + 26)
+        box.valueChanged.connect(self._type)
+        steps = int(self._high - self._low) if self._whole and not declared.logarithmic else SLIDER_STEPS
+        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=steps, pageStep=max(steps // 10, 1))
+        self.slider.valueChanged.connect(self._slide)
+        self.slider.sliderReleased.connect(self.released)
+        self.grid.addWidget(self.slider, 1, 0, 1, 2)
+        self.adopt(self.slider)
+
+    def set_control(self, value: Value) -> None:
+        if self.slider.isSliderDown():  # the hand is ahead of the analysis
+            return
+        number = float(value)
+        self.box.setValue(number)
+        self.box.setSingleStep(self._resolution(number))
+        if self._value_at(self.slider.value()) != number:
+            scale = math.log if self.declaration.logarithmic else float
+            share = (scale(number) - scale(self._low)) / (scale(self._high) - scale(self._low))
+            with QSignalBlocker(self.slider):
+                self.slider.setValue(round(share * self.slider.maximum()))
+
+    def _value_at(self, position: int) -> float:
+        """A round number near the slider's place."""
+        share = position / self.slider.maximum()
+        if share in (0, 1):
+            return self._high if share else self._low
+        if self.declaration.logarithmic:
+            exact = self._low * (self._high / self._low) ** share
+        else:
+            exact = self._low + share * (self._high - self._low)
+        step = self._resolution(exact)
+        return min(max(round(round(exact / step) * step, 6), self._low), self._high)
+
+    def _resolution(self, near: float) -> float:
+        extent = near / 10 if self.declaration.logarithmic else (self._high - self._low) / 30
+        return 1 if self._whole else 10.0 ** math.floor(math.log10(extent))
+
+    def _slide(self, position: int) -> None:
+        value = self._value_at(position)
+        with QSignalBlocker(self.box):
+            self.box.setValue(value)
+        (self.dragged if self.slider.isSliderDown() else self.edited).emit(self.key, value)
+
+    def _type(self, value: float) -> None:
+        self.edited.emit(self.key, value)
+
+
+class _NumberBox(QDoubleSpinBox):
+    def textFromValue(self, value: float) -> str:
+        return f"{value:g}".replace(".", self.locale().decimalPoint())  # without trailing zeros
+
+
+def row_for(key: str) -> Row:
+    declared = DECLARATIONS[key]
+    return (ChoiceRow if declared.choices else NumberRow if declared.limits else SwitchRow)(key)
