@@ -30,6 +30,10 @@ class Derived(QObject, Generic[T]):
         self._job.failed.connect(self._fail)
         self._patience = QTimer(self, singleShot=True, interval=LATE_MS)
         self._patience.timeout.connect(self._be_late)
+        self._work: Callable[[Progress], T] | None = None
+        # A thread started during a paint would take the interpreter from that very frame.
+        self._after_painting = QTimer(self, singleShot=True, interval=0)
+        self._after_painting.timeout.connect(self._start)
         workspace.document.recording_changed.connect(self.forget)
 
     def get(self, basis: object, detail: object, work: Callable[[Progress], T]) -> T | None:
@@ -40,7 +44,9 @@ class Derived(QObject, Generic[T]):
         """
         if basis is not self._basis or (detail != self._detail and not self._job.busy):
             self._basis, self._detail, self.error = basis, detail, ""
-            self._job.start(work)
+            self._job.cancel()
+            self._work = work
+            self._after_painting.start()
             if not self._patience.isActive():
                 self._patience.start()
         return self.value
@@ -48,8 +54,13 @@ class Derived(QObject, Generic[T]):
     def forget(self) -> None:
         self._job.cancel()
         self._patience.stop()
-        self.value = self._basis = self._detail = None
+        self.value = self._basis = self._detail = self._work = None
         self.error, self.late = "", False
+
+    def _start(self) -> None:
+        work, self._work = self._work, None
+        if work:
+            self._job.start(work)
 
     def _keep(self, value: T | None) -> None:
         self._patience.stop()

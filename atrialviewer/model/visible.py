@@ -18,15 +18,15 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis
 
 LONGEST_SPAN_S = 300
-RANGE_DB = 25
+RANGE_DB = 20
 SHOWN_BAND_HZ = (1.0, 16.0)
 _PAGE_S = 30
 
 
-def obstacle(analysis: "Analysis", span_s: Span) -> str:
+def obstacle(analysis: "Analysis", span_s: Span, longest_s: int = LONGEST_SPAN_S) -> str:
     """Why nothing can be computed for a span, or nothing if it can."""
-    if span_s[1] - span_s[0] > LONGEST_SPAN_S:
-        return f"Zoom in to {LONGEST_SPAN_S // 60} minutes or less."
+    if span_s[1] - span_s[0] > longest_s:
+        return f"Zoom in to {longest_s // 60} min or less."
     if min(span_s[1], analysis.end_s) - max(span_s[0], analysis.start_s) < 0.1:
         return "This part has not been analysed yet."
     return ""

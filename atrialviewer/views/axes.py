@@ -34,6 +34,11 @@ def log_ticks(low: float, high: float, most: float) -> Ticks:
     return ticks
 
 
+def no_ticks(low: float, high: float, most: float) -> Ticks:
+    """For a plot without values, where a scale would suggest some."""
+    return []
+
+
 def number(value: float) -> str:
     return f"{round(value, 10) + 0.0:g}".replace("-", "−")
 

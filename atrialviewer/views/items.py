@@ -45,13 +45,16 @@ class Line(pg.PlotCurveItem):
 
 
 def paint_dots(plot: Plot, painter: QPainter, x: Array, y: Array, colour: str, diameter_px: float = 5) -> None:
-    known = np.isfinite(y)
-    dot = pen(colour, diameter_px if len(x) <= MOST_DOTS else 2)
-    dot.setCapStyle(Qt.PenCapStyle.RoundCap if len(x) <= MOST_DOTS else Qt.PenCapStyle.SquareCap)
+    """Many dots are small and square."""
+    known, few = np.isfinite(y), len(x) <= MOST_DOTS
+    if not known.any():
+        return
+    dot = pen(colour, diameter_px if few else 2)
+    dot.setCapStyle(Qt.PenCapStyle.RoundCap if few else Qt.PenCapStyle.SquareCap)
     painter.save()
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(x) <= MOST_DOTS)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, few)
     painter.setPen(dot)
-    painter.drawPoints([*map(QPointF, plot.x_px(x[known]), plot.y_px(y[known]))])
+    painter.drawPoints(pg.functions.arrayToQPolygonF(plot.x_px(x[known]), plot.y_px(y[known])))
     painter.restore()
 
 
@@ -69,13 +72,19 @@ class Heat:
         self._x, self._y = (x[0] - x_step / 2, x[-1] + x_step / 2), (y[0] - half_y, y[-1] + half_y)
         self.shares = np.clip(np.nan_to_num(shares), 0, 1)
         self._pixels = _colour_table(colours)[np.ascontiguousarray((self.shares.T[::-1] * 255 + 0.5).astype(np.uint8))]
-        self._image = QImage(self._pixels.data, len(x), len(y), QImage.Format.Format_RGB32)
+        self._image = self._shrunk = QImage(self._pixels.data, len(x), len(y), QImage.Format.Format_RGB32)
 
     def paint(self, plot: Plot, painter: QPainter) -> None:
         corners = (QPointF(plot.x_px(x), plot.y_px(y)) for x, y in zip(self._x, self._y[::-1], strict=True))
         painter.setClipRect(plot.area)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        painter.drawImage(QRectF(*corners), self._image)
+        target = QRectF(*corners)
+        columns = max(round(target.width() * plot.devicePixelRatioF()), 1)
+        if self._image.width() < 1.5 * columns:
+            self._shrunk = self._image
+        elif self._shrunk.width() != columns:  # drawing alone would skip columns, and so show a moiré
+            self._shrunk = self._image.scaled(columns, self._image.height(), mode=Qt.TransformationMode.SmoothTransformation)
+        painter.drawImage(target, self._shrunk)
 
 
 @cache

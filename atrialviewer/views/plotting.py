@@ -4,6 +4,9 @@ pyqtgraph draws the data in a ViewBox. The frame round it is painted here in one
 more than most panels' data, and they let labels collide in a small panel.
 """
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -13,7 +16,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 from PySide6.QtWidgets import QGraphicsView
 
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis, Ticks
+from atrialviewer.views.axes import Axis
 
 Item = TypeVar("Item")
 Align = Qt.AlignmentFlag
@@ -29,6 +32,18 @@ def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = SOLID) -> Q
     if style == DASHED:
         result.setDashPattern([2.5, 2.5])
     return result
+
+
+@contextmanager
+def _contained(painter: QPainter) -> Iterator[None]:
+    """Restores the painter, and reports a fault here: PySide can crash on an exception that leaves a paint method."""
+    painter.save()
+    try:
+        yield
+    except Exception as error:
+        sys.excepthook(type(error), error, error.__traceback__)
+    finally:
+        painter.restore()
 
 
 @dataclass(frozen=True)
@@ -91,6 +106,9 @@ class Plot(pg.GraphicsView):
             try:
                 self.prepare()
                 self.redraw()
+            except Exception as error:  # half-set items would be a wrong picture
+                self.set_message("This could not be drawn.")
+                sys.excepthook(type(error), error, error.__traceback__)
             finally:
                 self._redrawing = False
             self._lay_out()
@@ -188,16 +206,18 @@ class Plot(pg.GraphicsView):
         painter.fillRect(self.rect(), QColor(colours.background))
         if self.message:
             return
-        painter.save()
-        painter.setFont(self._font)
-        if self.grid:
-            painter.setPen(pen(theme.translucent(colours.rule, 0.6)))
-            rows = [round(self.y_px(value)) for value, _ in self._y_ticks()]
-            painter.drawLines([QLineF(self.area.left(), y, self.area.right(), y) for y in rows])
-        self.paint_under(painter)
-        painter.restore()
+        with _contained(painter):
+            painter.setFont(self._font)
+            if self.grid:
+                painter.setPen(pen(theme.translucent(colours.rule, 0.6)))
+                painter.drawLines([QLineF(self.area.left(), y, self.area.right(), y) for y, _, _ in self.y_labels()])
+            self.paint_under(painter)
 
     def drawForeground(self, painter: QPainter, _: QRectF) -> None:
+        with _contained(painter):
+            self._paint_frame(painter)
+
+    def _paint_frame(self, painter: QPainter) -> None:
         colours = theme.current()
         painter.setFont(self._font)
         if self.message:
@@ -205,9 +225,8 @@ class Plot(pg.GraphicsView):
             room = QRectF(self.rect()).adjusted(12, self.area.top(), -12, -2)
             painter.drawText(room, Align.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
         else:
-            painter.save()
-            self.paint_over(painter)
-            painter.restore()
+            with _contained(painter):
+                self.paint_over(painter)
             if self.stale:
                 painter.fillRect(self.area, theme.translucent(colours.background, 0.45))
             painter.setPen(pen(colours.rule))
@@ -227,16 +246,20 @@ class Plot(pg.GraphicsView):
         painter.setPen(QColor(colours.text))
         painter.drawText(row, LEFT, title)
         painter.setFont(self._font)
-        room, placed = self.area.right() - row.left() - bold.horizontalAdvance(title), []
+        # Remarks follow the title, and the legend proper ends above the data's right edge.
+        free_from, room, keys = row.left() + bold.horizontalAdvance(title) + 10, self.area.right(), []
         for key in () if self.message else self.legend:
-            if self.key_width(key) + 10 <= room:
+            if free_from + self.key_width(key) > room:
+                continue
+            if key.colour:
+                keys.append(key)
                 room -= self.key_width(key) + 10
-                placed.append(key)
-        x = self.area.right()
-        for key in sorted(reversed(placed), key=lambda key: key.colour is not None):  # remarks stand last
-            x -= self.key_width(key)
-            self.paint_key(painter, key, QPointF(x, row.top()))
-            x -= 10
+            else:
+                self.paint_key(painter, key, QPointF(free_from, row.top()))
+                free_from += self.key_width(key) + 10
+        for key in keys:
+            self.paint_key(painter, key, QPointF(room + 10, row.top()))
+            room += self.key_width(key) + 10
 
     def key_width(self, key: Key) -> float:
         return self.metrics.horizontalAdvance(key.text) + (20 if key.colour else 0)
@@ -251,42 +274,56 @@ class Plot(pg.GraphicsView):
         painter.setPen(QColor(theme.current().muted))
         painter.drawText(QRectF(x - 1, corner.y(), self.key_width(key) + 1, self.line_px), RIGHT, key.text)
 
-    def _paint_x_axis(self, painter: QPainter) -> None:
+    def x_labels(self) -> list[tuple[QRectF, str]]:
+        """The axis' own label, then those of its ticks that fit beside each other."""
         if not self.x_axis:
-            return
-        bottom, advance = self.area.bottom(), self.metrics.horizontalAdvance
-        row = QRectF(0, bottom + 4, self.area.right(), self.line_px)
-        label = self.x_axis.label
-        if advance(label) > self.area.width() / 4:
+            return []
+        advance, top, label = self.metrics.horizontalAdvance, self.area.bottom() + 4, self.x_axis.label
+        if advance(label) > self.area.width() / 5:
             label = self.x_axis.unit or label
-        painter.drawText(row, RIGHT, label)
+        name = QRectF(self.area.right() - advance(label), top, advance(label), self.line_px)
         ticks = self.x_axis.ticks(*self.x_range, self.area.width() / (2.4 * self.line_px))
         widest = max((advance(text) for _, text in ticks), default=0)
-        if widest > self.line_px:
-            ticks = self.x_axis.ticks(*self.x_range, self.area.width() / (widest + 2 * self.line_px))
-        free_from, free_to = 0.0, row.right() - advance(label) - 8
-        for value, text in ticks:
-            x, half = round(self.x_px(value)), advance(text) / 2
-            painter.drawLine(QLineF(x, bottom, x, bottom + 3))
-            if free_from <= x - half and x + half <= free_to:
-                painter.drawText(QRectF(x - half - 1, row.top(), 2 * half + 2, row.height()), Align.AlignCenter, text)
-                free_from = x + half + 6
+        for pitch in (widest + 1.8 * self.line_px, widest + 6, widest / 2 + 3):  # one number alone gives no scale
+            labels, free_from = [(name, label)], 0.0
+            for value, text in self.x_axis.ticks(*self.x_range, self.area.width() / pitch):
+                box = QRectF(round(self.x_px(value)) - advance(text) / 2, top, advance(text), self.line_px)
+                if free_from <= box.left() and box.right() <= (name.left() - 6 if label else self.width()):
+                    labels.append((box, text))
+                    free_from = box.right() + 6
+            if len(labels) > 2:
+                break
+        return labels
 
-    def _y_ticks(self) -> Ticks:
-        return self.y_axis.ticks(*self.y_range, self.area.height() / (1.5 * self.line_px)) if self.y_axis else []
+    def y_labels(self) -> list[tuple[float, QRectF, str]]:
+        """The row of each tick whose label fits, and that label."""
+        labels: list[tuple[float, QRectF, str]] = []
+        line = self.line_px
+        for pitch in (1.6 * line, 0.9 * line, 0.45 * line) if self.y_axis else ():
+            labels, free_below = [], float(self.height() + line)
+            for value, text in sorted(self.y_axis.ticks(*self.y_range, self.area.height() / pitch) if self.y_axis else ()):
+                y = round(self.y_px(value))
+                top = min(max(y - line / 2, self.area.top() - 4), self.height() - line)
+                if top + 0.85 * line <= free_below:
+                    labels.append((y, QRectF(0, top, self.area.left() - 6, line), text))
+                    free_below = top
+            if len(labels) > 1:
+                break
+        return labels
+
+    def _paint_x_axis(self, painter: QPainter) -> None:
+        for index, (box, text) in enumerate(self.x_labels()):
+            painter.drawText(box, Align.AlignCenter | Qt.TextFlag.TextDontClip, text)
+            if index:
+                painter.drawLine(QLineF(box.center().x(), self.area.bottom(), box.center().x(), self.area.bottom() + 3))
 
     def _paint_y_axis(self, painter: QPainter) -> None:
         if not self.y_axis:
             return
         left, line = self.area.left(), self.line_px
-        free_below = float(self.height() + line)
-        for value, text in sorted(self._y_ticks()):
-            y = round(self.y_px(value))
+        for y, box, text in self.y_labels():
             painter.drawLine(QLineF(left - 3, y, left, y))
-            top = min(max(y - line / 2, 0), self.height() - line)
-            if top + 0.85 * line <= free_below:
-                painter.drawText(QRectF(0, top, left - 6, line), RIGHT, text)
-                free_below = top
+            painter.drawText(box, RIGHT, text)
         label = self.y_axis.label
         if self.metrics.horizontalAdvance(label) > self.area.height():
             label = self.y_axis.unit or label

@@ -14,7 +14,7 @@ from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import Array
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis
-from atrialviewer.views.items import Line, padded, paint_dots
+from atrialviewer.views.items import MOST_DOTS, Line, padded, paint_dots
 from atrialviewer.views.panels.grid import PlotGrid
 from atrialviewer.views.panels.templates import NO_BEATS, TemplateList, class_colour
 from atrialviewer.views.plotting import DOTTED, Key
@@ -31,13 +31,13 @@ class BeatPlot(TimePlot):
         super().__init__(workspace, title, y_axis)
         self.veil = 0
 
-    def usable_analysis(self) -> "Analysis | None":
+    def usable_analysis(self, longest_s: int = visible.LONGEST_SPAN_S) -> "Analysis | None":
         """None if there is nothing to show, and then the plot says why."""
         analysis = self.analyser.analysis
         if analysis is None:
             self.set_message(self.analyser.absence)
         else:
-            self.set_message(visible.obstacle(analysis, self.x_range) if len(analysis.beats.time_s) else NO_BEATS)
+            self.set_message(visible.obstacle(analysis, self.x_range, longest_s) if len(analysis.beats.time_s) else NO_BEATS)
         return None if self.message else analysis
 
     def report(self, source: Derived[Any]) -> None:
@@ -53,12 +53,12 @@ class IntervalPlot(BeatPlot):
         self._beats: tuple[Array, ...] = ()
 
     def redraw(self) -> None:
-        if analysis := self.usable_analysis():
+        if analysis := self.usable_analysis(longest_s=3600):
             colours, pinned = theme.current(), self.analyser.pinned
             time_s, rr_ms, _ = self._beats = visible.rr_intervals_ms(analysis, self.x_range)
-            self.line.set_points(time_s, rr_ms, colours.ghost)
-            ghost = visible.rr_intervals_ms(pinned, self.x_range)[:2] if pinned else trends.NO_POINTS
-            self.legend = [Key("pinned", colours.ghost)] if pinned else []
+            self.line.set_points(*(time_s, rr_ms) if len(time_s) <= MOST_DOTS else trends.NO_POINTS, colours.ghost)
+            ghost = visible.rr_intervals_ms(pinned, self.x_range)[:2] if pinned and len(time_s) <= MOST_DOTS else trends.NO_POINTS
+            self.legend = [Key("pinned", colours.ghost)] if len(ghost[0]) else []
             self.ghost.set_key_points(*ghost, Key("pinned", colours.ghost), 4)
             low, high = padded(rr_ms, ghost[1], least=300, margin=0.15)
             self.set_range(y=(max(low, 0), high))
@@ -181,7 +181,7 @@ class BeatsPanel(PlotGrid):
         plots = self.intervals, self.alignment, self.residual, self.other_residual
         rows = 4 if self.height() >= 4 * 6 * self.intervals.line_px else 2
         cells = {plot: (index % rows, 1 + index // rows, 1, 1) for index, plot in enumerate(plots)}
-        self.place({self.templates: (0, 0, rows, 1), **cells}, (1, 3) if rows == 4 else (1, 1.15, 1.5))
+        self.place({self.templates: (0, 0, rows, 1), **cells}, (1, 3) if rows == 4 else (1, 1.15, 1.7))
         for index, plot in enumerate(plots):
             plot.shows_time_axis = index % rows == rows - 1
             plot.invalidate()

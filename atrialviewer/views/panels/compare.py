@@ -12,7 +12,7 @@ from atrialviewer.model.visible import RANGE_DB, SHOWN_BAND_HZ, Compared
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, linear_ticks
-from atrialviewer.views.items import Heat, Line, paint_colour_bar
+from atrialviewer.views.items import Heat, Line, paint_colour_bar, paint_dots
 from atrialviewer.views.panels.grid import PlotGrid
 from atrialviewer.views.plotting import DASHED, DOTTED, LEFT, SOLID, Key, Plot, pen
 from atrialviewer.views.time_plot import TimePlot
@@ -49,7 +49,7 @@ class DistributionPlot(TimePlot):
             "Δf is the frequency resolution: the band about the ridge that holds half the power.\n"
             "For a simulation, the error is the ridge's RMS distance from the true frequency."
         )
-        self.truth, self.ridge = self.add(Line()), self.add(Line())
+        self.truth = self.add(Line())
         self.compared: Compared | None = None
         self.figures: list[str] = []
         self._heat: Heat | None = None
@@ -69,7 +69,6 @@ class DistributionPlot(TimePlot):
             scale = (*colours.negative_heat[:0:-1], *colours.heat)
             self._heat = Heat(shown.time_s, shown.frequency_hz, step_s, (compared.level + 1) / 2, scale)
             self._heat_of = compared, colours
-        self.ridge.set_points(*compared.ridge, colours.model)
         true = Key("true", colours.truth, DASHED)
         self.truth.set_key_points(
             *trends.true_frequency(self.document.recording, self.x_range, self.area.width()), true, 1.5
@@ -85,6 +84,11 @@ class DistributionPlot(TimePlot):
             self._heat.paint(self, painter)
 
     def paint_over(self, painter: QPainter) -> None:
+        if self.compared:  # as dots, because a ridge jumps between peaks
+            time_s, ridge_hz = self.compared.ridge
+            shown = slice(None, None, len(time_s) // round(self.area.width()) + 1)
+            painter.setClipRect(self.area)
+            paint_dots(self, painter, time_s[shown], ridge_hz[shown], theme.current().model, 2)
         super().paint_over(painter)
         corner = QPointF(self.area.left() + 2, self.area.bottom() - self.line_px - 1)
         for text in self.figures:

@@ -31,6 +31,7 @@ class OverviewPanel(TimePlot):
         for signal in (self._line.changed, self._ghost.changed):
             signal.connect(self.invalidate)
         self.document.notes_changed.connect(self.repaint_later)
+        self.right_px = round(self.key_width(Key("fibrillation", "black")) + 14)
         self._grip_s = 0.0
         self._clock = self.clock_start()
 
@@ -77,6 +78,10 @@ class OverviewPanel(TimePlot):
         painter.fillRect(span, theme.translucent(colours.accent, 0.1))
         painter.setPen(pen(colours.cursor, 2))
         painter.drawRect(span)
+        painter.setClipping(False)
+        keys = [*(Key(rhythm, getattr(colours, rhythm), None) for rhythm in self.episodes), Key("not valid", colours.rule, None)]
+        for index, key in enumerate(keys if self.analyser.analysis else ()):
+            self.paint_key(painter, key, QPointF(self.area.right() + 6, self.area.top() + index * self.line_px))
 
     def describe(self, time_s: float) -> str:
         analysis = self.analyser.analysis

@@ -18,6 +18,8 @@ from atrialviewer.views.time_plot import TimePlot
 if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis
 
+LIFT = 0.75  # colour follows this power of the magnitude, so that harmonics show beside their fundamental
+
 
 class SpectrogramPanel(TimePlot):
     def __init__(self, workspace: Workspace) -> None:
@@ -49,7 +51,9 @@ class SpectrogramPanel(TimePlot):
         self.set_range(y=(log_hz[0], log_hz[-1]))
         self._full_scale_uv = trends.full_scale_uv(analysis.spectrogram, analysis.trend)
         if image := self._spectra.image(analysis, span_s, width_px):
-            self.heat = Heat(image.time_s, log_hz, image.step_s, image.rows / self._full_scale_uv, colours.heat)
+            if image.merged:  # maxima are higher than single spectra
+                self._full_scale_uv *= 1.5
+            self.heat = Heat(image.time_s, log_hz, image.step_s, (image.rows / self._full_scale_uv) ** LIFT, colours.heat)
         self.legend = []
         for line, (time_s, frequency_hz), width, key in (
             (self.track, self._track.points(analysis, span_s, width_px), 2, Key("track", colours.model)),
@@ -82,7 +86,7 @@ class SpectrogramPanel(TimePlot):
         super().paint_over(painter)
         bar = QRectF(self.area.right() + 7, self.area.top(), 7, self.area.height())
         ticks = linear_ticks(0, self._full_scale_uv, bar.height() / (2.5 * self.line_px))
-        shares = [(value / self._full_scale_uv, text) for value, text in ticks]
+        shares = [((value / self._full_scale_uv) ** LIFT, text) for value, text in ticks]
         paint_colour_bar(self, painter, bar, theme.current().heat, shares)
         below = QRectF(bar.left() + 3, bar.bottom() + 4, self.right_px, self.line_px)
         painter.drawText(below, LEFT, trends.amplitude_unit(self.document.recording))

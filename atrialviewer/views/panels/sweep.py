@@ -23,7 +23,7 @@ from atrialviewer.export.findings import duration_text
 from atrialviewer.model.sweep import Sweep, sweepable, values_for
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis, linear_ticks, log_ticks
+from atrialviewer.views.axes import Axis, linear_ticks, log_ticks, no_ticks
 from atrialviewer.views.items import Line, padded, paint_dots
 from atrialviewer.views.plotting import DASHED, Align, Key, Plot, pen
 
@@ -36,9 +36,9 @@ class SweepPlot(Plot):
     def __init__(
         self, workspace: Workspace, sweep: Sweep, field: str, title: str, unit: str, least_range: float
     ) -> None:
-        super().__init__(title, y_axis=Axis(unit=unit))
+        super().__init__(title)
         self._document, self._analyser, self._sweep = workspace.document, workspace.analyser, sweep
-        self._field, self._least_range = field, least_range
+        self._field, self._unit, self._least_range = field, unit, least_range
         self.line = self.add(Line())
         self._x = self._y = np.empty(0)
         sweep.changed.connect(self.invalidate)
@@ -62,7 +62,11 @@ class SweepPlot(Plot):
         self._x = np.array([self.place_of(step.value) for step in sweep.steps])
         self._y = np.array([step.figure(self._field) for step in sweep.steps])
         if declaration.limits is None:
-            names = [(float(index), str(value).lower()) for index, value in enumerate(sweep.values)]
+            room_px = self.area.width() / len(sweep.values) - 7
+            names = [
+                (float(index), self.metrics.elidedText(str(value).lower(), Qt.TextElideMode.ElideRight, room_px))
+                for index, value in enumerate(sweep.values)
+            ]
             self.x_axis, x_range = Axis(ticks=lambda *_: names), (-0.5, len(names) - 0.5)
             self.line.set_points(self._x[:0], self._y[:0], colours.atrial)
         else:
@@ -70,6 +74,7 @@ class SweepPlot(Plot):
             self.x_axis = Axis(declaration.label, declaration.unit or declaration.symbol, ticks)
             x_range = padded([self.place_of(value) for value in sweep.values], margin=0.05)
             self.line.set_points(self._x, self._y, colours.atrial, 1.5)
+        self.y_axis = Axis(unit=self._unit, ticks=no_ticks if np.isnan(self._y).all() else linear_ticks)
         self.legend = [Key("× no finding")] * bool(np.isnan(self._y).any()) + [Key("now", colours.cursor, DASHED)]
         self.set_range(x=x_range, y=padded(self._y, least=self._least_range, margin=0.15))
 
@@ -113,7 +118,8 @@ class SweepPanel(QWidget):
         controls, plots, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         controls.setSpacing(6)
         controls.addWidget(self.keys, 1)
-        for widget in (QLabel("from"), self.low, QLabel("to"), self.high, self.count, self.run):
+        self._range_widgets = QLabel("from"), self.low, QLabel("to"), self.high, self.count
+        for widget in (*self._range_widgets, self.run):
             controls.addWidget(widget)
         for plot in self.plots:
             plots.addWidget(plot, 1)
@@ -153,8 +159,8 @@ class SweepPanel(QWidget):
             box.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
             box.setRange(*limits)
             box.setValue(value)
-        for widget in (self.low, self.high, self.count):
-            widget.setEnabled(declaration.limits is not None)
+        for widget in self._range_widgets:
+            widget.setVisible(declaration.limits is not None)
 
     def _run_or_stop(self) -> None:
         if self.sweep.busy:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPainter
 from atrialviewer.model import trends
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis
+from atrialviewer.views.axes import Axis, no_ticks
 from atrialviewer.views.items import Line, padded, paint_level
 from atrialviewer.views.panels.grid import PlotGrid
 from atrialviewer.views.plotting import DASHED, Key
@@ -28,7 +28,7 @@ class Quantity:
 QUANTITIES = (
     Quantity("effective_amplitude_uv", "Amplitude, RMS", "µV", 0, 20, "The effective amplitude of the atrial waves."),
     Quantity("frequency_hz", "Frequency", "Hz", 2, 2, "The fundamental frequency of the atrial waves."),
-    Quantity("model_error", "Model error", "e′", 2, 0.3, "The share of each spectrum that the profile does not fit."),
+    Quantity("model_error", "Model error", "e’", 2, 0.3, "The share of each spectrum that the profile does not fit."),
     Quantity("profile_peak", "Profile peak", "b", 2, 0.15, "The height of the line model's fundamental."),
     Quantity("decay", "Harmonic decay", "γ", 2, 0.8, "How fast the harmonics fall off: low for sawtooth waves."),
     Quantity("snr", "SNR", "κ", 1, 3, "The profile's first two peaks over the level between them."),
@@ -74,7 +74,7 @@ class TrendPlot(TimePlot):
             low, high = padded(usual, *values, [self._threshold], least=self.quantity.least_range)
             self.set_range(y=(low if field == "decay" else max(low, 0), high))
         else:
-            self.y_axis = Axis(unit=unit, ticks=lambda *_: [])  # a scale would suggest values
+            self.y_axis = Axis(unit=unit, ticks=no_ticks)
 
     def _readout(self) -> str:
         analysis = self.analyser.analysis
