@@ -32,11 +32,11 @@ class Assessment:
     differences: tuple[Row, ...]  # from the pinned analysis
 
 
-def assess(analysis: "Analysis", pinned: "Analysis | None", span_s: Span | None) -> Assessment:
-    """Of a span, or with None of all that was analysed. Too slow for the UI thread on a long recording."""
+def assess(analysis: "Analysis", pinned: "Analysis | None", span_s: Span | None, *, detailed: bool) -> Assessment:
+    """Of a span, or with None of all that was analysed. A span and the details are too slow for the UI thread."""
     summary = analysis.summarize(*span_s) if span_s else analysis.summary
     words = findings(summary, calibrated=analysis.recording.calibrated)
-    details = _details(analysis, summary, span_s) if words.verdict is Verdict.FOUND else []
+    details = _details(analysis, summary, span_s) if detailed and words.verdict is Verdict.FOUND else []
     if pinned is None:
         return Assessment(words, tuple(details), ())
     before = pinned.summarize(*span_s) if span_s else pinned.summary
@@ -54,12 +54,14 @@ def _details(analysis: "Analysis", summary: Summary, span_s: Span | None) -> lis
         second = f"{pattern.secondary_hz:.1f} Hz, {pattern.secondary_ratio:.0%}" if pattern.secondary_hz > 0 else "none"
         rows += [
             Row(
-                "Nearest pattern", f"{pattern.nearest} (distance {pattern.distance:.1f})",
+                "Nearest pattern",
+                f"{pattern.nearest} (distance {pattern.distance:.1f})",
                 "The published time-frequency pattern that this is most like: a description, not a diagnosis. "
                 "A pattern's own members lie at a distance of about 1.7.",
             ),
             Row(
-                "Principal peak", f"{pattern.frequency_hz:.1f} Hz, {pattern.bandwidth_hz:.1f} Hz wide",
+                "Principal peak",
+                f"{pattern.frequency_hz:.1f} Hz, {pattern.bandwidth_hz:.1f} Hz wide",
                 "The highest peak of the Choi-Williams distribution, and its width at half height.",
             ),
             Row("Deviation", f"{pattern.deviation_hz:.2f} Hz", "The ridge's mean distance from the principal peak."),
@@ -69,7 +71,11 @@ def _details(analysis: "Analysis", summary: Summary, span_s: Span | None) -> lis
     for label, value, meaning in (
         ("SNR", summary.snr, "How far the spectral profile's harmonics stand above the level between them."),
         ("Model error", summary.model_error, "The share of each spectrum that the shifted profile leaves unexplained."),
-        ("QRS residue", summary.ventricular_residue, "The residual's amplitude in the QRS over that outside; 1 is ideal."),
+        (
+            "QRS residue",
+            summary.ventricular_residue,
+            "The residual's amplitude in the QRS over that outside; 1 is ideal.",
+        ),
     ):
         if math.isfinite(value):
             rows.append(Row(label, f"{value:.2f}", meaning))
@@ -81,7 +87,7 @@ def _settings(pinned: "Analysis", analysis: "Analysis") -> list[Row]:
         return f"{value:.4g}" if isinstance(value, float) else str(value).replace("True", "on").replace("False", "off")
 
     rows = [
-        Row(DECLARATIONS[key].label, f"{shown(pinned.parameters[key])} → {shown(value)}", key)
+        Row(key, f"{shown(pinned.parameters[key])} → {shown(value)}", DECLARATIONS[key].help)
         for key, value in analysis.parameters.changed_from(pinned.parameters).items()
     ]
     if pinned.edits != analysis.edits:
@@ -99,6 +105,8 @@ def _differences(before: Summary, after: Summary, calibrated: bool) -> list[Row]
             for summary in (before, after)
         )
         if (math.isnan(old) and math.isnan(new)) or (name == "amplitude_uv" and not calibrated):
+            continue
+        if old == new and not atrial:
             continue
         old_text, new_text = (f"{value:.{decimals}f}" if math.isfinite(value) else "none" for value in (old, new))
         if old == new:

@@ -1,7 +1,6 @@
 """Times as the user reads and types them, and jumps between beats and episodes."""
 
 import math
-from datetime import datetime
 
 import numpy as np
 
@@ -72,5 +71,5 @@ def _step(workspace: Workspace, times_s: np.ndarray, direction: int, what: str) 
 
 def _clock_offset_s(workspace: Workspace) -> float | None:
     recording = workspace.document.recording
-    start: datetime | None = recording.start_time if recording and workspace.timeline.clock_time else None
-    return start and 3600 * start.hour + 60 * start.minute + start.second + start.microsecond / 1e6
+    start = recording.start_time if recording and workspace.timeline.clock_time else None
+    return None if start is None else 3600 * start.hour + 60 * start.minute + start.second + start.microsecond / 1e6

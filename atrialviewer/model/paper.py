@@ -14,7 +14,7 @@ LONGEST_PAGE_S = 120.0  # beyond this an ECG is a smear, so the paper shows a pa
 CHOICES: dict[str, dict[Any, str]] = {
     "speed_mm_s": {speed: f"{speed:g} mm/s" for speed in (12.5, 25.0, 50.0)},
     "gain_mm_mv": {gain: f"{gain:g} mm/mV" for gain in (2.5, 5.0, 10.0, 20.0, 40.0)},
-    "residual_gain_mm_mv": {0.0: "Fit"} | {gain: f"{gain:g} mm/mV" for gain in (10.0, 20.0, 50.0, 100.0, 200.0)},
+    "residual_gain_mm_mv": {0.0: "Automatic"} | {gain: f"{gain:g} mm/mV" for gain in (10.0, 20.0, 50.0, 100.0, 200.0)},
     "layout": {"auto": "Layout to fit", "stacked": "Stacked", "6x2": "6 × 2", "3x4": "3 × 4 and rhythm"},
     "signal": {"ecg": "ECG", "both": "ECG and residual", "residual": "Residual alone"},
 }
@@ -24,7 +24,7 @@ CHOICES: dict[str, dict[Any, str]] = {
 class Style:
     speed_mm_s: float = 25.0
     gain_mm_mv: float = 10.0
-    residual_gain_mm_mv: float = 0.0  # 0 fits it to the room there is
+    residual_gain_mm_mv: float = 0.0  # 0 fits it to the room there is, or over the ECG takes the ECG's
     layout: str = "auto"
     signal: str = "ecg"
     filtered: bool = True

@@ -17,7 +17,7 @@ from atrialviewer.views import theme
 from atrialviewer.views.errors import ErrorReporter
 from atrialviewer.views.main_window import MainWindow
 
-SWITCH_INTERVAL_S = 0.0005  # a frame asks for the interpreter dozens of times, and waits this long for a worker each time
+SWITCH_INTERVAL_S = 0.0005  # a frame needs the interpreter dozens of times, and may wait this long for it each time
 COLLECT_EVERY_MS = 1000
 
 

@@ -14,7 +14,7 @@ from atrialviewer.views.paper.ecg import EcgPanel
 from atrialviewer.views.paper.residual import ResidualPanel
 from atrialviewer.views.status import Notice
 
-SHARES = (47, 18, 35)  # of the height: ECG, residual, tabs
+SHARES = (46, 19, 35)  # of the height: ECG, residual, tabs
 
 
 class Page(QSplitter):
@@ -68,19 +68,23 @@ class Centre(QWidget):
         self._document = workspace.document
         self.enlarged = ""  # or "ecg", "analysis"
         self.notice, self.ecg, self.residual = Notice(workspace), EcgPanel(workspace), ResidualPanel(workspace)
-        self.tabs = QTabWidget(documentMode=True, accessibleName="Analysis")
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.setAccessibleName("Analysis")
         self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.tabs.addTab(Page("spectra", [entry for entry in PANELS if entry.place == "spectra"], workspace), "Spectrum")
+        self.tabs.addTab(
+            Page("spectra", [entry for entry in PANELS if entry.place == "spectra"], workspace), "Spectrum"
+        )
         for entry in PANELS:
             if entry.place == "tabs":
                 self.tabs.addTab(Page(entry.name, [entry], workspace), entry.title)
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=3)
-        for index, widget in enumerate((self.ecg, self.residual, self.tabs)):
-            self.splitter.addWidget(widget)
-            self.splitter.setStretchFactor(index, 0)
+        self.splitter.addWidget(self.ecg)
+        self.splitter.addWidget(self.residual)
+        self.splitter.addWidget(self.tabs)
         self.strips = [entry.build(workspace) for entry in PANELS if entry.place == "strip"]
         self.veils = [Veil(workspace, widget) for widget in (self.residual, self.tabs)]
-        layout = QVBoxLayout(self, spacing=0)
+        layout = QVBoxLayout(self)
+        layout.setSpacing(0)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.notice)
         layout.addWidget(self.splitter, 1)
@@ -107,5 +111,6 @@ class Centre(QWidget):
         is_open = self._document.recording is not None
         self.ecg.setVisible(self.enlarged != "analysis" or not is_open)
         self.tabs.setVisible(self.enlarged != "ecg" and is_open)
-        for widget in (self.residual, *self.strips):
-            widget.setVisible(is_open)
+        self.residual.setVisible(is_open)
+        for strip in self.strips:
+            strip.setVisible(is_open)

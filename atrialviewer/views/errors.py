@@ -34,7 +34,9 @@ class ErrorReporter(QObject):
             self._caught.emit(f"{kind.__name__}: {error}"[:300], details)
 
     def _show(self, summary: str, details: str) -> None:
-        where = f"The details are in {self.log_path}." if _append(self.log_path, details) else "No log could be written."
+        where = (
+            f"The details are in {self.log_path}." if _append(self.log_path, details) else "No log could be written."
+        )
         if self.dialog is None:
             self.dialog = message_box(self._window, "Unexpected error", "")
         self.dialog.setText(

@@ -1,34 +1,40 @@
 """The findings in words and figures."""
 
 from collections.abc import Sequence
+from functools import partial
 
-from PySide6.QtCore import QEvent, QSize, Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
-from atrialviewer.export.findings import Row, duration_text, findings
+from atrialviewer.export.findings import Row, Verdict, duration_text
 from atrialviewer.model.assessment import Assessment, assess
 from atrialviewer.model.derived import LATE_MS
 from atrialviewer.model.jobs import Job
 from atrialviewer.model.navigation import moment_text
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
+from atrialviewer.views.heading import Heading
 from atrialviewer.views.plain_text import label, tooltip
 
 
-class Figures(QWidget):
-    """Names and values under a heading. It hides when it has none."""
+class Figures(QFrame):
+    """Names and values, in a frame if they have a heading. It hides when it has none."""
 
     def __init__(self, heading: str = "") -> None:
         super().__init__()
-        self._grid = QGridLayout(self, horizontalSpacing=10, verticalSpacing=2)
-        self._grid.setContentsMargins(0, 4, 0, 0)
+        self._grid = QGridLayout(self)
+        self._grid.setHorizontalSpacing(10)
+        self._grid.setVerticalSpacing(2)
+        self._grid.setContentsMargins(0, 2, 0, 4)
         self._grid.setColumnStretch(1, 1)
         self._grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("Ventricular rate"))
         if heading:
             title = label(heading)
             title.setFont(theme.small_font(bold=True))
             self._grid.addWidget(title, 0, 0, 1, 2)
+            self.setFrameShape(QFrame.Shape.StyledPanel)
+            self._grid.setContentsMargins(6, 4, 4, 4)
         self._pairs: list[tuple[QLabel, QLabel]] = []
         self.values: dict[str, str] = {}
 
@@ -54,12 +60,16 @@ class FindingsPanel(QScrollArea):
     """Of the selection if there is one, else of all that has been analysed."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Findings")
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setAccessibleName("Findings")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._workspace, self._analyser, self._timeline = workspace, workspace.analyser, workspace.timeline
         self.scope, self.headline = _muted(label(wrap=True)), label(wrap=True)
         self.detail, self.cautions = _muted(label(wrap=True)), label(wrap=True)
-        self.figures, self.details = Figures(), Figures("Pattern and quality")
+        self.figures, self.details = Figures(), Figures()
+        self.more = Heading("Pattern and quality")
+        self.more.toggled.connect(self._assess)
         self.differences = Figures("From the pinned result")
         font = self.headline.font()
         font.setBold(True)
@@ -67,11 +77,14 @@ class FindingsPanel(QScrollArea):
         self.headline.setFont(font)
         for small in (self.scope, self.detail, self.cautions):
             small.setFont(theme.small_font())
-        content = QWidget()
-        layout = QVBoxLayout(content, spacing=3)
+        content = self._content = QWidget()
+        layout = QVBoxLayout(content)
+        layout.setSpacing(3)
         layout.setContentsMargins(10, 6, 6, 6)
-        for widget in (self.scope, self.headline, self.detail, self.differences, self.figures, self.cautions, self.details):
+        for widget in (self.scope, self.headline, self.detail, self.cautions):
             layout.addWidget(widget)
+        for section in (self.differences, self.figures, self.more, self.details):
+            layout.addWidget(section)
         layout.addStretch()
         self.setWidget(content)
         self.setBackgroundRole(QPalette.ColorRole.Base)
@@ -81,16 +94,17 @@ class FindingsPanel(QScrollArea):
         self._job.failed.connect(self._show_failure)
         self._patience = QTimer(self, singleShot=True, interval=LATE_MS)
         self._patience.timeout.connect(self._dim)
-        for signal in (self._analyser.analysis_changed, self._analyser.pinned_changed, self._timeline.selection_changed):
+        for signal in (
+            self._analyser.analysis_changed,
+            self._analyser.pinned_changed,
+            self._timeline.selection_changed,
+        ):
             signal.connect(self._assess)
         self._timeline.clock_changed.connect(self._assess)
         self._analyser.status_changed.connect(self._show_status)
         theme.changed.connect(self._colour)
         self._colour()
         self._assess()
-
-    def sizeHint(self) -> QSize:
-        return QSize(46 * self.fontMetrics().averageCharWidth(), 18 * self.fontMetrics().height())
 
     def showEvent(self, event: QEvent) -> None:
         self._assess()
@@ -103,10 +117,13 @@ class FindingsPanel(QScrollArea):
         elif span_s and not (analysis.start_s <= span_s[0] and span_s[1] <= analysis.end_s):
             self._show_words("", "The selection has not all been analysed.")
         elif self.isVisible():
-            if span_s is None and not self.figures.values:  # need not wait for the pattern
-                self._show(Assessment(findings(analysis.summary, calibrated=analysis.recording.calibrated), (), ()))
-            self._job.start(lambda _: assess(analysis, pinned, span_s))
-            self._patience.start()
+            work = partial(assess, analysis, pinned, span_s, detailed=self.more.isChecked())
+            if span_s is None and not self.more.isChecked():  # nothing to compute
+                self._show(work())
+                return
+            self._job.start(lambda _: work())
+            if not self._patience.isActive():
+                self._patience.start()
 
     def _show_status(self) -> None:
         if self._analyser.analysis is None:
@@ -120,7 +137,7 @@ class FindingsPanel(QScrollArea):
     def _dim(self) -> None:
         """Figures that no longer hold are greyed until the new ones come."""
         outdated = self._analyser.stale or self._job.busy
-        self.widget().setEnabled(not outdated)
+        self._content.setEnabled(not outdated)
         self.scope.setText("Updating…" if outdated else self._scope())
 
     def _scope(self) -> str:
@@ -138,9 +155,13 @@ class FindingsPanel(QScrollArea):
 
     def _show(self, assessment: Assessment) -> None:
         words = assessment.findings
-        self._fill(words.headline, words.detail, words.cautions, (words.rows, assessment.details, assessment.differences))
+        self.more.setVisible(words.verdict is Verdict.FOUND)
+        self._fill(
+            words.headline, words.detail, words.cautions, (words.rows, assessment.details, assessment.differences)
+        )
 
     def _show_words(self, headline: str, detail: str) -> None:
+        self.more.hide()
         self._fill(headline, detail, (), ((), (), ()))
 
     def _show_failure(self, error: Exception) -> None:
@@ -153,7 +174,7 @@ class FindingsPanel(QScrollArea):
             widget.setVisible(bool(text))
         for figures, its_rows in zip((self.figures, self.details, self.differences), rows, strict=True):
             figures.show_rows(its_rows)
-        self.widget().setEnabled(True)
+        self._content.setEnabled(True)
         self.scope.setText(self._scope())
         if self._analyser.stale:
             self._patience.start()

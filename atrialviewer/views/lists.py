@@ -49,7 +49,8 @@ class EntryList(QTreeView):
     chosen = Signal(object)
 
     def __init__(self, name: str, columns: Columns) -> None:
-        super().__init__(rootIsDecorated=False, uniformRowHeights=True, frameShape=QFrame.Shape.NoFrame)
+        super().__init__(rootIsDecorated=False, uniformRowHeights=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName(name)
         self.table = _Entries(columns, self)
         self.setModel(self.table)

@@ -7,6 +7,10 @@ from PySide6.QtCore import QMimeData, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
+from atrialviewer.model.analyser import Analyser
+from atrialviewer.model.document import Document
+from atrialviewer.model.paper import Paper
+from atrialviewer.model.timeline import Timeline
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import preferences, theme
 from atrialviewer.views.centre import Centre
@@ -28,19 +32,25 @@ FIRST_SIZE = QSize(1600, 950)
 
 
 class MainWindow(QMainWindow):
+    """Commands are given the window, and reach everything through its attributes."""
+
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True)
-        self.workspace = workspace = Workspace(self)
-        self.document, self.timeline = workspace.document, workspace.timeline
-        self.analyser, self.paper = workspace.analyser, workspace.paper
+        super().__init__()
+        self.setAcceptDrops(True)
+        workspace = Workspace(self)
+        self.workspace: Workspace = workspace
+        self.document: Document = workspace.document
+        self.timeline: Timeline = workspace.timeline
+        self.analyser: Analyser = workspace.analyser
+        self.paper: Paper = workspace.paper
         self.timeline.set_clock_time(True)
         self.theme_name = "system"
         self.cohort: CohortWindow | None = None
         self._may_close = False
 
-        self.files = FileCommands(workspace, self)
-        self.centre = Centre(workspace)
-        self.commands = Actions(MENUS, self)
+        self.files: FileCommands = FileCommands(workspace, self)
+        self.centre: Centre = Centre(workspace)
+        self.commands: Actions = Actions(MENUS, self)
         self.recordings, self.findings = RecordingList(workspace), FindingsPanel(workspace)
         self.parameters, self.episodes = ParameterPanel(workspace), EpisodeList(workspace)
         self.docks = {
@@ -54,6 +64,7 @@ class MainWindow(QMainWindow):
         self.addToolBar(main_toolbar(workspace, self.commands))
         self.setStatusBar(StatusBar(workspace))
         self.resize(FIRST_SIZE.boundedTo(self.screen().availableSize()))
+        self.findings.more.setChecked(self.height() >= FIRST_SIZE.height())
         self.reset_layout()
         preferences.restore(self)
         self._connect()
@@ -113,8 +124,10 @@ class MainWindow(QMainWindow):
         self.close()  # does nothing while Qt is closing already; it is for after a save
 
     def _dock(self, title: str, *widgets: QWidget) -> QDockWidget:
-        dock, content = QDockWidget(title, self, objectName=title), QWidget()
-        layout = QVBoxLayout(content, spacing=0)
+        dock, content = QDockWidget(title, self), QWidget()
+        dock.setObjectName(title)
+        layout = QVBoxLayout(content)
+        layout.setSpacing(0)
         layout.setContentsMargins(0, 0, 0, 0)
         for widget in widgets:
             layout.addWidget(widget)
@@ -124,9 +137,17 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         library = self.workspace.library
         for signal in (
-            self.workspace.sessions.changed, library.opened, library.folder_changed, library.busy_changed,
-            self.analyser.status_changed, self.analyser.pinned_changed, self.document.undo_stack.indexChanged,
-            self.timeline.selection_changed, self.timeline.playing_changed, self.paper.changed, self.paper.tool_changed,
+            self.workspace.sessions.changed,
+            library.opened,
+            library.folder_changed,
+            library.busy_changed,
+            self.analyser.status_changed,
+            self.analyser.pinned_changed,
+            self.document.undo_stack.indexChanged,
+            self.timeline.selection_changed,
+            self.timeline.playing_changed,
+            self.paper.changed,
+            self.paper.tool_changed,
         ):
             signal.connect(self._show_state)
         library.browsing.connect(self.docks["Recordings"].show)
@@ -138,7 +159,9 @@ class MainWindow(QMainWindow):
     def _show_state(self) -> None:
         recording, sessions, steps = self.document.recording, self.workspace.sessions, self.document.undo_stack
         names = [recording and recording.name, sessions.path and sessions.path.name]
-        self.setWindowTitle("".join(f"{name} – " for name in names if name).replace(" – ", "[*] – ", 1) + "atrialviewer")
+        self.setWindowTitle(
+            "".join(f"{name} – " for name in names if name).replace(" – ", "[*] – ", 1) + "atrialviewer"
+        )
         self.setWindowModified(sessions.unsaved)
         self.commands["undo"].setText(f"&Undo {menu_text(steps.undoText())}")
         self.commands["redo"].setText(f"&Redo {menu_text(steps.redoText())}")

@@ -24,9 +24,11 @@ class StatusBar(QStatusBar):
         self.description.setIndent(6)
         use.setForegroundRole(QPalette.ColorRole.PlaceholderText)
         use.setContentsMargins(12, 0, 6, 0)
-        self.progress = QProgressBar(textVisible=False, accessibleName="Progress")
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setAccessibleName("Progress")
         self.progress.setFixedSize(110, 10)
-        self.button = QToolButton(autoRaise=True, accessibleName="Stop or resume")
+        self.button = QToolButton(autoRaise=True)
+        self.button.setAccessibleName("Stop or resume")
         self.button.setFixedHeight(self.fontMetrics().height() + 4)
         self.button.clicked.connect(self._stop_or_resume)
         self.addWidget(self.description, 1)
@@ -60,7 +62,9 @@ class StatusBar(QStatusBar):
 
     def _show_activity(self) -> None:
         busy, stopped = self._analyser.busy or self._library.busy, self._analyser.stopped
-        self.activity.setText("Opening…" if self._library.busy else "Analysing…" if busy else "Analysis stopped" * stopped)
+        self.activity.setText(
+            "Opening…" if self._library.busy else "Analysing…" if busy else "Analysis stopped" * stopped
+        )
         self.button.setText("Stop" if busy else "Resume")
         self.button.setVisible(busy or stopped)
         self.progress.setRange(0, 0)
@@ -94,11 +98,16 @@ class Notice(QFrame):
     """Says that a recording is simulated, or what was amiss in its file."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(visible=False, objectName="notice")
+        super().__init__()
+        self.setVisible(False)
+        self.setObjectName("notice")
         self._document = workspace.document
         self.text = label(wrap=True)
         self.text.setMaximumHeight(3 * self.fontMetrics().lineSpacing())
-        close = QToolButton(autoRaise=True, icon=theme.icon("cancel"), accessibleName="Dismiss", toolTip="Dismiss")
+        close = QToolButton(autoRaise=True)
+        close.setIcon(theme.icon("cancel"))
+        close.setAccessibleName("Dismiss")
+        close.setToolTip("Dismiss")
         close.setFixedSize(18, 18)
         close.clicked.connect(self.hide)
         layout = QHBoxLayout(self)
@@ -112,6 +121,8 @@ class Notice(QFrame):
         lines = [*[SIMULATED] * (recording.format == "simulated"), *recording.warnings] if recording else []
         self.text.setText(" ".join(lines))
         self.setToolTip(tooltip("\n".join(lines)))
-        tint = theme.translucent(theme.LIGHT.fibrillation if recording and recording.warnings else theme.LIGHT.flutter, 0.2)
+        tint = theme.translucent(
+            theme.LIGHT.fibrillation if recording and recording.warnings else theme.LIGHT.flutter, 0.2
+        )
         self.setStyleSheet(f"#notice {{ background: rgba{tint.getRgb()} }}")
         self.setVisible(bool(lines))

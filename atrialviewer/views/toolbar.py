@@ -1,7 +1,7 @@
 """The toolbar, and the bar above the parameters."""
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QComboBox, QMenu, QSizePolicy, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QMenu, QSizePolicy, QToolBar, QToolButton
 
 from atrialviewer.analysis.parameters import PRESETS
 from atrialviewer.model.paper import CHOICES
@@ -15,7 +15,10 @@ class _Box(QComboBox):
     """A click leaves the keyboard with the window, so that the arrow keys go on scrolling."""
 
     def __init__(self, name: str, widest: str = "") -> None:
-        super().__init__(accessibleName=name, toolTip=name, focusPolicy=Qt.FocusPolicy.TabFocus)
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setToolTip(name)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         if widest:
             self.setFixedWidth(self.fontMetrics().horizontalAdvance(widest) + 34)
 
@@ -86,13 +89,13 @@ class PresetBox(_Box):
 def main_toolbar(workspace: Workspace, actions: Actions) -> QToolBar:
     bar = _bar("Toolbar", 20)
     bar.addActions([actions[name] for name in ("open", "previous recording", "next recording")])
+    bar.addWidget(_menu_button("Export", "export", actions.menus["Export"]))
     bar.addSeparator()
     bar.addWidget(label(" Lead "))
     bar.addWidget(LeadBox(workspace))
     bar.addSeparator()
-    for setting, name in (("speed_mm_s", "Paper speed"), ("gain_mm_mv", "Gain"), ("layout", "Layout"), ("signal", "On the paper")):
-        bar.addWidget(StyleBox(workspace, setting, name))
-    bar.addWidget(_menu_button("Leads to show", "leads", actions.menus["Leads"]))
+    bar.addWidget(StyleBox(workspace, "speed_mm_s", "Paper speed"))
+    bar.addWidget(StyleBox(workspace, "gain_mm_mv", "Gain"))
     for group in (
         ("pointer", "calipers", "select", "beats", "note"),
         ("previous episode", "play", "next episode"),
@@ -101,12 +104,10 @@ def main_toolbar(workspace: Workspace, actions: Actions) -> QToolBar:
     ):
         bar.addSeparator()
         bar.addActions([actions[name] for name in group])
-    spacer = QWidget()
-    spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
-    bar.addWidget(spacer)
-    export = _menu_button("Export", "export", actions.menus["Export"])
-    export.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    bar.addWidget(export)
+    bar.addSeparator()
+    bar.addWidget(StyleBox(workspace, "layout", "Layout"))
+    bar.addWidget(StyleBox(workspace, "signal", "On the paper"))
+    bar.addWidget(_menu_button("Leads to show", "leads", actions.menus["Leads"]))
     return bar
 
 
@@ -119,7 +120,9 @@ def preset_bar(workspace: Workspace, actions: Actions) -> QToolBar:
 
 
 def _bar(name: str, icon_px: int) -> QToolBar:
-    bar = QToolBar(name, objectName=name, movable=False, iconSize=QSize(icon_px, icon_px), accessibleName=name)
+    bar = QToolBar(name, movable=False, iconSize=QSize(icon_px, icon_px))
+    bar.setObjectName(name)
+    bar.setAccessibleName(name)
     bar.toggleViewAction().setVisible(False)
     if layout := bar.layout():
         layout.setSpacing(2)
@@ -127,7 +130,11 @@ def _bar(name: str, icon_px: int) -> QToolBar:
 
 
 def _menu_button(name: str, icon: str, menu: QMenu) -> QToolButton:
-    button = QToolButton(text=name, icon=theme.icon(icon), toolTip=name, accessibleName=name)
+    button = QToolButton()
+    button.setText(name)
+    button.setIcon(theme.icon(icon))
+    button.setToolTip(name)
+    button.setAccessibleName(name)
     button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     button.setMenu(menu)
     return button

@@ -35,7 +35,9 @@ def export_data(window: "MainWindow", kind: str) -> None:
 def copy_findings(window: "MainWindow") -> None:
     if analysis := window.analyser.final:
         span_s = window.timeline.selection_s
-        words = findings(analysis.summarize(*span_s) if span_s else analysis.summary, calibrated=analysis.recording.calibrated)
+        words = findings(
+            analysis.summarize(*span_s) if span_s else analysis.summary, calibrated=analysis.recording.calibrated
+        )
         scope = f", {span_s[0]:.1f} to {span_s[1]:.1f} s" if span_s else ""
         _copy(window, f"{analysis.recording.name}{scope}\n{words.text()}\n\n{RESEARCH_USE}")
 

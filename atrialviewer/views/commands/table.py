@@ -33,9 +33,20 @@ def _at_cursor(edit: Callable[..., None]) -> Callable[["MainWindow"], None]:
     return lambda w: edit(w.workspace, w.timeline.cursor_s)
 
 
+def _nudge(by_s: float) -> Callable[["MainWindow"], None]:
+    return lambda w: w.timeline.go_to(w.timeline.cursor_s + by_s)
+
+
 def _tool(name: str, text: str, keys: str, help: str) -> Command:
     return _open(
-        name, text, lambda w: w.paper.set_tool(name), keys, help, name, checked=lambda w: w.paper.tool == name, group="tool"
+        name,
+        text,
+        lambda w: w.paper.set_tool(name),
+        keys,
+        help,
+        name,
+        checked=lambda w: w.paper.tool == name,
+        group="tool",
     )
 
 
@@ -49,8 +60,13 @@ def _switch(setting: str, text: str, keys: str = "") -> Command:
 def _choices(setting: str, title: str, keys: dict[Any, str] | None = None) -> Menu:
     def command(value: object, text: str) -> Command:
         return Command(
-            f"{setting} {value}", text, lambda w: w.paper.set_style(**{setting: value}), (keys or {}).get(value, ""),
-            f"{title.replace('&', '')}: {text}", checked=lambda w: getattr(w.paper.style, setting) == value, group=setting,
+            f"{setting} {value}",
+            text,
+            lambda w: w.paper.set_style(**{setting: value}),
+            (keys or {}).get(value, ""),
+            f"{title.replace('&', '')}: {text}",
+            checked=lambda w: getattr(w.paper.style, setting) == value,
+            group=setting,
         )
 
     return Menu(title, [command(value, text) for value, text in CHOICES[setting].items()])
@@ -58,7 +74,11 @@ def _choices(setting: str, title: str, keys: dict[Any, str] | None = None) -> Me
 
 def _theme(name: str) -> Command:
     return Command(
-        f"theme {name}", name.title(), lambda w: w.set_theme(name), checked=lambda w: w.theme_name == name, group="theme"
+        f"theme {name}",
+        name.title(),
+        lambda w: w.set_theme(name),
+        checked=lambda w: w.theme_name == name,
+        group="theme",
     )
 
 
@@ -93,10 +113,12 @@ def _write_note(w: "MainWindow") -> None:
     ask_note(w.workspace, editing.note_near(w.workspace, w.timeline.cursor_s), w)
 
 
+# fmt: off
 _EXPORT = Menu("&Export", [
     _final("report", "&Report (PDF)…", lambda w: exporting.export_figure(w, "report"), "Ctrl+P",
            "Export a one-page report", "report"),
-    _final("figure", "&Figure…", exporting.export_figure, "Ctrl+E", "Export a view as PDF, SVG or PNG, or copy it", "export"),
+    _final("figure", "&Figure…", exporting.export_figure, "Ctrl+E",
+           "Export a view as PDF, SVG or PNG, or copy it", "export"),
     None,
     *(_data_export(kind, title) for kind, title in DATA_EXPORTS.items()),
     None,
@@ -168,8 +190,8 @@ _VIEW = Menu("&View", [
           "Show the whole recording", "zoom-all"),
     _open("zoom paper", "Back to paper speed", lambda w: w.paper.return_to_paper_speed(), "0"),
     None,
-    Command("only ecg", "ECG only", lambda w: w.centre.enlarge("ecg"), "F9", "Give the ECG all the room, or give it back",
-            checked=lambda w: w.centre.enlarged == "ecg"),
+    Command("only ecg", "ECG only", lambda w: w.centre.enlarge("ecg"), "F9",
+            "Give the ECG all the room, or give it back", checked=lambda w: w.centre.enlarged == "ecg"),
     Command("only analysis", "Analysis only", lambda w: w.centre.enlarge("analysis"), "F10",
             "Give the analysis tabs all the room, or give it back", checked=lambda w: w.centre.enlarged == "analysis"),
     Menu("Side pa&nels", fill=_fill_panels),
@@ -190,13 +212,14 @@ _GO = Menu("&Go", [
     _open("start", "Start of the recording", lambda w: w.timeline.go_to(0), "Home"),
     _open("end", "End of the recording", lambda w: w.timeline.go_to(w.timeline.duration_s), "End"),
     None,
-    _open("cursor back", "Cursor 40 ms back", lambda w: w.timeline.go_to(w.timeline.cursor_s - SMALL_SQUARE_S), "Shift+Left"),
-    _open("cursor on", "Cursor 40 ms on", lambda w: w.timeline.go_to(w.timeline.cursor_s + SMALL_SQUARE_S), "Shift+Right"),
+    _open("cursor back", "Cursor 40 ms back", _nudge(-SMALL_SQUARE_S), "Shift+Left"),
+    _open("cursor on", "Cursor 40 ms on", _nudge(SMALL_SQUARE_S), "Shift+Right"),
     _analysed("previous beat", "Previous beat", lambda w: navigation.step_beat(w.workspace, -1), "Ctrl+Left"),
     _analysed("next beat", "Next beat", lambda w: navigation.step_beat(w.workspace, 1), "Ctrl+Right"),
     _analysed("previous episode", "Previous episode", lambda w: navigation.step_episode(w.workspace, -1), "Shift+E",
               icon="previous-episode"),
-    _analysed("next episode", "Next &episode", lambda w: navigation.step_episode(w.workspace, 1), "E", icon="next-episode"),
+    _analysed("next episode", "Next &episode", lambda w: navigation.step_episode(w.workspace, 1), "E",
+              icon="next-episode"),
 ])
 
 _ANALYSIS = Menu("&Analysis", [
@@ -207,9 +230,11 @@ _ANALYSIS = Menu("&Analysis", [
     Command("load preset", "&Load preset…", lambda w: w.files.ask_preset()),
     Command("save preset", "&Save preset…", lambda w: w.files.save_preset()),
     Command("reset parameters", "&Reset the parameters", lambda w: w.document.reset_parameters(), "Ctrl+R",
-            "Return every parameter to the preset’s value", "reset", lambda w: w.document.parameters != w.document.preset),
+            "Return every parameter to the preset’s value", "reset",
+            lambda w: w.document.parameters != w.document.preset),
     None,
-    Command("stop", "Stop analysing", lambda w: w.analyser.stop(), "Ctrl+.", icon="cancel", enabled=lambda w: w.analyser.busy),
+    Command("stop", "Stop analysing", lambda w: w.analyser.stop(), "Ctrl+.", icon="cancel",
+            enabled=lambda w: w.analyser.busy),
     Command("resume", "Resume analysing", lambda w: w.analyser.refresh(), "F5", enabled=lambda w: w.analyser.stopped),
     None,
     Command("cohort", "&Cohort…", lambda w: w.show_cohort(), "Ctrl+B", "Analyse and compare many recordings", "cohort"),
@@ -219,5 +244,6 @@ _HELP = Menu("&Help", [
     Command("help", "&Keys and mouse", lambda w: HelpDialog(w.commands.by_menu, w).show(), "F1", icon="help"),
     Command("about", "&About atrialviewer", show_about),
 ])
+# fmt: on
 
 MENUS = (_FILE, _EDIT, _VIEW, _GO, _ANALYSIS, _HELP)

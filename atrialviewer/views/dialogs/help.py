@@ -28,7 +28,8 @@ class HelpDialog(QDialog):
         for title, actions in menus.items():
             rows = [(_keys(action), action.statusTip()) for action in actions if action.shortcuts()]
             sections += [_section(title, rows)] * bool(rows)
-        self.page = QTextBrowser(accessibleName="Keys and mouse")
+        self.page = QTextBrowser()
+        self.page.setAccessibleName("Keys and mouse")
         self.page.setHtml(f"<table cellpadding='3'>{''.join(sections)}</table>")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)

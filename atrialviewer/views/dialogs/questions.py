@@ -47,7 +47,8 @@ class GoToDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Go to time")
         self._workspace = workspace
-        self.field = QLineEdit(navigation.moment_text(workspace, workspace.timeline.cursor_s), accessibleName="Time")
+        self.field = QLineEdit(navigation.moment_text(workspace, workspace.timeline.cursor_s))
+        self.field.setAccessibleName("Time")
         self.field.selectAll()
         self.problem = label(wrap=True)
         prompt = "Time of day (h:min:s)" if navigation.shows_clock(workspace) else "Time (min:s or h:min:s)"

@@ -16,11 +16,15 @@ class ScreenScaleDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Check the screen's scale")
         self._paper = paper
-        bar = QFrame(styleSheet=f"background: {theme.current().accent}", accessibleName="Bar to measure")
+        bar = QFrame()
+        bar.setStyleSheet(f"background: {theme.current().accent}")
+        bar.setAccessibleName("Bar to measure")
         bar.setFixedSize(round(BAR_MM * screen_px_per_mm(parent.screen()) * paper.screen_correction), 14)
         self.length = QDoubleSpinBox(minimum=40, maximum=250, value=BAR_MM, decimals=1, suffix=" mm")
         form = QFormLayout(self)
-        form.addRow(label(f"Hold a ruler to this bar. It is {BAR_MM} mm long when the paper is true to scale.", wrap=True))
+        form.addRow(
+            label(f"Hold a ruler to this bar. It is {BAR_MM} mm long when the paper is true to scale.", wrap=True)
+        )
         form.addRow(bar)
         form.addRow("&Measured length", self.length)
         form.addRow(ok_and_cancel(self))

@@ -73,7 +73,8 @@ class EcgPanel(Sheet):
     def _arrange(self, recording: Recording) -> None:
         leads = [lead for lead in recording.leads if lead not in self.paper.hidden_leads] or list(recording.leads)
         analysis, style = self.analyser.analysis, self.paper.style
-        height_px = max(self.area.height() - self.line_px, 1)
+        lanes = 2 if recording.annotations and style.annotations else 1  # for beat marks above and labels below
+        height_px = max(self.area.height() - lanes * self.line_px, 1)
         height_mv = height_px / self.px_per_mm / style.gain_mm_mv
         self.cells = arrange(leads, style.layout, analysis.lead if analysis else "V1", height_mv)
         self._row_px = height_px / (1 + max(cell.row for cell in self.cells))
@@ -99,9 +100,10 @@ class EcgPanel(Sheet):
             if style.signal == "residual":
                 self.set_message(self.analyser.absence)
             return
-        room_mm_mv = self._row_px / 2 / self.px_per_mm / residual_range_mv(analysis)
-        fitting = [gain for gain in CHOICES["residual_gain_mm_mv"] if 0 < gain <= room_mm_mv]
-        gain_mm_mv = style.residual_gain_mm_mv or max(fitting, default=10.0)
+        gain_mm_mv = style.residual_gain_mm_mv or style.gain_mm_mv
+        if style.signal == "residual" and not style.residual_gain_mm_mv:
+            room_mm_mv = self._row_px / 2 / self.px_per_mm / residual_range_mv(analysis)
+            gain_mm_mv = max(gain for gain in CHOICES["residual_gain_mm_mv"] if gain <= max(room_mm_mv, 10))
         excerpt = self._residual.get(analysis, lambda: analysis.residual, self.x_range, self.step_s)
         if excerpt:
             self._draw(recording, excerpt, colour, gain_mm_mv * self.px_per_mm, centred=False)
@@ -134,7 +136,9 @@ class EcgPanel(Sheet):
 
     @property
     def measures_voltage(self) -> bool:
-        return super().measures_voltage and self.paper.style.signal != "both"  # two gains: whose microvolts?
+        style = self.paper.style
+        two_gains = style.signal == "both" and style.residual_gain_mm_mv not in (0, style.gain_mm_mv)
+        return super().measures_voltage and not two_gains
 
     def paint_under(self, painter: QPainter) -> None:
         self._paint_pulses(painter)

@@ -29,16 +29,16 @@ def _ruling(size_px: tuple[int, int], small_px: tuple[float, float], ratio: floa
     image.fill(QColor(colours.background))
     painter = QPainter(image)
     for every, colour in ((1, QColor(colours.paper_minor)), (5, QColor(colours.paper_major))):
-        for x in _rules(width, every * small_px[0], ratio):
-            painter.fillRect(x, 0, round(ratio), height, colour)
-        for y in _rules(height, every * small_px[1], ratio):
-            painter.fillRect(0, y, width, round(ratio), colour)
+        for x in _rules(width, every * small_px[0]):
+            painter.fillRect(x, 0, 1, height, colour)
+        for y in _rules(height, every * small_px[1]):
+            painter.fillRect(0, y, width, 1, colour)
     painter.end()
     image.setDevicePixelRatio(ratio)
     return image
 
 
-def _rules(length_px: int, spacing_px: float, ratio: float) -> list[int]:
-    if spacing_px < CLOSEST_PX * ratio:
+def _rules(length_px: int, spacing_px: float) -> list[int]:
+    if spacing_px < CLOSEST_PX:
         return []
     return [round(index * spacing_px) for index in range(int(length_px / spacing_px) + 1)]

@@ -46,20 +46,22 @@ def paint_beats(sheet: Sheet, painter: QPainter) -> None:
 
 def paint_edits(sheet: Sheet, painter: QPainter) -> None:
     """Crosses where beats were deleted, and hatching over excluded stretches."""
-    edits, colours, y = sheet.document.edits, theme.current(), sheet.area.top() + 7
+    edits, colours, y = sheet.document.edits, theme.current(), sheet.area.top() + sheet.line_px + 5
     painter.setPen(pen(colours.muted))
     for time_s in edits.removed_s:
         if sheet.x_range[0] <= time_s <= sheet.x_range[1] and all(abs(time_s - t) > SAME_BEAT_S for t in edits.added_s):
             x = round(sheet.x_px(time_s))
             painter.drawLines([QLineF(x - 3, y - 3, x + 3, y + 3), QLineF(x - 3, y + 3, x + 3, y - 3)])
     for span_s in edits.excluded_s:
-        painter.fillRect(sheet.band(*span_s), QBrush(theme.translucent(colours.muted, 0.35), Qt.BrushStyle.BDiagPattern))
+        painter.fillRect(
+            sheet.band(*span_s), QBrush(theme.translucent(colours.muted, 0.35), Qt.BrushStyle.BDiagPattern)
+        )
 
 
 def paint_annotations(sheet: Sheet, painter: QPainter) -> None:
     """Notes and remarks come first; a label that would cover another is left out."""
     recording, colours, area = sheet.document.recording, theme.current(), sheet.area
-    tags = [(note.time_s, note.text, colours.accent, True) for note in sheet.document.notes]
+    tags = [(note.time_s, note.text, colours.atrial, True) for note in sheet.document.notes]
     if recording and sheet.paper.style.annotations:
         first, last = (bisect_left(recording.annotations, t, key=attrgetter("time_s")) for t in sheet.x_range)
         in_view = sorted(recording.annotations[first:last], key=attrgetter("is_beat"))

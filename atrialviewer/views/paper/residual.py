@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QLineF, QPointF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from atrialviewer.model.derived import Derived
 from atrialviewer.model.excerpts import Feed, residual_range_mv
@@ -50,8 +50,10 @@ class ResidualPanel(Sheet):
         self.y_axis = Axis("", "µV" if analysis.recording.calibrated else "a.u.")
         self.set_range(y=(-half_uv, half_uv))
         if pinned:
-            self._draw(pinned, self._pinned, colours.ghost)
-            self.legend.append(Key("pinned" if pinned.lead == analysis.lead else f"pinned, {pinned.lead}", colours.ghost))
+            self._draw(pinned, self._pinned, theme.translucent(colours.ghost, 0.6))
+            self.legend.append(
+                Key("pinned" if pinned.lead == analysis.lead else f"pinned, {pinned.lead}", colours.ghost)
+            )
         self._draw(analysis, self._present, colours.atrial)
         if analysis.parameters.tracking.method == "adaptive":
             self._draw_component(analysis)
@@ -59,7 +61,7 @@ class ResidualPanel(Sheet):
             self.set_message(self._present.error)
         self.set_stale(self._present.late)
 
-    def _draw(self, analysis: "Analysis", feed: Feed, colour: str) -> None:
+    def _draw(self, analysis: "Analysis", feed: Feed, colour: str | QColor) -> None:
         if excerpt := feed.get(analysis, lambda: analysis.residual, self.x_range, self.step_s):
             line = excerpt.line(analysis.recording.leads.index(analysis.lead), *self.x_range)
             self.add_line(colour, *line, self.area.center().y(), self.px_per_mv)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPainterPath, QScreen, QWheelEvent
+from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPainterPath, QScreen, QWheelEvent
 
 from atrialviewer.model.navigation import moment_text
 from atrialviewer.model.workspace import Workspace
@@ -30,7 +30,7 @@ class Sheet(TimePlot):
         super().__init__(workspace, title)
         self.workspace, self.paper = workspace, workspace.paper
         self.grid = False
-        self.lines: list[tuple[str, QPainterPath]] = []  # colours and paths in pixels, the lowest first
+        self.lines: list[tuple[str | QColor, QPainterPath]] = []  # colours and paths in pixels, the lowest first
         self.px_per_mv = 1.0
         self._drag: Drag | None = None
         self.setMouseTracking(True)
@@ -60,7 +60,7 @@ class Sheet(TimePlot):
     def shown_span_s(self) -> tuple[float, float]:
         return self.paper.span_s
 
-    def add_line(self, colour: str, time_s: Array, mv: Array, zero_px: float, px_per_mv: float) -> None:
+    def add_line(self, colour: str | QColor, time_s: Array, mv: Array, zero_px: float, px_per_mv: float) -> None:
         if len(time_s) > 1:
             y_px = np.clip(zero_px - mv * px_per_mv, -_FAR_PX, _FAR_PX)
             self.lines.append((colour, pg.arrayToQPath(self.x_px(time_s), y_px, connect="finite")))

@@ -1,10 +1,11 @@
 """Every parameter, grouped by stage."""
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from atrialviewer.analysis.parameters import DECLARATIONS, GROUP_TITLES
 from atrialviewer.model.workspace import Workspace
+from atrialviewer.views.heading import Heading
 from atrialviewer.views.parameters.rows import Row, row_for
 
 FIRST_OPEN = "cancellation"
@@ -21,19 +22,14 @@ class Group(QWidget):
         super().__init__()
         self.title, self.keys = title, keys
         self.rows: dict[str, Row] = {}
-        self.heading = QToolButton(checkable=True, arrowType=Qt.ArrowType.RightArrow, accessibleName=title)
-        self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.heading.setStyleSheet(
-            "QToolButton { border: none; border-top: 1px solid palette(mid); padding: 4px 2px; qproperty-iconSize: 9px }"
-            "QToolButton:hover, QToolButton:focus { color: palette(link) }"
-        )
-        self.heading.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.heading = Heading(title)
         self.heading.toggled.connect(self._open)
         self._body = QWidget(visible=False)
-        self._rows = QVBoxLayout(self._body, spacing=4)
+        self._rows = QVBoxLayout(self._body)
+        self._rows.setSpacing(4)
         self._rows.setContentsMargins(16, 2, 2, 8)
-        layout = QVBoxLayout(self, spacing=0)
+        layout = QVBoxLayout(self)
+        layout.setSpacing(0)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.heading)
         layout.addWidget(self._body)
@@ -44,13 +40,14 @@ class Group(QWidget):
             for row in self.rows.values():
                 self._rows.addWidget(row)
             self.built.emit()
-        self.heading.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)
         self._body.setVisible(opened)
 
 
 class ParameterPanel(QScrollArea):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Parameters")
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setAccessibleName("Parameters")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._document, self._analyser = workspace.document, workspace.analyser
         self._held: dict[str, object] = {}
@@ -58,7 +55,8 @@ class ParameterPanel(QScrollArea):
         self._hold.timeout.connect(self._pass_on)
         self.groups: dict[str, Group] = {}
         content = QWidget()
-        layout = QVBoxLayout(content, spacing=0)
+        layout = QVBoxLayout(content)
+        layout.setSpacing(0)
         layout.setContentsMargins(6, 0, 4, 0)
         for name, title in {**GROUP_TITLES, "": "Choice of lead"}.items():
             keys = [key for key in DECLARATIONS if key.rpartition(".")[0] == name and key != "lead"]  # in the toolbar

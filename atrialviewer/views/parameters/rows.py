@@ -22,8 +22,13 @@ from atrialviewer.views.plain_text import label, tooltip
 
 SLIDER_STEPS = 200
 _OWN_KEYS = {
-    Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Home, Qt.Key.Key_End,
-    Qt.Key.Key_PageUp, Qt.Key.Key_PageDown, Qt.Key.Key_Space,
+    Qt.Key.Key_Left,
+    Qt.Key.Key_Right,
+    Qt.Key.Key_Home,
+    Qt.Key.Key_End,
+    Qt.Key.Key_PageUp,
+    Qt.Key.Key_PageDown,
+    Qt.Key.Key_Space,
 }
 
 
@@ -41,7 +46,9 @@ class Row(QWidget):
         self._preset_value = declared.default
         self.name = label(f"{declared.label} {declared.symbol}".strip(), wrap=True)
         self.name.setBuddy(control)
-        self.reset = QToolButton(autoRaise=True, icon=theme.icon("reset"), accessibleName=f"Reset {declared.label}")
+        self.reset = QToolButton(autoRaise=True)
+        self.reset.setIcon(theme.icon("reset"))
+        self.reset.setAccessibleName(f"Reset {declared.label}")
         self.reset.setFixedSize(20, 20)
         self.reset.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         policy = self.reset.sizePolicy()
@@ -49,7 +56,9 @@ class Row(QWidget):
         self.reset.setSizePolicy(policy)
         self.reset.clicked.connect(self._reset)
         self.setToolTip(tooltip(f"{declared.help}\n{key}: {declared.allowed}"))
-        self.grid = QGridLayout(self, horizontalSpacing=4, verticalSpacing=0)
+        self.grid = QGridLayout(self)
+        self.grid.setHorizontalSpacing(4)
+        self.grid.setVerticalSpacing(0)
         self.grid.setContentsMargins(0, 0, 0, 0)
         self.grid.setColumnStretch(0, 1)
         for column, widget in enumerate((self.name, control, self.reset)):
@@ -117,11 +126,13 @@ class ChoiceRow(Row):
 
 class NumberRow(Row):
     def __init__(self, key: str) -> None:
-        super().__init__(key, box := _NumberBox(keyboardTracking=False, alignment=Qt.AlignmentFlag.AlignRight))
+        super().__init__(key, box := _NumberBox())
         declared, self.box = self.declaration, box
         assert declared.limits is not None
         self._low, self._high = declared.limits
         self._whole = isinstance(declared.default, int)
+        box.setKeyboardTracking(False)
+        box.setAlignment(Qt.AlignmentFlag.AlignRight)
         box.setDecimals(0 if self._whole else 6)
         box.setRange(self._low, self._high)
         box.setSuffix(f" {declared.unit}" if declared.unit else "")
@@ -129,7 +140,9 @@ class NumberRow(Row):
         box.setFixedWidth(box.fontMetrics().horizontalAdvance("000 samples") + 26)
         box.valueChanged.connect(self._type)
         steps = int(self._high - self._low) if self._whole and not declared.logarithmic else SLIDER_STEPS
-        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=steps, pageStep=max(steps // 10, 1))
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(steps)
+        self.slider.setPageStep(max(steps // 10, 1))
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(self.released)
         self.grid.addWidget(self.slider, 1, 0, 1, 2)
