@@ -10,6 +10,7 @@ from atrialviewer.recording import STANDARD_LEADS
 
 MILLIVOLTS = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}
 COUNTS = "counts"  # the unit of values whose voltage nobody knows
+LEFT_OUT = "-"  # in place of a name
 BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")  # WFDB's, which other formats borrow
 
 T = TypeVar("T")

@@ -51,7 +51,9 @@ def side_by_side(leads: list[Array]) -> Array:
     return values
 
 
-def with_gaps(source: Source, n_stored: int, before: Array, lengths: Array, fs: float) -> tuple[Source, int, list[str]]:
+def with_gaps(
+    source: Source, n_stored: int, before: Array, lengths: Array, fs: float | None = None
+) -> tuple[Source, int, list[str]]:
     """Put `lengths[i]` missing samples before stored sample `before[i]`. Gives the source, its length and a warning."""
     if not len(before):
         return source, n_stored, []
@@ -67,8 +69,9 @@ def with_gaps(source: Source, n_stored: int, before: Array, lengths: Array, fs: 
             values[low - start : high - start] = source(low - int(shifts[run]), high - int(shifts[run]))
         return values
 
-    gaps = "a gap" if len(before) == 1 else f"{len(before):,} gaps, in all"
-    return gapped, int(stops[-1]), [f"The recording has {gaps} of {shifts[-1] / fs:.6g} s, kept as missing samples."]
+    gaps = "a gap" if len(before) == 1 else f"{len(before):,} gaps, with a total"
+    length = f"{shifts[-1] / fs:.6g} s" if fs else f"{shifts[-1]:,} samples"
+    return gapped, int(stops[-1]), [f"The recording has {gaps} of {length}, kept as missing samples."]
 
 
 def choose(names: tuple[str, ...], wanted: str | None) -> tuple[int, list[str]]:

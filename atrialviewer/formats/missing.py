@@ -1,9 +1,8 @@
 """The question to ask when a file leaves something open, with proposals for the answer."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from atrialviewer.recording import Array, ReadError
 
@@ -15,23 +14,27 @@ _QUESTIONS = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class Question:
+    """What a file leaves open, and enough of it to try answers on."""
+
+    path: Path
+    unstated: tuple[str, ...]  # of "array", "fs", "unit" and "leads"
+    proposals: dict[str, Any]  # for each of the four: the file's word, else the caller's, else a guess
+    arrays: tuple[str, ...]
+    n_samples: int
+    first: Array  # the first (samples, columns) as stored
+    units: tuple[str | None, ...]  # of the columns, where the file states them
+
+
 class MissingInformation(ReadError):
     """A file does not say all that is needed to read it. `read(path, **options)` with the answers will."""
 
-    def __init__(
-        self,
-        path: Path,
-        missing: tuple[str, ...],
-        proposals: dict[str, Any],
-        arrays: tuple[str, ...] = (),
-        preview: Array | None = None,
-    ) -> None:
-        super().__init__(path, missing, proposals, arrays)  # so that it survives pickling
-        self.path = path
-        self.missing = missing  # of "array", "fs", "unit" and "leads"
-        self.proposals = proposals  # a value for each of these: the file's or the caller's where known, else a guess
-        self.arrays = arrays
-        self.preview = np.empty((0, 0)) if preview is None else preview  # the first (samples, columns), as stored
+    def __init__(self, question: Question, missing: tuple[str, ...]) -> None:
+        super().__init__(question, missing)  # so that it survives pickling
+        self.question = question
+        self.missing = missing  # what neither the file nor the caller has said
+        self.path, self.proposals, self.arrays = question.path, question.proposals, question.arrays
 
     def __str__(self) -> str:
         questions, flags = zip(*(_QUESTIONS[name] for name in self.missing), strict=True)

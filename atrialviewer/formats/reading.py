@@ -5,7 +5,6 @@ import math
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,20 +13,19 @@ import numpy as np
 from atrialviewer.formats import limits, voltages
 from atrialviewer.formats.channels import (
     COUNTS,
-    MILLIVOLTS,
+    LEFT_OUT,
     is_counts,
-    is_placeholder,
     lead_names,
     may_be_ecg,
     voltage_unit,
 )
-from atrialviewer.formats.contents import Channel, Contents, Source
-from atrialviewer.formats.missing import MissingInformation
+from atrialviewer.formats.contents import Contents, Source
+from atrialviewer.formats.missing import MissingInformation, Question
+from atrialviewer.formats.options import checked_options, with_options
 from atrialviewer.formats.table import FORMATS, format_of
 from atrialviewer.formats.text import one_line
 from atrialviewer.recording import Array, ReadError, Recording
 
-LEFT_OUT = "-"
 _LOOK_SAMPLES = 30_000
 
 
@@ -43,16 +41,17 @@ def read(
     `fs` (Hz), `unit` (V, mV, uV, nV, or "counts" if unknown) and `leads` (one name a column; "-" leaves one out) fill
     in what the file does not say. `array` picks one of several ECGs in a file. A fault in the file raises ReadError.
     """
-    options = _checked_options(fs, unit, leads, array)
+    options = checked_options(fs, unit, leads, array)
     path = Path(os.path.abspath(os.path.expanduser(path)))  # noqa: PTH100, PTH111 - links stay as they are
     with _read_errors(path):
-        reader = format_of(path)
-        if reader is None:
-            known = ", ".join(reader.NAME for reader in FORMATS)
-            raise ReadError(f"it is not an ECG in a known format. Export it as one of: {known}.")
-        contents = reader.load(path, options.get("array"))
-        _check_size(contents)
-        return _recording(path, reader.NAME, contents, options)
+        format_name, contents = _load(path, options)
+        return _recording(path, format_name, contents, options)
+
+
+def question_about(path: Path, options: dict[str, Any]) -> Question:
+    """What the file leaves open, even if that is nothing or `options` has the answers."""
+    with _read_errors(path):
+        return _question(path, _load(path, options)[1], options)
 
 
 def files_of(recording: Recording) -> list[Path]:
@@ -96,25 +95,14 @@ def _read_errors(path: Path) -> Iterator[None]:
         raise ReadError(f"Cannot read {path.name}: {cause}") from error
 
 
-def _checked_options(
-    fs: float | None, unit: str | None, leads: Sequence[str] | None, array: str | None
-) -> dict[str, Any]:
-    options: dict[str, Any] = {}
-    if fs is not None:
-        if not limits.MIN_FS <= float(fs) <= limits.MAX_FS:
-            raise ValueError(f"The sampling rate must be {limits.MIN_FS:g} to {limits.MAX_FS:,.0f} Hz, not {fs}.")
-        options["fs"] = float(fs)
-    if unit is not None:
-        options["unit"] = COUNTS if is_counts(unit) else voltage_unit(unit)
-        if options["unit"] is None:
-            raise ValueError(f"The unit must be one of {', '.join(MILLIVOLTS)} or {COUNTS}, not {unit!r}.")
-    if leads is not None:
-        options["leads"] = [str(name).strip() for name in (leads.split(",") if isinstance(leads, str) else leads)]
-        if not all(options["leads"]) or not set(options["leads"]) - {LEFT_OUT}:
-            raise ValueError(f"Give each column a lead name, or {LEFT_OUT} to leave it out, and keep at least one.")
-    if array is not None:
-        options["array"] = str(array)
-    return options
+def _load(path: Path, options: dict[str, Any]) -> tuple[str, Contents]:
+    reader = format_of(path)
+    if reader is None:
+        known = ", ".join(reader.NAME for reader in FORMATS)
+        raise ReadError(f"it holds no ECG samples in a known format. Export the ECG as one of: {known}.")
+    contents = reader.load(path, options.get("array"))
+    _check_size(contents)
+    return reader.NAME, contents
 
 
 def _check_size(contents: Contents) -> None:
@@ -132,26 +120,19 @@ def _check_size(contents: Contents) -> None:
 
 
 def _recording(path: Path, format_name: str, contents: Contents, options: dict[str, Any]) -> Recording:
-    columns = [index for index, channel in enumerate(contents.channels) if may_be_ecg(channel)]
-    if not columns:
-        raise ReadError("none of its signals is an ECG, by their names and units. Choose another file.")
-    first = np.array(contents.source(0, min(contents.n_samples, _LOOK_SAMPLES)), float)[:, columns]
-    first[np.isinf(first)] = np.nan
-    stated = [contents.channels[index] for index in columns]
-    _ask_what_is_missing(path, contents, stated, options, first)
+    question, columns = _question(path, contents, options), _ecg_columns(contents)
+    if missing := tuple(name for name in question.unstated if options.get(name) != question.proposals[name]):
+        raise MissingInformation(question, missing)
 
     fs = contents.fs or options["fs"]
-    channels, notes = _with_options(stated, options)
+    channels, notes = with_options([contents.channels[column] for column in columns], options)
     if not math.isclose(fs, options.get("fs", fs), rel_tol=1e-3):
         notes.append(f"The file's own rate, {fs:g} Hz, is used instead of the {options['fs']:g} Hz given.")
     kept = {column: channel for column, channel in zip(columns, channels, strict=True) if channel.name != LEFT_OUT}
     if not kept:
         raise ReadError("none of its signals has a name. Choose another file.")
     units = [voltage_unit(channel.unit) for channel in kept.values()]
-    factors = np.array([MILLIVOLTS[unit] if unit else np.nan for unit in units])
-    if not all(units):  # counts: any scale is as true as another, so take the power of ten that suits ECG paper
-        counts = first[:, [columns.index(column) for column, unit in zip(kept, units, strict=True) if not unit]]
-        factors[np.isnan(factors)] = 10.0 ** -np.round(np.log10(voltages.swing(counts, fs) or 1))
+    factors = voltages.millivolt_factors(units, question.first[:, [columns.index(column) for column in kept]], fs)
     source = _in_millivolts(path, contents.source, list(kept), factors)
 
     calibrated = contents.calibrated and all(units)
@@ -185,49 +166,35 @@ def _recording(path: Path, format_name: str, contents: Contents, options: dict[s
     )
 
 
-def _ask_what_is_missing(
-    path: Path, contents: Contents, channels: list[Channel], options: dict[str, Any], first: Array
-) -> None:
-    units = [voltage_unit(channel.unit) for channel in channels]
-    unitless = [not (unit or is_counts(channel.unit)) for unit, channel in zip(units, channels, strict=True)]
-    is_open = {
+def _ecg_columns(contents: Contents) -> list[int]:
+    if columns := [index for index, channel in enumerate(contents.channels) if may_be_ecg(channel)]:
+        return columns
+    raise ReadError("none of its signals is an ECG, by their names and units. Choose another file.")
+
+
+def _question(path: Path, contents: Contents, options: dict[str, Any]) -> Question:
+    columns = _ecg_columns(contents)
+    channels = [contents.channels[column] for column in columns]
+    first = np.array(contents.source(0, min(contents.n_samples, _LOOK_SAMPLES)), float)[:, columns]
+    first[np.isinf(first)] = np.nan
+    units = tuple(COUNTS if is_counts(channel.unit) else voltage_unit(channel.unit) for channel in channels)
+    unitless = [unit is None for unit in units]
+    is_unstated = {
         "array": contents.array_is_a_guess,
         "fs": contents.fs is None,
         "unit": any(unitless),
         "leads": any(channel.name is None for channel in channels),
     }
-    answers = dict(options)
-    if len(answers.get("leads", channels)) != len(channels):
-        del answers["leads"]
-    missing = tuple(name for name in is_open if is_open[name] and name not in answers)
-    if not missing:
-        return
-    fs = contents.fs or answers.get("fs") or contents.likely_fs or voltages.likely_fs(contents.n_samples)
-    names = [channel.name or guess for channel, guess in zip(channels, voltages.likely_leads(first), strict=True)]
-    unit = voltages.likely_unit(first[:, unitless], fs) if any(unitless) else units[0]
-    proposals = {"array": contents.array, "unit": unit, "leads": names} | answers | {"fs": fs}
-    raise MissingInformation(path, missing, proposals, contents.arrays, first)
-
-
-def _with_options(channels: list[Channel], options: dict[str, Any]) -> tuple[list[Channel], list[str]]:
-    """The channels with the caller's unit and names where the file gives none, and a warning for each refusal."""
-    notes = []
-    if unit := options.get("unit"):
-        if others := {voltage_unit(channel.unit) or unit for channel in channels} - {unit}:
-            notes.append(f"The file's own unit, {min(others)}, is used instead of the {unit} given.")
-        channels = [
-            channel if voltage_unit(channel.unit) or is_counts(channel.unit) else replace(channel, unit=unit)
-            for channel in channels
-        ]
-    if names := options.get("leads"):
-        if len(names) == len(channels):
-            channels = [
-                replace(channel, name=name) if name == LEFT_OUT or is_placeholder(channel.name) else channel
-                for channel, name in zip(channels, names, strict=True)
-            ]
-        if lead_names(names) != lead_names(channel.name for channel in channels):
-            notes.append("The file's own lead names are used instead of those given.")
-    return channels, notes
+    fs = contents.fs or options.get("fs") or contents.likely_fs or voltages.likely_fs(contents.n_samples)
+    leads = [channel.name or guess for channel, guess in zip(channels, voltages.likely_leads(first), strict=True)]
+    proposals = {
+        "array": contents.array,
+        "fs": fs,
+        "unit": (options.get("unit") or voltages.likely_unit(first[:, unitless], fs)) if any(unitless) else units[0],
+        "leads": options["leads"] if is_unstated["leads"] and len(options.get("leads", ())) == len(leads) else leads,
+    }
+    unstated = tuple(name for name in is_unstated if is_unstated[name])
+    return Question(path, unstated, proposals, contents.arrays, contents.n_samples, first, units)
 
 
 def _in_millivolts(path: Path, source: Source, columns: list[int], factors: Array) -> Source:

@@ -1,5 +1,7 @@
 """Whether voltages look like an ECG's, and which unit, rate and leads would make them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from atrialviewer.formats.channels import MILLIVOLTS
@@ -29,9 +31,17 @@ def is_normalized(millivolts: Array) -> bool:
     """Whether every lead of a whole recording spans exactly 1, or exactly 2: no heart does that."""
     spans = np.fmax.reduce(millivolts) - np.fmin.reduce(millivolts)
     spans = spans[spans > 0]
-    return len(np.unique(millivolts[:2000], axis=1).T) >= 3 <= len(spans) and any(
-        bool(np.all(np.abs(spans / span - 1) < 0.005)) for span in (1, 2)
-    )
+    is_one_span = any(np.all(np.abs(spans / span - 1) < 0.005) for span in (1, 2))
+    # Copies of one test signal share their span by nature.
+    return is_one_span and len(spans) >= 3 and np.unique(millivolts[:2000], axis=1).shape[1] >= 3
+
+
+def millivolt_factors(units: Sequence[str | None], values: Array, fs: float) -> Array:
+    """For counts any scale is as true as another, so they get the power of ten that suits ECG paper."""
+    factors = np.array([MILLIVOLTS.get(unit or "", np.nan) for unit in units])
+    if (are_counts := np.isnan(factors)).any():
+        factors[are_counts] = 10.0 ** -np.round(np.log10(swing(values[:, are_counts], fs) or 1))
+    return factors
 
 
 def likely_unit(values: Array, fs: float) -> str:

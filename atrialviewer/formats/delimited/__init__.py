@@ -1,6 +1,7 @@
 """CSV and other text: spreadsheets, PhysioNet exports, Apple Watch, Polar."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
@@ -10,20 +11,21 @@ from pathlib import Path
 import numpy as np
 
 from atrialviewer.formats import limits
-from atrialviewer.formats.channels import may_be_ecg, says_ecg, voltage_unit
-from atrialviewer.formats.contents import Channel, Contents, in_memory, with_gaps
+from atrialviewer.formats.channels import may_be_ecg, says_ecg, standard_lead, voltage_unit
+from atrialviewer.formats.contents import Channel, Contents, Source, in_memory, with_gaps
 from atrialviewer.formats.delimited.cells import Cells, read_cells
 from atrialviewer.formats.delimited.headings import is_personal, read_headings
 from atrialviewer.formats.delimited.layout import Layout, find_layout, split
 from atrialviewer.formats.delimited.times import SECONDS, Timing, is_time_name, only_rises, timing_of
 from atrialviewer.formats.disk import read_whole
 from atrialviewer.formats.text import decode
-from atrialviewer.recording import ReadError
+from atrialviewer.recording import Array, ReadError
 
 NAME = "CSV"
 SUFFIXES = (".csv", ".tsv", ".txt")
 _LOOK_CHARACTERS = 2**16
 _SLOWEST_HZ = 20  # anything slower is a table of beats or trends
+_LONGEST_SPACER = 5  # rows
 _INDEX_NAME = re.compile(
     r"index|idx|i?n|no\.?|nr\.?|row|#|sample ?(#|no\.?|number|index|interval)?|samples|counter", re.I
 )
@@ -59,7 +61,8 @@ def load(path: Path, array: str | None) -> Contents:
     if _is_table_of_results(headings.columns):
         raise ReadError("it is a table of results, not an ECG. Open the recording that they came from.")
     wanted = [index for index, column in enumerate(headings.columns) if not is_personal(column.name)]
-    cells = read_cells(text, layout, wanted)
+    named = [index for index in wanted if _is_named_lead(headings.columns[index])]
+    cells = read_cells(text, layout, wanted, named)
     del text
     columns = {index: headings.columns[index] for index in cells.columns}
     counting = [index for index, column in columns.items() if index in cells.clocks or _counts(column, index, cells)]
@@ -69,6 +72,7 @@ def load(path: Path, array: str | None) -> Contents:
 
     timing, is_certain = _timing({index: columns[index] for index in counting}, cells)
     fs, warnings = headings.fs, list(cells.warnings)
+    warnings += [f"Column {index + 1} is empty and left out." for index in named if index not in columns]
     if timing and is_certain:
         if timing.fs < _SLOWEST_HZ:
             raise ReadError(f"its times give {timing.fs:.3g} rows a second, too few for an ECG. Check their unit.")
@@ -78,21 +82,19 @@ def load(path: Path, array: str | None) -> Contents:
         else:
             fs = fs or timing.fs
     values = np.column_stack([cells.columns[index] for index in leads])
-    source, n_samples = in_memory(values), len(values)
     if timing:
         limits.check("samples", timing.gap_samples.sum(), limits.MAX_SAMPLES)
-        source, n_samples, notes = with_gaps(source, n_samples, timing.gap_rows, timing.gap_samples, fs or timing.fs)
-        warnings += notes if is_certain or fs or not notes else ["Rows are missing; they are kept as missing samples."]
+        source, n_samples, notes = with_gaps(in_memory(values), len(values), timing.gap_rows, timing.gap_samples, fs)
         if timing.unevenness_s and is_certain:
-            warnings.append(f"The times stray up to {timing.unevenness_s:.2g} s from the even rate that is assumed.")
-    elif (skipped := cells.lines[-1] - cells.lines[0] + 1 - len(values)) and skipped < len(values) - 1:
-        warnings.append(f"Empty rows among the samples ({skipped:,}) are skipped, not taken as missing samples.")
+            notes.append(f"The times stray up to {timing.unevenness_s:.2g} s from the even rate that is assumed.")
+    else:
+        source, n_samples, notes = _with_empty_rows(values, cells.lines)
     return Contents(
         fs,
         tuple(columns[index] for index in leads),
         n_samples,
         source,
-        tuple(warnings),
+        (*warnings, *notes),
         start_time=headings.start_time or _first_date(layout, cells),
         likely_fs=timing.fs if timing and timing.fs >= _SLOWEST_HZ else None,
     )
@@ -101,6 +103,8 @@ def load(path: Path, array: str | None) -> Contents:
 def _prepared(text: str) -> str:
     """With plain line ends, and turned round if each lead is a row."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\0\x1a")
+    if re.search("[\uff01-\uff5e]", text[:_LOOK_CHARACTERS]):  # digits and brackets from an East Asian keyboard
+        text = unicodedata.normalize("NFKC", text)
     first = text[:_LOOK_CHARACTERS].lstrip().partition("\n")[0]
     separator = next((mark for mark in "\t;, " if first.count(mark) > limits.MAX_CHANNELS), None)
     if separator is None or text.count("\n") > 64:
@@ -131,6 +135,20 @@ def _is_table_of_results(columns: list[Channel]) -> bool:
 def _may_be_lead(column: Channel) -> bool:
     is_index = _INDEX_NAME.fullmatch(column.name or "") and not voltage_unit(column.unit)
     return may_be_ecg(column) and not (is_index or is_time_name(column.name) or is_personal(column.name))
+
+
+def _is_named_lead(column: Channel) -> bool:
+    return _may_be_lead(column) and standard_lead(column.name) is not None
+
+
+def _with_empty_rows(values: Array, lines: Array) -> tuple[Source, int, list[str]]:
+    """With no times to go by, a few empty rows only set rows apart, and a longer run stands for missing samples."""
+    empty = np.diff(lines) - 1
+    is_gap = empty > _LONGEST_SPACER
+    source, n_samples, warnings = with_gaps(in_memory(values), len(values), np.flatnonzero(is_gap) + 1, empty[is_gap])
+    if (skipped := empty[~is_gap].sum()) and not empty.all():
+        warnings.append(f"Empty rows among the samples ({skipped:,}) are skipped, not taken as missing samples.")
+    return source, n_samples, warnings
 
 
 def _counts(column: Channel, index: int, cells: Cells) -> bool:

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from atrialviewer.formats import limits
-from atrialviewer.formats.delimited.layout import CLOCK, MISSING, SPACES, Layout, is_number, split
+from atrialviewer.formats.delimited.layout import CLOCK, MISSING, SPACES, Layout, split
 from atrialviewer.recording import Array, ReadError
 
-_LONGEST_SPACER = 5  # rows; a longer run of empty cells stands for missing samples
 _LONGEST_FOOTER = 20
 
 
@@ -24,7 +23,8 @@ class Cells:
     warnings: list[str]
 
 
-def read_cells(text: str, layout: Layout, wanted: list[int]) -> Cells:
+def read_cells(text: str, layout: Layout, wanted: list[int], numeric: list[int]) -> Cells:
+    """The `wanted` columns, without those of text and without empty rows. Text in a `numeric` one is a fault."""
     import pandas as pd
 
     width = len(layout.rows[0])
@@ -53,54 +53,47 @@ def read_cells(text: str, layout: Layout, wanted: list[int]) -> Cells:
         if 2 * sum(bool(CLOCK.fullmatch(cell)) for cell in seen) > len(seen):
             clocks.add(column)
             columns[column] = _clock_seconds(frame[column])
-        elif seen and 2 * sum(map(is_number, seen)) > len(seen):
+        elif not seen:
+            if np.isfinite(values := _numbers(frame[column], layout.decimal)[0]).any():
+                columns[column] = values
+        elif column in numeric or 2 * sum(bool(re.match(r"[-+−(.,]*\d", cell)) for cell in seen) > len(seen):
             _refuse_thousands(seen, layout.decimal)
             columns[column], unreadable = _numbers(frame[column], layout.decimal)
             is_text |= unreadable
     if not columns:
         raise ReadError("it has no column of samples. Choose another file.")
-    is_text |= np.isfinite(_numbers(frame[width], layout.decimal)[0]) & _has_more_cells(layout)
+    is_text |= np.isfinite(_numbers(frame[width], layout.decimal)[0])
 
     is_empty = np.all([np.isnan(values) for values in columns.values()], axis=0)
+    if is_empty.any():  # a row that says NaN is a missing sample, not an empty row
+        texts = body.split("\n")
+        is_empty[is_empty] = [not re.search("na|inf|null|none|#", texts[row], re.I) for row in np.flatnonzero(is_empty)]
     sound = np.flatnonzero(~is_empty & ~is_text)
     end = sound[-1] + 1 if sound.size else 0
     if is_text[:end].any() or is_text[end:].sum() > _LONGEST_FOOTER:
         raise ReadError(
             f"line {lines[np.argmax(is_text)]:,} has text, or more cells than the rows above, among the samples. "
-            "Correct or delete that line."
+            "Leave only plain numbers there."
         )
     if is_text[end:].any():
         warnings.append(f"The text from line {lines[np.argmax(is_text)]:,} on is left out.")
-    keep = ~_spacers(is_empty[:end])
+    keep = ~is_empty[:end]
     return Cells(
         {column: values[:end][keep] for column, values in columns.items()}, clocks, lines[:end][keep], warnings
     )
 
 
-def _has_more_cells(layout: Layout) -> bool:
-    """Whether a number past the last column is a fault. It is not where the headings name a column there."""
-    headings = [split(line, layout.separator) for line in layout.above if line.strip()][-1:]
-    return not any(any(row[len(layout.rows[0]) :]) for row in headings)
-
-
 def _whole_lines(body: str, layout: Layout) -> tuple[str, list[str]]:
     """Without a last line that was cut. One that merely lacks its line end is kept."""
-    rest, _, last = body.rpartition("\n")
-    cells, before = (
-        split(last, layout.separator),
-        [split(line, layout.separator) for line in rest[-9999:].split("\n")[1:]],
-    )
+    *above, last = body[-20_000:].split("\n")
+    before = [split(line, layout.separator) for line in above[1:] if line.strip()]
     if not last.strip() or not before:
         return body, []
-    decimals = {len(row[-1].partition(layout.decimal)[2]) for row in before if row}
-    is_short = len(cells) < min((len(row) for row in before if any(row)), default=0)
-    if (
-        is_short
-        or last.count('"') % 2
-        or cells[-1] in ("-", "+")
-        or (len(decimals) == 1 and len(before) > 8 and len(cells[-1].partition(layout.decimal)[2]) < decimals.pop())
-    ):
-        return rest, ["The last line is cut off and left out."]
+    cells = split(last, layout.separator)
+    usual, *others = {len(row[-1].partition(layout.decimal)[2]) for row in before}
+    lacks_decimals = not others and len(before) > 8 and len(cells[-1].partition(layout.decimal)[2]) < usual
+    if lacks_decimals or len(cells) < min(map(len, before)) or last.count('"') % 2 or cells[-1] in ("-", "+"):
+        return body[: -len(last)], ["The last line is cut off and left out."]
     return body, []
 
 
@@ -138,12 +131,3 @@ def _clock_seconds(cells: Any) -> Array:
     turn_s = 86400 if np.isfinite(hours).any() else 3600
     times_s[known] += turn_s * np.cumsum(np.diff(times_s[known], prepend=0) < -0.9 * turn_s)
     return times_s
-
-
-def _spacers(is_empty: Array) -> Array:
-    """Which empty rows only set rows apart."""
-    edges = np.flatnonzero(np.diff(is_empty, prepend=False, append=False)).reshape(-1, 2)
-    is_spacer = is_empty.copy()
-    for start, stop in edges[np.diff(edges)[:, 0] > _LONGEST_SPACER]:
-        is_spacer[start:stop] = False
-    return is_spacer

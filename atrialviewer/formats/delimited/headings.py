@@ -7,7 +7,7 @@ from datetime import datetime
 
 from atrialviewer.formats.channels import is_counts, is_placeholder, says_ecg, standard_lead, voltage_unit
 from atrialviewer.formats.contents import Channel
-from atrialviewer.formats.delimited.layout import SPACES, Layout, is_number, split
+from atrialviewer.formats.delimited.layout import MISSING, SPACES, Layout, is_number, split
 from atrialviewer.formats.delimited.times import SECONDS, is_time_name
 from atrialviewer.formats.text import RATE_KEY, one_line
 
@@ -15,7 +15,8 @@ _PERSONAL = re.compile(
     r"(?<![a-z])(name|nom|patient\w*|subject\w*|\w*birth\w*|geburt\w*|dob|mrn|id|age|sex|gender)(?![a-z])", re.I
 )
 _UNIT_KEY = re.compile(r"units?|einheit|unit[eéà]|unidade?|eenheid|enhet|amplitudeunits?")
-_OTHER_UNITS = ("hz", "bpm", "mmhg", "%")
+_OTHER_UNITS = ("hz", "bpm", "mmhg", "%", "degc", "pm", "l/min")
+_COUNT_WORDS = re.compile(r"\d sec|samples|^#$")  # as in "0.004 sec", the sample interval
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,8 @@ class Headings:
 
 
 def is_personal(name: str | None) -> bool:
-    return (bool(_PERSONAL.search(name or "")) and not says_ecg(name)) or bool(re.search(r"_id$", name or "", re.I))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-zD])", " ", name or "")  # PatientID, FirstName
+    return bool(_PERSONAL.search(text)) and not standard_lead(name)
 
 
 def read_headings(layout: Layout) -> Headings:
@@ -46,7 +48,7 @@ def read_headings(layout: Layout) -> Headings:
     columns = []
     for column in range(width):
         name, own_unit = _name_and_unit(names[column]) if names else (None, None)
-        own_unit = (units[column].strip("()[] ") if units else None) or own_unit
+        own_unit = (units[column].strip("()[]- ") if units else None) or own_unit
         columns.append(
             Channel(name or (lead if width == 1 else None), own_unit or (None if is_time_name(name) else unit))
         )
@@ -73,16 +75,10 @@ def _is_unit(text: str) -> bool:
 
 
 def _is_unit_row(cells: list[str]) -> bool:
-    # V alone is also a lead's name, so beside other lead names it is no unit.
-    units = [cell for cell in cells if voltage_unit(cell) or is_counts(cell.strip("()[] "))]
-    return (
-        bool(units)
-        and not any(says_ecg(cell) or (is_time_name(cell) and not _is_unit(cell)) for cell in cells[1:])
-        and (
-            not says_ecg(cells[0])
-            and not _UNIT_KEY.fullmatch(cells[0].lower())
-            and 2 * sum(map(_is_unit, cells)) >= len(cells)
-        )
+    """Units, perhaps with a dash or a clock's layout among them. `Unit,mV` is a key, and `time,V` are names."""
+    return any(map(_is_unit, cells)) and all(
+        _is_unit(cell) or cell.strip("()[] ").lower() in MISSING or ":" in cell[1:-1] or _COUNT_WORDS.search(cell)
+        for cell in cells
     )
 
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 SPACES = " "
 NO_SEPARATOR = "\x1f"  # one column
-MISSING = ("", "-", "--", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "#nv")
+MISSING = {"", "-", "--", "?", "na", "n/a", "nan", "-nan", "null", "none", "inf", "-inf", "infinity", "-infinity"}
+MISSING |= {"#n/a", "#nv", "#div/0!", "#value!", "#wert!", "#num!", "#ref!"}  # a spreadsheet's errors
 CLOCK = re.compile(
     r"\[?(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]+)?\d+:\d\d(?::\d\d)?(?:[.,]\d+)?(?:Z| ?[-+][\d:]{4,5}| [\d/]+)?\]?"
 )
@@ -55,38 +56,49 @@ def find_layout(lines: list[str]) -> Layout | None:
         separator = NO_SEPARATOR
 
     rows = [split(line, separator) for line in lines]
-    filled = Counter(_width(row) for row in rows if _is_data(row))
-    if not filled:
+    widths = Counter(_width(row) for row in rows if _is_data(row))
+    if not widths:
         return None
-    usual = filled.most_common(1)[0][0]
-    # A key with a number, like "Rate,500", looks like data too; but its text is where the table has numbers.
+    usual = widths.most_common(1)[0][0]
     typical = [row for row in rows if _is_data(row) and _width(row) == usual][-50:]
     numeric = [column for column in range(usual) if sum(_is_value(row[column]) for row in typical) > len(typical) / 2]
-
-    def is_table_row(row: list[str]) -> bool:
-        cells = [row[column] for column in numeric if column < len(row)]
-        is_sound = all(_is_value(cell) or cell.lower() in MISSING for cell in cells)
-        return (
-            len(cells) == len(numeric)
-            and is_sound
-            and any(cell.lower() in ("nan", "na") or _is_value(cell) for cell in cells)
-        )
-
-    # The table starts after the last line of text that has no more than a few numbers above it.
-    first = None
-    for number, row in enumerate(rows):
-        if is_table_row(row):
-            first = number if first is None else first
-        elif any(row) and first is not None:
-            if sum(map(is_table_row, rows[first:number])) > 3 or not any(map(is_table_row, rows[number:])):
-                break
-            first = None
+    # A key with a number, like "Rate,500", looks like data too; but its text is where the table has numbers.
+    cells = [[row[column] for column in numeric if column < len(row)] for row in rows]
+    is_sound = [len(row) == len(numeric) and _holds_only_values(row) for row in cells]
+    first = _first_row(is_sound, [any(row) for row in rows])
     if first is None:
         return None
-    table = [row for row in rows[first:] if is_table_row(row)]
-    width = max(map(_width, table))
+    table = [row for row, sound in zip(rows[first:], is_sound[first:], strict=True) if sound]
+    # A spoilt row at the top belongs to the table too, so that it is reported and not taken for a title.
+    while first and len(cells[first - 1]) == len(numeric) and _is_spoilt(cells[first - 1]):
+        first -= 1
+    # A last column may be empty at first, as when an electrode is off. Its heading shows that it is there.
+    headed = _width(rows[first - 1]) if first else 0
+    width = max(*map(_width, table), min(headed, *map(len, table)))
     table = [(row + [""] * width)[:width] for row in table]
     return Layout(separator, _decimal_mark(table), first, lines[:first], table)
+
+
+def _holds_only_values(cells: list[str]) -> bool:
+    given = [cell for cell in cells if cell.lower() not in MISSING]
+    return all(map(_is_value, given)) and bool(given or any(cell.lower() == "nan" for cell in cells))
+
+
+def _is_spoilt(cells: list[str]) -> bool:
+    return any(map(_is_value, cells)) and all(re.search(r"\d", cell) or cell.lower() in MISSING for cell in cells)
+
+
+def _first_row(is_sound: list[bool], is_filled: list[bool]) -> int | None:
+    """Where the table starts: a few numbers with text below them are still part of the heading."""
+    first = None
+    for number, (sound, filled) in enumerate(zip(is_sound, is_filled, strict=True)):
+        if sound and first is None:
+            first = number
+        elif filled and not sound and first is not None:
+            if sum(is_sound[first:number]) > 3 or not any(is_sound[number:]):
+                break
+            first = None
+    return first
 
 
 def _is_value(cell: str) -> bool:

@@ -11,13 +11,12 @@ from atrialviewer.formats.channels import MILLIVOLTS, is_counts, may_be_ecg, vol
 from atrialviewer.formats.contents import Channel, Contents, Source
 from atrialviewer.formats.disk import neighbour
 from atrialviewer.formats.wfdb.annotations import ANNOTATORS, read_annotations
-from atrialviewer.formats.wfdb.header import Header, Signal, is_header, read_header
+from atrialviewer.formats.wfdb.header import NOTHING, Header, Signal, is_header, read_header
 from atrialviewer.formats.wfdb.signal_file import SignalFile
 from atrialviewer.recording import Array, ReadError
 
 NAME = "WFDB"
 SUFFIXES = (".hea", ".dat")
-_NOTHING = "~"  # in place of a segment or a signal file
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ def load(path: Path, array: str | None) -> Contents:
             frames = frames if header.segments else segment.stop
         n_frames += frames
     annotations, notes = read_annotations(header.path, header.frame_hz, files) if header.frame_hz else ([], [])
-    stored = [signal for part in described for signal in _ecg_signals(part).values() if signal.file != _NOTHING]
+    stored = [signal for part in described for signal in _ecg_signals(part).values() if signal.file != NOTHING]
     return Contents(
         fs=header.frame_hz and header.frame_hz * per_frame,
         likely_fs=250.0 * per_frame,  # the format's default
@@ -99,8 +98,8 @@ def _parts(header: Header) -> list[tuple[Header | None, int]]:
         return [(header, header.n_frames)]
     parts: list[tuple[Header | None, int]] = []
     for name, frames in header.segments:
-        path = None if name == _NOTHING else neighbour(header.path, f"{name}.hea")
-        if path is None and name != _NOTHING:
+        path = None if name == NOTHING else neighbour(header.path, f"{name}.hea")
+        if path is None and name != NOTHING:
             raise ReadError(f"its segment {name}.hea is not in the same folder. Copy all the record's files there.")
         part = path and read_header(path)
         if part and (part.segments or part.frame_hz != header.frame_hz):
@@ -131,7 +130,7 @@ def _segment(
     paths.append(header.path)
     own = _ecg_signals(header)
     files = []
-    for name in dict.fromkeys(signal.file for signal in own.values() if signal.file != _NOTHING and signal.format):
+    for name in dict.fromkeys(signal.file for signal in own.values() if signal.file != NOTHING and signal.format):
         signals = [signal for signal in header.signals if signal.file == name]
         keys = [key for key in wanted if key in own and own[key].file == name]
         if any(own[key].per_frame != wanted[key].per_frame for key in keys):

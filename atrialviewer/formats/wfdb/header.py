@@ -12,6 +12,7 @@ from atrialviewer.formats.text import decode, one_line
 from atrialviewer.recording import ReadError
 
 DEFAULT_GAIN = 200.0
+NOTHING = "~"  # in place of a segment or a signal file
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _RECORD = re.compile(
     rf"[^\s/]+(?:/(?P<segments>\d+))?\s+(?P<signals>\d+)(?:\s+(?P<fs>{_NUMBER})(?:/\S+)?(?:\s+(?P<frames>\d+)"

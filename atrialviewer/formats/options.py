@@ -1,0 +1,60 @@
+"""The caller's rate, unit, lead names and array, which fill in what a file leaves open and never overrule it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from atrialviewer.formats import limits
+from atrialviewer.formats.channels import (
+    COUNTS,
+    LEFT_OUT,
+    MILLIVOLTS,
+    is_counts,
+    is_placeholder,
+    lead_names,
+    voltage_unit,
+)
+from atrialviewer.formats.contents import Channel
+
+
+def checked_options(
+    fs: float | None = None, unit: str | None = None, leads: Sequence[str] | None = None, array: str | None = None
+) -> dict[str, Any]:
+    """Those that are given, in one spelling that JSON can hold."""
+    options: dict[str, Any] = {}
+    if fs is not None:
+        if not limits.MIN_FS <= float(fs) <= limits.MAX_FS:
+            raise ValueError(f"The sampling rate must be {limits.MIN_FS:g} to {limits.MAX_FS:,.0f} Hz, not {fs}.")
+        options["fs"] = float(fs)
+    if unit is not None:
+        options["unit"] = COUNTS if is_counts(unit) else voltage_unit(unit)
+        if options["unit"] is None:
+            raise ValueError(f"The unit must be {', '.join(MILLIVOLTS)} or {COUNTS}, not {unit!r}.")
+    if leads is not None:
+        options["leads"] = [str(name).strip() for name in (leads.split(",") if isinstance(leads, str) else leads)]
+        if not all(options["leads"]) or not set(options["leads"]) - {LEFT_OUT}:
+            raise ValueError(f"Give each column a lead name, or {LEFT_OUT} to leave it out, and keep at least one.")
+    if array is not None:
+        options["array"] = str(array)
+    return options
+
+
+def with_options(channels: list[Channel], options: dict[str, Any]) -> tuple[list[Channel], list[str]]:
+    """The channels with the caller's unit and names where the file gives none, and a warning for each refusal."""
+    notes = []
+    if unit := options.get("unit"):
+        if others := {voltage_unit(channel.unit) or unit for channel in channels} - {unit}:
+            notes.append(f"The file's own unit, {min(others)}, is used instead of the {unit} given.")
+        channels = [
+            channel if voltage_unit(channel.unit) or is_counts(channel.unit) else replace(channel, unit=unit)
+            for channel in channels
+        ]
+    if names := options.get("leads"):
+        if len(names) == len(channels):
+            channels = [
+                replace(channel, name=name) if name == LEFT_OUT or is_placeholder(channel.name) else channel
+                for channel, name in zip(channels, names, strict=True)
+            ]
+        if lead_names(names) != lead_names(channel.name for channel in channels):
+            notes.append("The file's own lead names are used instead of those given.")
+    return channels, notes

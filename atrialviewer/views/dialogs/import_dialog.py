@@ -1,0 +1,263 @@
+"""Asks for what a file does not say (rate, unit, leads, which array), and shows at once what the answers make of it."""
+
+import hashlib
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QVBoxLayout,
+    QWidget,
+)
+
+from atrialviewer.export.findings import duration_text
+from atrialviewer.formats import MissingInformation
+from atrialviewer.formats.missing import Question
+from atrialviewer.formats.options import checked_options
+from atrialviewer.formats.preview import SPAN_S, Preview, preview
+from atrialviewer.formats.reading import question_about
+from atrialviewer.model.jobs import Job
+from atrialviewer.recording import Recording
+from atrialviewer.views import theme
+from atrialviewer.views.axes import Axis
+from atrialviewer.views.plotting import Key, Plot, pen
+
+_RATES_HZ = ("128", "200", "250", "256", "300", "360", "400", "500", "512", "1000", "2000")
+_UNITS = {
+    "mV": "millivolts (mV)",
+    "uV": "microvolts (µV)",
+    "V": "volts (V)",
+    "nV": "nanovolts (nV)",
+    "counts": "not known: no amplitudes",
+}
+_ROW_MV = 2.0
+
+
+class ImportDialog(QDialog):
+    """`ask` and `choose_array` give the options for `read`, or None if the user cancels."""
+
+    @classmethod
+    def ask(cls, parent: QWidget | None, missing: MissingInformation) -> dict[str, Any] | None:
+        """The answers are kept, and offered for the next file of the same folder."""
+        dialog = cls(missing.path, parent)
+        remembered = _remembered(missing.path)
+        dialog.show_question(
+            missing.question, {name: remembered[name] for name in missing.missing if name in remembered}
+        )
+        return dialog._run()
+
+    @classmethod
+    def choose_array(cls, parent: QWidget | None, recording: Recording) -> dict[str, Any] | None:
+        """For a recording whose file holds other ECGs."""
+        assert recording.path is not None
+        dialog = cls(recording.path, parent)
+        dialog.load(recording.read_options)
+        return dialog._run()
+
+    def __init__(self, path: Path, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Import {path.name}")
+        self._path = path
+        self._question: Question | None = None
+        self._loader = Job(self)
+        self.introduction = _label("")
+        self.array = QComboBox(maxVisibleItems=15)
+        self.array.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.rate = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
+        self.rate.addItems(_RATES_HZ)
+        self.rate.setCompleter(None)  # type: ignore[arg-type]  # it would turn a typed 50 into 500
+        self.unit = QComboBox()
+        for unit, text in _UNITS.items():
+            self.unit.addItem(text, unit)
+        self.leads = QLineEdit()
+        self.plot = _PreviewPlot()
+        self.status = _label("")
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel)
+        self.open_button = self.buttons.button(QDialogButtonBox.StandardButton.Open)
+
+        self._form = QFormLayout()
+        self._form.addRow("&Array", self.array)
+        self._hints = {name: _label("", muted=True) for name in ("fs", "unit", "leads")}
+        for name, title, field in (("fs", "Sampling &rate (Hz)", self.rate), ("unit", "&Unit", self.unit)):
+            field.setFixedWidth(self.unit.sizeHint().width())
+            row, label = QHBoxLayout(), QLabel(title)
+            row.addWidget(field)
+            row.addWidget(self._hints[name], 1)
+            label.setBuddy(field)
+            self._form.addRow(label, row)
+        self._form.addRow("&Leads", self.leads)
+        self._form.addRow("", self._hints["leads"])
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.introduction)
+        layout.addLayout(self._form)
+        layout.addWidget(self.plot, 1)
+        layout.addWidget(self.status)
+        layout.addWidget(self.buttons)
+        self.resize(780, 660)
+
+        self.array.textActivated.connect(self._load_array)
+        self.rate.editTextChanged.connect(self._update)
+        self.unit.currentIndexChanged.connect(self._update)
+        self.leads.textChanged.connect(self._update)
+        self._loader.finished.connect(self.show_question)
+        self._loader.failed.connect(self._refuse)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.finished.connect(self._loader.cancel)
+
+    def load(self, options: dict[str, Any]) -> None:
+        """Look at the file again, off the UI thread."""
+        path, self._question = self._path, None
+        self.open_button.setEnabled(False)
+        self.plot.set_message("Reading…")
+        self._loader.start(lambda progress: question_about(path, options))
+
+    def show_question(self, question: Question, earlier: dict[str, Any] | None = None) -> None:
+        """Fill the fields with the `earlier` answers that fit this file, and the others with proposals."""
+        earlier = dict(earlier or {})
+        if len(earlier.get("leads", ())) != len(question.units):
+            earlier.pop("leads", None)
+        array = earlier.pop("array", None)
+        values = question.proposals | earlier
+        self._question = None  # no preview from half-filled fields
+        if self.array.count() != len(question.arrays):
+            self.array.clear()
+            self.array.addItems(question.arrays)
+        self.array.setCurrentText(values["array"] or "")
+        self._form.setRowVisible(self.array, len(question.arrays) > 1)
+        self.rate.setEditText(f"{values['fs']:.10g}")
+        self.unit.setCurrentIndex(self.unit.findData(values["unit"]))
+        self.leads.setText(", ".join(values["leads"]))
+        self.leads.setCursorPosition(0)
+        hints = {
+            "fs": "At the right rate, beats are about 0.4 to 1.5 s apart.",
+            "unit": "In the right unit, a QRS complex is about 0.5 to 3 mV tall.",
+            "leads": "One name a column, with commas between. A dash leaves a column out.",
+        }
+        for name, field in (("fs", self.rate), ("unit", self.unit), ("leads", self.leads)):
+            field.setEnabled(name in question.unstated)
+            self._hints[name].setText(hints[name] if name in question.unstated else "Stated in the file.")
+        if earlier or array in question.arrays:
+            self.introduction.setText("These are your answers for the last file in this folder. Check that they fit.")
+        elif question.unstated:
+            self.introduction.setText(
+                "This file does not say how to read it. Check these proposals against the picture."
+            )
+        else:
+            self.introduction.setText("This file holds several ECGs. Choose one.")
+        self._question = question
+        self._update()
+        if array in question.arrays and array != values["array"]:
+            self.array.setCurrentText(array)
+            self.load(earlier | {"array": array})
+
+    def answers(self) -> dict[str, Any]:
+        """Options for `read`. Raises ValueError while the rate is no number."""
+        assert self._question is not None
+        try:
+            fs = float(self.rate.currentText().lower().removesuffix("hz").replace(",", "."))
+        except ValueError:
+            raise ValueError("Give the sampling rate as a number of samples a second, like 500.") from None
+        leads = [name.strip() for name in self.leads.text().split(",")]
+        values = {"fs": fs, "unit": self.unit.currentData(), "leads": leads}
+        chosen = {"array": self._question.proposals["array"]} if len(self._question.arrays) > 1 else {}
+        return {name: value for name, value in values.items() if name in self._question.unstated} | chosen
+
+    def _run(self) -> dict[str, Any] | None:
+        answers = self.answers() if self.exec() == QDialog.DialogCode.Accepted else None
+        if answers:
+            QSettings().setValue(_settings_key(self._path), json.dumps(_remembered(self._path) | answers))
+        self.deleteLater()
+        return answers
+
+    def _load_array(self, array: str) -> None:
+        answers = self.answers() if self.open_button.isEnabled() else {}
+        self.load(answers | {"array": array})
+
+    def _update(self) -> None:
+        if self._question is None:
+            return
+        try:
+            shown = preview(self._question, self.answers())
+        except ValueError as error:
+            self._refuse(error)
+            return
+        self.plot.show_preview(shown)
+        self.open_button.setEnabled(True)
+        size = (
+            "Amplitudes will not be given."
+            if shown.swing_mv is None
+            else f"The signal swings by about {shown.swing_mv:.2g} mV."
+        )
+        self._say(f"{duration_text(shown.duration_s)} long. {shown.warning or size}", is_warning=bool(shown.warning))
+
+    def _refuse(self, error: Exception) -> None:
+        self.open_button.setEnabled(False)
+        self.plot.set_stale(True)
+        if self._question is None:
+            self.plot.set_message("Nothing to show")
+        self._say(str(error), is_warning=True)
+
+    def _say(self, text: str, is_warning: bool) -> None:
+        self.status.setStyleSheet(f"color: {theme.current().warning}" if is_warning else "")
+        self.status.setText(text)
+
+
+class _PreviewPlot(Plot):
+    """The leads one under another at a fixed scale, so that a wrong unit looks wrong."""
+
+    def __init__(self) -> None:
+        super().__init__("Preview", Axis("Time", "s"))
+        self.shown: Preview | None = None
+        self.legend = [Key(f"lines are {_ROW_MV:g} mV apart")]
+        self._curves: list[pg.PlotCurveItem] = []
+
+    def show_preview(self, shown: Preview) -> None:
+        self.shown = shown
+        self.set_message("")
+        self.set_stale(False)
+        self.invalidate()
+
+    def redraw(self) -> None:
+        if self.shown is None:
+            return
+        count = len(self.shown.leads)
+        rows = [(-_ROW_MV * row, name) for row, name in enumerate(self.shown.leads)]
+        self.y_axis = Axis(ticks=lambda *_: [(-_ROW_MV, ""), (_ROW_MV, "")] * (count == 1) + rows)
+        self.left_px = round(max(self.metrics.horizontalAdvance(name[:16]) for name in self.shown.leads)) + 16
+        self._curves += [self.add(pg.PlotCurveItem()) for _ in range(count - len(self._curves))]
+        for row, curve in enumerate(self._curves):
+            curve.setVisible(row < count)
+            if row < count:
+                # Far outside the picture a trace is cut, as Qt paints a line a mile long very slowly.
+                trace = self.shown.millivolts[:, row].clip(-30, 30) + rows[row][0]
+                curve.setData(self.shown.time_s, trace, pen=pen(theme.current().ecg), connect="finite")
+        self.set_range((0, SPAN_S), (-_ROW_MV * (count + 0.1), _ROW_MV * 1.1))
+
+
+def _label(text: str, muted: bool = False) -> QLabel:
+    label = QLabel(text, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+    label.setStyleSheet(f"color: {theme.current().muted}" if muted else "")
+    return label
+
+
+def _settings_key(path: Path) -> str:
+    """A hash, since folders are often named after patients."""
+    return f"import/{hashlib.sha256(os.fsencode(path.parent)).hexdigest()[:16]}"
+
+
+def _remembered(path: Path) -> dict[str, Any]:
+    with suppress(ValueError, TypeError):
+        return checked_options(**json.loads(str(QSettings().value(_settings_key(path), "{}"))))
+    return {}
