@@ -24,9 +24,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    check_output(arguments.out, arguments.size or VIEWS[arguments.view].size_mm, arguments.dpi)
-    analysis = inputs.analysis_of(inputs.open_file(arguments.file, arguments), arguments)
-    drawn = figure(analysis, arguments.view, *arguments.zoom, time_s=arguments.at, size_mm=arguments.size)
+    session = inputs.open_file(arguments.file, arguments)
+    size_mm = arguments.size or VIEWS[arguments.view].size_for(len(session.recording.leads))
+    check_output(arguments.out, size_mm, arguments.dpi)
+    analysis = inputs.analysis_of(session, arguments)
+    drawn = figure(analysis, arguments.view, *arguments.zoom, time_s=arguments.at, size_mm=size_mm)
     drawn.savefig(arguments.out, dpi=arguments.dpi)
     print(f"Wrote {arguments.out}")
     return 0

@@ -19,7 +19,9 @@ _OBSTACLES = {
     Reason.EXCLUDED.text: "was excluded",
 }
 _CLEAR_RESIDUE = 1.5  # above this, what is left of the QRS complexes is plain to the eye
+_WIDEST_SPREAD = 0.2  # of the rate; beyond it the track is more likely hopping between peaks than following one
 _PAROXYSMAL_BURDEN = 0.9
+_SHORTEST_CLEARED_S = 8  # fewer beats cannot show that a rhythm is regular
 
 
 class Verdict(Enum):
@@ -87,7 +89,8 @@ def _verdict(summary: Summary) -> Verdict:
     if summary.rhythm in _RHYTHMS:
         return Verdict.RHYTHM_ONLY
     # Absence is a finding only where the recording could have shown the waves.
-    if summary.main_reason == Reason.NO_ATRIAL_SIGNAL.text and math.isfinite(summary.burden):
+    long_enough = summary.end_s - summary.start_s >= _SHORTEST_CLEARED_S
+    if long_enough and summary.main_reason == Reason.NO_ATRIAL_SIGNAL.text and math.isfinite(summary.burden):
         return Verdict.NONE
     return Verdict.NOT_ASSESSED
 
@@ -99,7 +102,8 @@ def _statement(summary: Summary, verdict: Verdict) -> tuple[str, str]:
     if rhythm and summary.burden < _PAROXYSMAL_BURDEN:
         rhythm += " part of the time"
     if verdict is Verdict.FOUND:
-        measured = f"Measured in {where} over {duration_text(summary.valid_s)} of {length}."
+        valid = duration_text(summary.valid_s)
+        measured = f"Measured in {where} over {'all' if valid == length else f'{valid} of'} {length}."
         if rhythm:
             return rhythm, measured
         return "Atrial waves found", f"{measured} No episode of fibrillation or flutter was identified."
@@ -109,8 +113,12 @@ def _statement(summary: Summary, verdict: Verdict) -> tuple[str, str]:
         )
     if verdict is Verdict.NONE:
         return "No fibrillation or flutter waves found", f"In {length} of ECG. Other abnormalities were not looked for."
-    obstacle = _OBSTACLES.get(summary.main_reason) if summary.main_reason != Reason.NO_ATRIAL_SIGNAL.text else None
-    cause = f"Most of the {length} {obstacle}." if obstacle else f"Too little of the {length} can be judged."
+    if summary.main_reason in _OBSTACLES.keys() - {Reason.NO_ATRIAL_SIGNAL.text}:
+        cause = f"Most of the {length} {_OBSTACLES[summary.main_reason]}."
+    elif summary.end_s - summary.start_s < _SHORTEST_CLEARED_S:
+        cause = f"{length} is too short to judge."
+    else:
+        cause = f"Too little of the {length} can be judged."
     return "Could not be assessed", f"{cause} Fibrillation and flutter are neither found nor ruled out."
 
 
@@ -155,13 +163,17 @@ def _trust_row(summary: Summary) -> Row:
         doubts.append(f"only {duration_text(summary.valid_s)} valid")
     elif summary.valid_fraction < expected / 2:
         doubts.append(f"{percent_text(summary.valid_fraction)} of the time valid")
+    if summary.frequency_sd_hz > _WIDEST_SPREAD * summary.frequency_hz:
+        doubts.append("rate erratic")
     if summary.ventricular_residue > _CLEAR_RESIDUE:
         doubts.append("QRS remains")
+    elif summary.warnings:
+        doubts.append("see the caution")
     if summary.rhythm not in _RHYTHMS and summary.n_beats:
         doubts.append("rhythm does not agree")
     level = ("good", "fair", "poor")[min(len(doubts), 2)]
     grounds = ", ".join(doubts) or f"{percent_text(summary.valid_fraction)} of the time valid"
-    explanation = "Lowered by little valid time, by remains of the QRS complexes, and by a rhythm that does not agree."
+    explanation = "Lowered by little valid time, an erratic rate, remains of the QRS, and a rhythm that does not agree."
     if summary.main_reason in _OBSTACLES:
         explanation += f" Most of the time that is not valid {_OBSTACLES[summary.main_reason]}."
     if math.isfinite(summary.snr):

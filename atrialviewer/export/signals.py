@@ -111,7 +111,7 @@ def _write_edf(spool: _Spool, path: Path, comment: str) -> None:
     recording, count = spool.recording, len(spool.range_mv)
     record_samples = max(1, round(recording.fs))
     n_records = math.ceil(recording.n_samples / record_samples)
-    header: list[tuple[int, list[object]]] = [
+    header: list[tuple[int, Iterable[object]]] = [
         (8, [0]),
         (80, ["X X X X", f"Startdate X X X {comment}"]),  # the anonymous patient and date of EDF+
         (8, ["01.01.85", "00.00.00", 256 * (count + 1)]),

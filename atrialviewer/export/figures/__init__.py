@@ -17,26 +17,32 @@ if TYPE_CHECKING:
 class View:
     title: str
     size_mm: tuple[float, float]  # journals print 85 mm or 180 mm wide
+    least_mm: tuple[tuple[float, float], ...]  # the smallest size of each layout that has room for its labels
     usual_s: float = math.inf  # how much it shows when no span is asked for
     has_moment: bool = False  # it shows a spectrum at one time
+    lead_mm: float = 0  # more height for each lead
+
+    def size_for(self, n_leads: int) -> tuple[float, float]:
+        return self.size_mm[0], min(self.size_mm[1] + self.lead_mm * n_leads, _TALLEST_MM)
 
 
 VIEWS = {
-    "ecg": View("ECG", (180, 170), 10),
-    "residual": View("Residual", (180, 75), 10),
-    "spectrogram": View("Spectrogram", (180, 70)),
-    "profile": View("Spectral profile", (85, 70), has_moment=True),
-    "trends": View("Trends", (180, 120)),
-    "three-panel": View("Spectrogram, profile and trend", (180, 70), has_moment=True),
-    "compare": View("Distributions compared", (180, 140), 60, has_moment=True),
-    "beats": View("Beats and cancellation", (180, 150)),
-    "report": View("One-page report", (297, 210), 10),
+    "ecg": View("ECG", (180, 35), ((80, 50),), 10, lead_mm=20),
+    "residual": View("Residual", (180, 75), ((80, 60),), 10),
+    "spectrogram": View("Spectrogram", (180, 70), ((80, 50),)),
+    "profile": View("Spectral profile", (85, 70), ((60, 50),), has_moment=True),
+    "trends": View("Trends", (180, 120), ((120, 100), (80, 180))),
+    "three-panel": View("Spectrogram, profile and trend", (180, 70), ((170, 55), (80, 140)), has_moment=True),
+    "compare": View("Distributions compared", (180, 140), ((130, 90),), 60, has_moment=True),
+    "beats": View("Beats and cancellation", (180, 150), ((160, 135),)),
+    "report": View("One-page report", (297, 210), ((297, 210),), 10),
 }
 SUFFIXES = (".pdf", ".svg", ".png")
 DEFAULT_DPI = 300
 SIZE_LIMITS_MM = (50, 1000)
 DPI_LIMITS = (50, 1200)
 _MOST_PIXELS = 2e8
+_TALLEST_MM = 225
 
 
 def figure(
@@ -54,10 +60,13 @@ def figure(
     """
     if view not in VIEWS:
         raise ValueError(f"There is no view called {view!r}. Choose from {', '.join(VIEWS)}.")
-    size_mm = tuple(VIEWS[view].size_mm if size_mm is None else size_mm)
+    size_mm = tuple(VIEWS[view].size_for(len(analysis.recording.leads)) if size_mm is None else size_mm)
     if view == "report" and size_mm != VIEWS[view].size_mm:
         raise ValueError("The report is always A4, so that its ECG is true to scale. Leave out the size.")
     _check_size(size_mm)
+    if not any(size_mm[0] >= width and size_mm[1] >= height for width, height in VIEWS[view].least_mm):
+        sizes = " or ".join(f"{width} × {height} mm" for width, height in VIEWS[view].least_mm)
+        raise ValueError(f"That is too small for the labels of this view. Make it at least {sizes}.")
     from atrialviewer.export.figures.scene import Scene
     from atrialviewer.export.figures.style import new_figure, styled
     from atrialviewer.formats import files_of

@@ -29,7 +29,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     alignment = next((each for each in analysis.alignments if analysis.lead in each.leads), None)
     grid = figure.add_gridspec(4 + bool(alignment), 1, height_ratios=[1.7] + [1] * (3 + bool(alignment)))
     shown = min(len(analysis.classes), _MOST_CLASSES)
-    templates = grid[0].subgridspec(1, shown).subplots(sharey=True, squeeze=False)[0]
+    templates = grid[0].subgridspec(1, shown).subplots(squeeze=False)[0]
     for index, axes in enumerate(templates):
         _plot_class(axes, scene, index)
     templates[0].set_ylabel(f"Lead {analysis.lead} ({scene.millivolts})")

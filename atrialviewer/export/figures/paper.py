@@ -1,7 +1,5 @@
 """ECG paper: axes whose unit is the paper's millimetre, from the top left corner."""
 
-import math
-
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -38,6 +36,15 @@ def calibration_pulse(axes: Axes, baseline_mm: float, height_mm: float) -> None:
     axes.plot([1, 2.5, 2.5, 7.5, 7.5, 9], levels, color=INK, linewidth=0.6, gid="calibration")
 
 
-def baselines_mm(count: int, height_mm: float) -> list[float]:
-    """Evenly spaced, and each on a line of the grid."""
-    return [math.floor((row + 0.55) * height_mm / count + 0.5) for row in range(count)]
+def baselines_mm(rows_mm: list[Array], height_mm: float, least_above_mm: float) -> Array:
+    """Share the height among rows by how far each reaches. If it is too little they overlap, but stay on the paper."""
+    most_mm = height_mm / 2 if len(rows_mm) == 1 else min(height_mm / 3, 2 * height_mm / len(rows_mm))
+    above, below = (
+        np.clip([typical_peak(np.maximum(sign * row, 0), 99.9) + 1 for row in rows_mm], least, max(most_mm, least))
+        for sign, least in ((1, least_above_mm), (-1, least_above_mm / 2))
+    )
+    gaps = below[:-1] + above[1:]
+    spare_mm = height_mm - above.sum() - below.sum()
+    margin_mm = max(spare_mm / (len(rows_mm) + 1), 0)
+    gaps += margin_mm if spare_mm > 0 else spare_mm * gaps / gaps.sum()
+    return np.round(margin_mm + above[0] + np.concatenate([[0], np.cumsum(gaps)]))

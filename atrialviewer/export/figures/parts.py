@@ -9,7 +9,7 @@ from matplotlib.ticker import AutoLocator, FuncFormatter
 
 from atrialviewer.analysis.tables import Reason
 from atrialviewer.export.figures.scene import Scene, extremes
-from atrialviewer.export.figures.style import VEIL
+from atrialviewer.export.figures.style import VEIL, is_narrow
 from atrialviewer.recording import Array
 
 _FREQUENCY_TICKS_HZ = (2, 3, 4, 5, 6, 8, 10, 15, 20)
@@ -44,18 +44,24 @@ def log_frequency_axis(axes: Axes, which: str, frequency_hz: Array) -> None:
     axes.set(**{f"{which}lim": np.log10(frequency_hz[[0, -1]]), f"{which}label": "Frequency (Hz)"})
 
 
+def invalid_stretches_s(scene: Scene) -> Array:
+    """The start and length of each stretch of the span that is not valid."""
+    edges_s = scene.analysis.frame_edges_s.clip(scene.start_s, scene.end_s)
+    ends_s = edges_s[np.diff(~scene.analysis.trend.valid, prepend=False, append=False)].reshape(-1, 2)
+    stretches_s = np.column_stack([ends_s[:, 0], ends_s[:, 1] - ends_s[:, 0]])
+    return stretches_s[stretches_s[:, 1] > 0]
+
+
 def veil_invalid(axes: Axes, scene: Scene, *, with_reasons: bool = True) -> None:
     """Grey out the time that is not valid."""
-    trend = scene.analysis.trend
-    edges_s = scene.analysis.frame_edges_s.clip(scene.start_s, scene.end_s)
-    invalid = ~trend.valid & (np.diff(edges_s) > 0)
-    if not invalid.any():
+    stretches_s = invalid_stretches_s(scene)
+    if not stretches_s.size:
         return
-    changes_s = edges_s[np.diff(invalid, prepend=False, append=False)].reshape(-1, 2)
-    reasons = ", ".join(Reason(reason).text for reason in np.unique(trend.reason[invalid]))
+    in_span = np.diff(scene.analysis.frame_edges_s.clip(scene.start_s, scene.end_s)) > 0
+    reasons = [Reason(each).text for each in np.unique(scene.analysis.trend.reason[in_span]) if each != Reason.VALID]
     axes.broken_barh(
-        [(start_s, end_s - start_s) for start_s, end_s in changes_s], (0, 1), transform=axes.get_xaxis_transform(),
-        facecolor=VEIL, linewidth=0, zorder=1, label=f"Not valid: {reasons}" if with_reasons else "Not valid",
+        stretches_s.tolist(), (0, 1), transform=axes.get_xaxis_transform(), facecolor=VEIL, linewidth=0, zorder=1,
+        label=f"Not valid: {', '.join(reasons)}" if with_reasons and not is_narrow(axes) else "Not valid",
     )  # fmt: skip
 
 

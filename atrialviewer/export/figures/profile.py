@@ -9,21 +9,22 @@ from matplotlib.figure import Figure
 from atrialviewer.export.figures.parts import log_frequency_axis
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.style import ATRIAL, MODEL, MUTED, explain_empty
+from atrialviewer.export.findings import duration_text
 
 
 def draw(figure: Figure, scene: Scene) -> None:
     axes = figure.subplots()
-    axes.set_title(f"Lead {scene.analysis.lead} at {plot_profile(axes, scene):.0f} s")
+    axes.set_title(f"Lead {scene.analysis.lead} at {plot_profile(axes, scene)}")
 
 
-def plot_profile(axes: Axes, scene: Scene) -> float:
-    """Draw the profile asked for, or else the last valid one, and return its time."""
+def plot_profile(axes: Axes, scene: Scene) -> str:
+    """Draw the profile asked for, or else the last valid one, and return its time in words."""
     profile, welch = scene.analysis.profile_at(scene.moment_s(1)), scene.analysis.welch
     log_frequency_axis(axes, "x", profile.frequency_hz)
     axes.set_ylabel("Magnitude (unit norm)")
     if not np.isfinite(profile.magnitude).any():
         explain_empty(axes, "No signal")
-        return profile.time_s
+        return duration_text(round(profile.time_s))
     if profile.valid:
         axes.plot(np.log10(profile.frequency_hz), profile.magnitude, color=ATRIAL, linewidth=1.4, label="Profile")
     else:
@@ -35,6 +36,6 @@ def plot_profile(axes: Axes, scene: Scene) -> float:
         axes.plot(lines, profile.line_magnitude, "o", color=MODEL, markersize=3, label=label)
     if np.isfinite(welch.magnitude).any():
         axes.plot(np.log10(welch.frequency_hz), welch.magnitude, color=MUTED, linewidth=0.6, label="Welch", zorder=1)
-    axes.set_ylim(0, 1.3 * axes.get_ylim()[1])  # room for the legend
+    axes.set_ylim(0, 1.4 * axes.get_ylim()[1])  # room for the legend
     axes.legend(loc="upper right", labelspacing=0.25)
-    return profile.time_s
+    return duration_text(round(profile.time_s))

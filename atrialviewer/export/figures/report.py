@@ -8,6 +8,7 @@ import textwrap
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -90,40 +91,56 @@ def _ecg(figure: Figure, scene: Scene) -> None:
     rows = _rows(analysis.recording.leads, analysis.lead)
     height_mm = _PAPER_HEIGHT - _RESIDUAL_HEIGHT
     gain = paper.fitting_gain(millivolts, 0.85 * height_mm / len(rows), (2.5, 5, 10), calibrated=calibrated)
-    for row, baseline_mm in zip(rows, paper.baselines_mm(len(rows), height_mm), strict=True):
-        column_s = scene.length_s / (len(rows[0]) if len(row) > 1 else 1)
-        for column, lead in enumerate(row):
-            part = (time_s - scene.start_s) // column_s == column
-            level_mm = baseline_mm - gain * millivolts[part, analysis.recording.leads.index(lead)]
-            _trace(axes, time_s[part] - scene.start_s, level_mm, lead, baseline_mm, INK)
+    time_s = time_s - scene.start_s
+    traces = [_columns(scene, time_s, gain * millivolts, row, len(rows[0]) if len(row) > 1 else 1) for row in rows]
+    reaches_mm = [np.concatenate([rise_mm for _, _, rise_mm in row]) for row in traces]
+    for row, baseline_mm in zip(traces, paper.baselines_mm(reaches_mm, height_mm, 11), strict=True):
+        for lead, column_s, rise_mm in row:
+            _trace(axes, column_s, rise_mm, lead, baseline_mm, INK)
         if calibrated:
             paper.calibration_pulse(axes, baseline_mm, gain)
 
-    time_s, residual_mv = scene.residual()
-    residual_gain = paper.fitting_gain(residual_mv, _RESIDUAL_HEIGHT / 2, (10, 20, 50), calibrated=calibrated)
-    baseline_mm = _PAPER_HEIGHT - _RESIDUAL_HEIGHT / 2
-    level_mm = baseline_mm - residual_gain * residual_mv
-    _trace(axes, time_s - scene.start_s, level_mm, f"{analysis.lead} residual", baseline_mm, ATRIAL)
-    invalid = ~scene.is_valid(time_s)
-    x_mm = paper.PULSE_MM + paper.MM_PER_S * (time_s - scene.start_s)
-    axes.fill_between(x_mm, height_mm, _PAPER_HEIGHT, where=invalid.tolist(), color=VEIL, linewidth=0)
-    scale = "voltages not calibrated"
-    if calibrated:
-        paper.calibration_pulse(axes, baseline_mm, 0.1 * residual_gain)
-        scale = f"ECG {gain:g} mm/mV, pulse 1 mV; residual {residual_gain:g} mm/mV, pulse 0.1 mV"
+    scale = f"ECG {gain:g} mm/mV, pulse 1 mV; " if calibrated else ""
     caption = (
-        f"From {scene.start_s:.1f} to {scene.end_s:.1f} s. {paper.MM_PER_S} mm/s when printed at 100%; {scale}; "
-        f"high-pass {analysis.parameters.filter.highpass_hz:g} Hz.{' Grey: no valid atrial waves.' * bool(invalid.any())}"
+        f"From {scene.start_s:.1f} to {scene.end_s:.1f} s, high-pass {analysis.parameters.filter.highpass_hz:g} Hz. "
+        f"{paper.MM_PER_S} mm/s when printed at 100%; {scale}{_residual(axes, scene)}"
     )
     _write(figure, _LEFT, _PAPER_TOP + _PAPER_HEIGHT + 1, caption, 6.5, color=MUTED)
 
 
-def _trace(axes: Axes, time_s: Array, level_mm: Array, name: str, baseline_mm: float, colour: str) -> None:
+def _columns(
+    scene: Scene, time_s: Array, rise_mm: Array, leads: list[str], count: int
+) -> list[tuple[str, Array, Array]]:
+    """Each lead of a row with its share of the time."""
+    columns = time_s // (scene.length_s / count)
+    return [
+        (lead, time_s[columns == column], rise_mm[columns == column, scene.analysis.recording.leads.index(lead)])
+        for column, lead in enumerate(leads)
+    ]
+
+
+def _residual(axes: Axes, scene: Scene) -> str:
+    """Draw the lowest row, and return its part of the caption."""
+    calibrated = scene.analysis.recording.calibrated
+    time_s, millivolts = scene.residual()
+    gain = paper.fitting_gain(millivolts, _RESIDUAL_HEIGHT / 2, (10, 20, 50), calibrated=calibrated)
+    baseline_mm = _PAPER_HEIGHT - _RESIDUAL_HEIGHT / 2
+    _trace(axes, time_s - scene.start_s, gain * millivolts, f"Residual, {scene.analysis.lead}", baseline_mm, ATRIAL)
+    invalid_mm = (parts.invalid_stretches_s(scene) - (scene.start_s, 0)) * paper.MM_PER_S + (paper.PULSE_MM, 0)
+    axes.broken_barh(invalid_mm.tolist(), (_PAPER_HEIGHT, -_RESIDUAL_HEIGHT), facecolor=VEIL, linewidth=0)
+    if calibrated:
+        paper.calibration_pulse(axes, baseline_mm, 0.1 * gain)
+    scale = f"residual {gain:g} mm/mV, pulse 0.1 mV." if calibrated else "voltages are not calibrated."
+    return scale + " Grey: no valid atrial waves." * bool(invalid_mm.size)
+
+
+def _trace(axes: Axes, time_s: Array, rise_mm: Array, name: str, baseline_mm: float, colour: str) -> None:
     x_mm = paper.PULSE_MM + paper.MM_PER_S * time_s
-    axes.plot(x_mm, level_mm, color=colour, linewidth=0.5)
-    if x_mm.size:
-        backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.8}
-        axes.text(x_mm[0] + 0.8, baseline_mm - 6.5, name[:24], color=colour, fontweight="bold", bbox=backing)
+    axes.plot(x_mm, baseline_mm - rise_mm, color=colour, linewidth=0.5)
+    axes.text(x_mm[0] + 0.8, baseline_mm - 7, name[:24], color=colour, fontweight="bold")
+    if time_s[0] > 1 / paper.MM_PER_S:  # where one lead gives way to the next
+        for side in (-1, 1):
+            axes.plot(x_mm[[0, 0]], baseline_mm + side * np.array([1.5, 4]), color=colour, linewidth=0.8)
 
 
 def _findings(figure: Figure, scene: Scene) -> None:
@@ -132,8 +149,8 @@ def _findings(figure: Figure, scene: Scene) -> None:
     top_mm = _paragraph(figure, _LOWER_TOP - 1.5, width_mm, found.headline, 10, 2, fontweight="bold")
     top_mm = _paragraph(figure, top_mm, width_mm, found.detail, 7, 3, color=MUTED) + 1
     for row in found.rows:
-        _write(figure, _LEFT, top_mm, row.label, color=MUTED)
-        top_mm = _write(figure, _LEFT + 24, top_mm, row.value) + 0.1
+        _write(figure, _LEFT, top_mm, row.label, 8, color=MUTED)
+        top_mm = _write(figure, _LEFT + 26, top_mm, row.value, 8)
     room = math.floor((_FOOTER_TOP - top_mm - 1.5) / (1.3 * 6.5 * _MM_PER_POINT))
     cautions = " ".join(dict.fromkeys([*found.cautions, *recording.warnings]))
     _paragraph(figure, top_mm + 1, width_mm, cautions, 6.5, max(room, 1), color=WARNING)
@@ -149,7 +166,7 @@ def _spectra(figure: Figure, scene: Scene) -> None:
     legend_above(axes)
     figure.colorbar(image, axes_at(figure, 212.5, top_mm, 1.5, height_mm), label=f"Magnitude ({scene.microvolts})")
     axes = axes_at(figure, 238, top_mm, _LEFT + _WIDTH - 238, height_mm)
-    axes.set_title(f"Profile at {plot_profile(axes, scene):.0f} s")
+    axes.set_title(f"Profile at {plot_profile(axes, scene)}")
 
 
 def _footer(figure: Figure, scene: Scene) -> None:

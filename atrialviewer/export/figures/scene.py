@@ -38,24 +38,22 @@ class Scene:
         start_s = max(min(end_s or 0, last_s) - usual_s if start_s is None else start_s, first_s)
         end_s = min(start_s + usual_s if end_s is None else end_s, last_s)
         if not end_s - start_s >= _SHORTEST_S:
-            raise ValueError(
-                f"There is nothing to draw in that span. Choose {_SHORTEST_S} s or more from {first_s:g} to {last_s:g} s."
-            )
+            raise ValueError(f"There is too little to draw in that span. Choose one in {first_s:g} to {last_s:g} s.")
         return cls(analysis, start_s, end_s, time_s)
 
     def excerpt(self, length_s: float) -> "Scene":
         """So much of the scene: round the moment asked for, or else the first stretch with the most valid time."""
         if self.length_s <= length_s:
             return self
-        valid_s = self.valid_times_s()
-        if self.asked_time_s is not None:
-            start_s = self.asked_time_s - length_s / 2
-        elif valid_s.size:
-            counts = np.searchsorted(valid_s, valid_s + length_s) - np.arange(valid_s.size)
-            start_s = valid_s[counts.argmax()]
+        if self.asked_time_s is None:
+            edges_s = self.analysis.frame_edges_s
+            valid_so_far_s = np.concatenate([[0], np.cumsum(np.diff(edges_s) * self.analysis.trend.valid)])
+            starts_s = np.arange(self.start_s, self.end_s - length_s + 1)
+            before, after = np.interp([starts_s, starts_s + length_s], edges_s, valid_so_far_s)
+            start_s = float(starts_s[np.round(after - before, 3).argmax()])
         else:
-            start_s = self.start_s
-        start_s = min(max(math.floor(start_s), self.start_s), self.end_s - length_s)
+            start_s = math.floor(self.asked_time_s - length_s / 2)
+        start_s = min(max(start_s, self.start_s), self.end_s - length_s)
         return replace(self, start_s=start_s, end_s=start_s + length_s)
 
     @property
@@ -68,11 +66,11 @@ class Scene:
 
     @property
     def microvolts(self) -> str:
-        return "µV" if self.analysis.recording.calibrated else "arbitrary units"
+        return "µV" if self.analysis.recording.calibrated else "a.u."
 
     @property
     def millivolts(self) -> str:
-        return "mV" if self.analysis.recording.calibrated else "arbitrary units"
+        return "mV" if self.analysis.recording.calibrated else "a.u."
 
     def rows(self, time_s: Array) -> slice:
         """The part of a time axis in the span, with one more at each side so that lines reach the edges."""

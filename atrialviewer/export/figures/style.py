@@ -13,6 +13,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from atrialviewer.export.figures import DEFAULT_DPI
 from atrialviewer.files import replacing
@@ -36,6 +37,7 @@ _SETTINGS: dict[Any, Any] = {
     "font.sans-serif": ["Arial", "Liberation Sans", "DejaVu Sans"],
     "font.size": 7.5,
     "text.parse_math": False,  # a lead or a file may have $ in its name
+    "text.hinting": "none",  # so that text has the same width at every resolution
     "svg.fonttype": "none",
     "svg.hashsalt": "atrialviewer",
     "pdf.fonttype": 42,
@@ -48,7 +50,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titleweight": "bold",
     "axes.titlepad": 4,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": mpl.cycler(color=SERIES),
+    "axes.prop_cycle": cycler(color=SERIES),
     "lines.linewidth": 0.8,
     "legend.frameon": False,
     "legend.fontsize": 7,
@@ -82,18 +84,13 @@ class StyledFigure(Figure):
     def savefig(self, fname: Any, **options: Any) -> None:
         with styled(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the box in its place says as much
-            warnings.filterwarnings("error", "constrained_layout not applied")
-            try:
-                self._save(fname, options)
-            except UserWarning as error:
-                raise ValueError("The figure is too small for its labels. Make it larger.") from error
-
-    def _save(self, target: Any, options: dict[str, Any]) -> None:
-        if not isinstance(target, str | os.PathLike):
-            super().savefig(target, **options)
-            return
-        with replacing(target, inputs=self.inputs) as scratch:
-            super().savefig(scratch, **{"format": scratch.suffix[1:].lower() or "png", **options})
+            if not isinstance(fname, str | os.PathLike):
+                super().savefig(fname, **options)
+                return
+            # In memory first: on a full disk, matplotlib's PDF writer hides the cause behind an error of its own.
+            super().savefig(buffer := io.BytesIO(), **{"format": Path(fname).suffix[1:].lower() or "png", **options})
+        with replacing(fname, inputs=self.inputs) as scratch:
+            scratch.write_bytes(buffer.getbuffer())
 
     def png(self, dpi: float) -> bytes:
         self.savefig(buffer := io.BytesIO(), format="png", dpi=dpi)
@@ -122,10 +119,17 @@ def axes_at(figure: Figure, left_mm: float, top_mm: float, width_mm: float, heig
     )
 
 
+def is_narrow(axes: Axes) -> bool:
+    """Whether the figure is too narrow for a title and a legend on one line."""
+    return axes.figure.bbox.width / axes.figure.dpi * MM_PER_INCH < 160
+
+
 def legend_above(axes: Axes, pad: float = 0.3) -> None:
     """In one row at the top right, where it covers no data."""
     if count := len(axes.get_legend_handles_labels()[0]):
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=count, borderaxespad=pad)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=count, borderaxespad=pad, markerscale=1.4)
+        if is_narrow(axes) and (title := axes.get_title("left")):
+            axes.set_title(title, pad=14)
 
 
 def explain_empty(axes: Axes, reason: str) -> None:

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from atrialviewer.export.figures import parts
 from atrialviewer.export.figures.scene import Scene
-from atrialviewer.export.figures.style import ATRIAL, explain_empty
+from atrialviewer.export.figures.style import ATRIAL, explain_empty, size_of
 
 # Each trend's title, axis label, and the least range of its axis: rounding noise must not look like change.
 _TRENDS = {
@@ -19,10 +19,11 @@ _TRENDS = {
 
 
 def draw(figure: Figure, scene: Scene) -> None:
-    panels = figure.subplots(3, 2).ravel()
+    columns = 1 if round(size_of(figure)[0]) < 120 else 2
+    panels = figure.subplots(len(_TRENDS) // columns, columns).ravel()
     for axes, letter, (name, (title, _, _)) in zip(panels, "abcdef", _TRENDS.items(), strict=True):
         plot_trend(axes, scene, name)
-        parts.time_axis(axes, scene, labelled=letter in "ef")
+        parts.time_axis(axes, scene, labelled=axes in panels[-columns:])
         axes.set_title(f"({letter}) {title}")
     figure.align_ylabels()
     figure.supxlabel(" ")  # keeps a line free for the note

@@ -88,7 +88,8 @@ class FigureDialog(ExportDialog):
     def _adopt_view(self) -> None:
         name = self.view.currentData()
         view, is_report = figures.VIEWS[name], name == "report"
-        for box, side_mm in zip((self.width_mm, self.height_mm), view.size_mm, strict=True):
+        size_mm = view.size_for(len(self._analysis.recording.leads))
+        for box, side_mm in zip((self.width_mm, self.height_mm), size_mm, strict=True):
             box.setValue(round(side_mm))
             box.setEnabled(not is_report)
         self.span.setCurrentIndex(self.span.findData("all" if view.usual_s == float("inf") else "visible"))

@@ -1,0 +1,143 @@
+import re
+import zlib
+from dataclasses import replace
+from itertools import combinations
+from xml.etree import ElementTree
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from matplotlib.axes import Axes
+from matplotlib.axis import Tick
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.image import imread
+from matplotlib.text import Text
+
+import atrialviewer as av
+from atrialviewer.export.figures import VIEWS
+from atrialviewer.export.figures.scene import Scene
+
+MM_PER_POINT = 25.4 / 72
+
+
+def svg_text(figure, tmp_path):
+    figure.savefig(tmp_path / "figure.svg", dpi=50)
+    return [element.text for element in ElementTree.parse(tmp_path / "figure.svg").findall(".//{*}text")]
+
+
+def words(figure):
+    return " | ".join(text.get_text() for text in figure.findobj(Text))
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_every_view_has_real_text_units_and_no_mathtext(analysis, tmp_path, view):
+    leads = tuple(r"$\nosuch$" if lead == analysis.lead else lead for lead in analysis.recording.leads)
+    odd = replace(analysis, recording=replace(analysis.recording, leads=leads), lead=r"$\nosuch$")
+    figure = av.figure(odd, view)
+    texts = svg_text(figure, tmp_path)
+    assert any(r"$\nosuch$" in text for text in texts)
+    assert {"Time (s)", "Frequency (Hz)"} & set(texts)
+    labels = [label for axes in figure.axes for label in (axes.get_xlabel(), axes.get_ylabel()) if label]
+    assert all("(" in label for label in labels)
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_a_flat_uncalibrated_line_shows_no_number_it_lacks(view):
+    recording = replace(av.Recording.from_array(np.zeros(800), 200, ["II"]), calibrated=False)
+    figure = av.figure(av.analyze(recording), view)
+    assert figure.png(30).startswith(b"\x89PNG")
+    assert not re.search(r"\bnan\b|µV|mV|γ =|\d Hz\)", words(figure))
+
+
+@pytest.mark.parametrize(("view", "size_mm"), [(name, size) for name, view in VIEWS.items() for size in view.least_mm])
+def test_at_its_smallest_no_title_or_label_is_cut_or_covered(analysis, view, size_mm):
+    figure = av.figure(analysis, view, size_mm=size_mm)
+    FigureCanvasAgg(figure).draw()
+    ticks = {label for axes in figure.findobj(Axes) for tick in axes.findobj(Tick) for label in tick.findobj(Text)}
+    texts = {text for text in figure.findobj(Text) if text.get_visible() and text.get_text().strip()} - ticks
+    boxes = {text: text.get_window_extent().padded(-1) for text in texts}
+    assert [text for text, box in boxes.items() if figure.bbox.count_contains(box.corners()) < 4] == []
+    assert [(a, b) for a, b in combinations(boxes, 2) if boxes[a].overlaps(boxes[b])] == []
+
+
+def pdf_lines_mm(path):
+    """The page's size, and the points of each path on it."""
+    data = path.read_bytes()
+    (page,) = re.findall(rb"/MediaBox \[ 0 0 (\S+) (\S+) \]", data)
+    number = re.search(rb"/Contents (\d+) 0 R", data)[1]
+    content = zlib.decompressobj().decompress(re.search(rb"(?s)\n%s 0 obj.*?stream\n(.*)" % number, data)[1])
+    paths = re.findall(rb"\S+ \S+ m\n(?:\S+ \S+ l\n)+", content)
+    points = [np.array(re.findall(rb"(\S+) (\S+) [ml]", path), float) * MM_PER_POINT for path in paths]
+    return np.array(page, float) * MM_PER_POINT, points
+
+
+def test_in_the_report_1_s_is_25_mm_and_1_mv_is_10_mm(tmp_path):
+    time_s = np.arange(5000) / 500
+    spikes_mv = np.exp(-(((time_s % 1 - 0.5) / 0.008) ** 2))
+    analysis = av.analyze(av.Recording.from_array(spikes_mv, 500, ["II"]))
+    with mpl.rc_context({"savefig.bbox": "tight", "font.size": 30}):  # a user's settings must not change the page
+        av.figure(analysis, "report").savefig(tmp_path / "report.pdf", dpi=50)
+    page_mm, lines = pdf_lines_mm(tmp_path / "report.pdf")
+    assert page_mm == pytest.approx([297, 210], abs=0.01)
+
+    x_mm, y_mm = next(line for line in lines if np.ptp(line[:, 0]) > 249 and len(line) > 20).T
+    peaks = np.flatnonzero((y_mm[1:-1] > y_mm.max() - 1) & (np.diff(np.sign(np.diff(y_mm))) < 0)) + 1
+    assert np.diff(x_mm[peaks]) == pytest.approx([25] * 9, abs=0.06)
+    assert np.ptp(y_mm[np.abs(x_mm - x_mm[peaks[4]]) < 5]) == pytest.approx(10, abs=0.2)
+    rules_mm = np.unique([line[0, 0] for line in lines if len(line) == 2 and np.ptp(line[:, 1]) > 100])
+    assert np.diff(rules_mm) == pytest.approx([1] * 260, abs=0.001)
+
+
+def test_the_report_says_what_was_found_and_how(analysis):
+    text = words(av.figure(analysis, "report"))
+    for expected in (
+        f"{analysis.summary.frequency_hz:.1f} Hz", "For research use", av.__version__, "method=spatiotemporal*",
+        "simulated, not a patient", "edited by the user",
+    ):  # fmt: skip
+        assert expected in text
+
+
+def test_invalid_time_has_no_track(analysis):
+    (track,) = (line for line in av.figure(analysis, "spectrogram").axes[0].lines if "frequency" in line.get_label())
+    expected_hz = np.where(analysis.trend.valid, analysis.trend.frequency_hz, np.nan)
+    assert np.isnan(expected_hz).any()
+    np.testing.assert_allclose(10 ** track.get_ydata(), expected_hz, rtol=1e-5)
+
+
+def test_a_png_has_the_size_and_resolution_asked_for(analysis, tmp_path):
+    av.figure(analysis, "profile", size_mm=(127, 63.5)).savefig(tmp_path / "a.PNG", dpi=100)
+    assert imread(tmp_path / "a.PNG").shape[:2] == (250, 500)
+
+
+def test_a_long_trace_keeps_a_short_event(analysis):
+    millivolts = np.zeros((120_000, 3))
+    millivolts[77_777] = 5
+    long = replace(analysis, recording=av.Recording.from_array(millivolts, 200, analysis.recording.leads), end_s=600)
+    time_s, shown_mv = Scene(long, 0, 600).ecg()
+    assert len(time_s) <= 12_000
+    assert shown_mv.max() > 4.9
+    assert time_s[shown_mv[:, 0].argmax()] == pytest.approx(77_777 / 200, abs=0.1)
+
+
+def test_with_no_span_the_excerpt_avoids_invalid_time(analysis):
+    early = av.analyze(analysis.recording, edits=av.Edits().exclude(0, 8))
+    start_s, end_s = av.figure(early, "residual").axes[0].get_xlim()
+    assert start_s >= 8
+    assert end_s - start_s == 10
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"view": "pie"}, "Choose from ecg"),
+        ({"view": "ecg", "start_s": 50}, "0 to 24 s"),
+        ({"view": "ecg", "start_s": 9, "end_s": 3}, "0 to 24 s"),
+        ({"view": "profile", "time_s": -1}, "was not analysed"),
+        ({"view": "ecg", "size_mm": (1, 100)}, "from 50 to 1000 mm"),
+        ({"view": "report", "size_mm": (100, 100)}, "always A4"),
+        ({"view": "three-panel", "size_mm": (85, 70)}, "at least 170 × 55 mm or 80 × 140 mm"),
+    ],
+)
+def test_a_figure_that_cannot_be_drawn_says_why(analysis, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        av.figure(analysis, **arguments).png(30)
