@@ -5,6 +5,7 @@ import unicodedata
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from functools import lru_cache
 from itertools import zip_longest
 from pathlib import Path
 
@@ -32,28 +33,29 @@ _INDEX_NAME = re.compile(
 
 
 def recognizes(path: Path, head: bytes) -> bool:
-    text = decode(head).lstrip("\ufeff \r\n")
-    is_text = not re.search(r"[\0-\x08\x0e-\x19]", text.rstrip("\0"))
-    return is_text and not text.startswith(("<", "{", "%PDF")) and _layout(_prepared(text), is_whole=False) is not None
+    return _glance(head) is not None
 
 
 def holds_ecg(path: Path, head: bytes) -> bool:
-    layout = _layout(_prepared(decode(head)), is_whole=False)
-    if layout is None or (len(layout.rows) < 100 and path.stat().st_size <= len(head)):
+    layout = _glance(head)
+    if layout is None or (head.count(b"\n") + head.count(b"\r") < 100 and len(head) < 4000):
         return False
     columns = read_headings(layout).columns
+    has_lead = False
     for index, column in enumerate(columns):
-        if is_time_name(column.name) and SECONDS.get((column.unit or "").lower()) == 1:
-            with suppress(ValueError):
-                first, last = (float(layout.rows[row][index].replace(",", ".")) for row in (0, -1))
-                if last - first > len(layout.rows) / _SLOWEST_HZ:
-                    return False
-    return not _is_table_of_results(columns) and any(map(_may_be_lead, columns))
+        with suppress(ValueError):
+            values = np.array([float(row[index].replace(",", ".") or "nan") for row in layout.rows])
+            if (column.unit or "").lower() == "s" and values[-1] - values[0] > len(values) / _SLOWEST_HZ:
+                return False
+            if not says_ecg(column.name) and (np.diff(values) > 0).all():
+                continue
+        has_lead |= _may_be_lead(column)
+    return has_lead and not _is_table_of_results(columns)
 
 
 def load(path: Path, array: str | None) -> Contents:
     text = _prepared(decode(read_whole(path, limits.MAX_TEXT_BYTES)))
-    layout = _layout(text, is_whole=len(text) <= _LOOK_CHARACTERS)
+    layout = _layout(text, enough=400)
     if layout is None:
         raise ReadError("it holds no table of numbers. Save the ECG with one column a lead.")
     limits.check("columns", len(layout.rows[0]), limits.MAX_CHANNELS)
@@ -113,9 +115,17 @@ def _prepared(text: str) -> str:
     return "\n".join("\t".join(column) for column in zip_longest(*rows, fillvalue="")) + "\n"
 
 
-def _layout(text: str, is_whole: bool) -> Layout | None:
-    lines = text[:_LOOK_CHARACTERS].split("\n")
-    layout = find_layout((lines if is_whole else lines[:-1])[:2000])
+@lru_cache(maxsize=1)
+def _glance(head: bytes) -> Layout | None:
+    """The layout by the first few rows: a folder may have ten thousand files to list."""
+    text = decode(head).lstrip("\ufeff \r\n").rstrip("\0")
+    if re.search(r"[\0-\x08\x0e-\x19]", text) or text.startswith(("<", "{", "%PDF")):
+        return None
+    return _layout(_prepared(text), enough=30)
+
+
+def _layout(text: str, enough: int) -> Layout | None:
+    layout = find_layout(text[:_LOOK_CHARACTERS].split("\n")[:-1], enough)  # the last line may be cut
     if layout is None or len(layout.rows) < 2:
         return layout
     # Unless told otherwise, pandas and MATLAB head the columns with their numbers.

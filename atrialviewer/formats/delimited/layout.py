@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 
 SPACES = " "
 NO_SEPARATOR = "\x1f"  # one column
@@ -12,11 +13,13 @@ MISSING |= {"#n/a", "#nv", "#div/0!", "#value!", "#wert!", "#num!", "#ref!"}  # 
 CLOCK = re.compile(
     r"\[?(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]+)?\d+:\d\d(?::\d\d)?(?:[.,]\d+)?(?:Z| ?[-+][\d:]{4,5}| [\d/]+)?\]?"
 )
+_STARTS_WITH_NUMBER = re.compile(r"\W{0,5}\d")
 _GROUPED = r"\d{1,3}(?:[%s'’ \xa0\u202f]\d{3})+"
 _NUMBERS = {
     mark: re.compile(rf"[-+−]?(?:(?:\d+|{_GROUPED % other})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
     for mark, other in (".,", ",.")
 }
+_ANY_NUMBER = re.compile("|".join(number.pattern for number in _NUMBERS.values()))
 _PLAIN_NUMBERS = {mark: re.compile(rf"[-+−]?\d*[{mark}]\d+(?:[eE][-+]?\d+)?") for mark in ".,"}
 
 
@@ -38,12 +41,14 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def is_number(cell: str, decimal: str | None = None) -> bool:
-    return any(_NUMBERS[mark].fullmatch(cell) for mark in decimal or ".,")
+    return bool(_NUMBERS[decimal].fullmatch(cell) if decimal else _ANY_NUMBER.fullmatch(cell))
 
 
-def find_layout(lines: list[str]) -> Layout | None:
-    """None unless these first lines of a file lead into a table of numbers."""
-    sample = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")][-200:]
+def find_layout(lines: list[str], enough: int) -> Layout | None:
+    """None unless these first lines of a file lead into a table of numbers, of which `enough` rows are looked at."""
+    numbered = (number for number, line in enumerate(lines) if _STARTS_WITH_NUMBER.match(line))
+    lines = lines[: next(islice(numbered, enough, None), 10 * enough)]
+    sample = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")][-enough // 2 :]
     if len(sample) < 2:
         return None
     # Of separators that fit equally well the first wins, so that 1,5;2,5 is not cut at its commas.
@@ -74,7 +79,7 @@ def find_layout(lines: list[str]) -> Layout | None:
         first -= 1
     # A last column may be empty at first, as when an electrode is off. Its heading shows that it is there.
     headed = _width(rows[first - 1]) if first else 0
-    width = max(*map(_width, table), min(headed, *map(len, table)))
+    width = max(usual, min(max(headed, *map(_width, table)), *map(len, table)))
     table = [(row + [""] * width)[:width] for row in table]
     return Layout(separator, _decimal_mark(table), first, lines[:first], table)
 
@@ -116,6 +121,8 @@ def _is_data(row: list[str]) -> bool:
 
 def _fit(lines: list[str], separator: str) -> float:
     """The share of lines that this separator cuts into mostly numbers, leaving none stuck together."""
+    if separator != NO_SEPARATOR and not any(separator in line for line in lines):
+        return 0.0
     rows = [split(line, separator) for line in lines]
     if separator == NO_SEPARATOR:
         return sum(map(_is_data, rows)) / len(rows)
