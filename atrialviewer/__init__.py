@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.parameters import Parameters as Parameters
     from atrialviewer.analysis.pipeline import analyze as analyze
     from atrialviewer.analysis.result import Analysis as Analysis
+    from atrialviewer.cohort.batch import batch as batch
+    from atrialviewer.cohort.study import Cohort as Cohort
     from atrialviewer.engine.simulation import simulate as simulate
     from atrialviewer.export.figures import figure as figure
     from atrialviewer.export.results import load_results as load_results
@@ -24,11 +26,13 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Analysis": "analysis.result",
+    "Cohort": "cohort.study",
     "Edits": "analysis.edits",
     "Parameters": "analysis.parameters",
     "ReadError": "recording",
     "Recording": "recording",
     "analyze": "analysis.pipeline",
+    "batch": "cohort.batch",
     "figure": "export.figures",
     "load_results": "export.results",
     "read": "formats",

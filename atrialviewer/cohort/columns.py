@@ -1,0 +1,80 @@
+"""The columns of cohort.csv. A feature of one lead is named `feature.lead`, as in `f_mean_hz.V1`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+TABLE_FILE = "cohort.csv"
+FORMAT_VERSION = 1
+
+ADAPTIVE = {
+    "f_mean_hz": "Adaptive frequency, mean (Hz)",
+    "f_std_hz": "Adaptive frequency, SD (Hz)",
+    "e_mean_uv": "Envelope, mean (µV)",
+    "e_std_uv": "Envelope, SD (µV)",
+    "power_ratio": "Power ratio",
+}
+_SUMMARY = {
+    "frequency_hz": "Frequency (Hz)",
+    "frequency_sd_hz": "Frequency, SD (Hz)",
+    "amplitude_uv": "Peak amplitude (µV)",
+    "effective_amplitude_uv": "Effective amplitude (µV)",
+    "decay": "Harmonic decay",
+    "snr": "SNR",
+    "model_error": "Model error",
+}
+_PATTERN = {
+    "pattern_frequency_hz": "Principal frequency (Hz)",
+    "pattern_bandwidth_hz": "Bandwidth (Hz)",
+    "pattern_deviation_hz": "Frequency deviation (Hz)",
+}
+ATRIAL = _SUMMARY | ADAPTIVE | _PATTERN
+_CONTEXT = {
+    "pattern_distance": "Distance to the pattern",
+    "burden": "Burden",
+    "valid_s": "Valid time (s)",
+    "valid_fraction": "Valid share",
+    "n_beats": "Beats",
+    "ventricular_rate_bpm": "Ventricular rate (/min)",
+    "ventricular_residue": "Ventricular residue",
+    "start_s": "Start (s)",
+    "end_s": "End (s)",
+}
+NUMBERS = ATRIAL | _CONTEXT
+CATEGORIES = ("finding", "atrial_signal", "rhythm", "pattern", "lead")
+COLUMNS = (
+    "record", "rhythm", "atrial_signal", *ATRIAL, "pattern", *_CONTEXT, "lead", "finding", "main_reason", "warnings",
+    "error", "path", "checksum", "version", "format_version",
+)  # fmt: skip
+
+Row = dict[str, Any]
+
+
+def row_of(summary: Mapping[str, Any]) -> Row:
+    """From the contents of summary.json. Without an atrial signal the atrial figures are no finding, and stay out."""
+    row = {name: summary[name] for name in COLUMNS if name in summary and name not in ("pattern", *ATRIAL)}
+    row |= {"warnings": " ".join(summary["warnings"]), "checksum": summary["input"]["checksum"]}
+    if summary["atrial_signal"]:
+        row |= {name: summary[name] for name in _SUMMARY} | summary["adaptive_features"][summary["lead"]]
+        for lead, features in summary["adaptive_features"].items():
+            row |= {f"{name}.{lead}": features[name] for name in ADAPTIVE}
+        if pattern := summary["pattern"]:
+            row["pattern"] = pattern["nearest"]
+            row |= {name: pattern[name.removeprefix("pattern_")] for name in (*_PATTERN, "pattern_distance")}
+    return row
+
+
+def columns_of(rows: list[Row]) -> dict[str, list[Any]]:
+    names = dict.fromkeys([*COLUMNS, *(name for row in rows for name in row)])
+    columns = {name: [row.get(name) for row in rows] for name in names}
+    return columns | {"format_version": [FORMAT_VERSION] * len(rows)}
+
+
+def split(column: str) -> tuple[str, str]:
+    """The feature and the lead, which is empty unless the column is one lead's."""
+    feature, _, lead = column.partition(".")
+    return (feature, lead) if feature in ADAPTIVE else (column, "")
+
+
+def title(column: str) -> str:
+    feature, lead = split(column)
+    return f"{lead}: {ADAPTIVE[feature]}" if lead else NUMBERS.get(column, column)
