@@ -10,7 +10,7 @@ from atrialviewer.analysis.cache import digest
 from atrialviewer.analysis.frames import Frames, Section
 from atrialviewer.analysis.request import Request
 from atrialviewer.analysis.result import Analysis
-from atrialviewer.analysis.rhythm import NONE, RHYTHMS, rhythms
+from atrialviewer.analysis.rhythm import NONE, RHYTHMS, Rhythm, rhythm_of
 from atrialviewer.analysis.summary import median, ventricular_residue
 from atrialviewer.analysis.tables import ATRIAL_FS, Beats, Episode, LeadSummary, Reason, Spectrogram, Trend
 from atrialviewer.analysis.tracking import Ridges, Shapes
@@ -18,6 +18,8 @@ from atrialviewer.analysis.ventricular_stages import AtrialSignal
 from atrialviewer.engine import line_model, ridge
 from atrialviewer.engine.rhythm import runs
 from atrialviewer.recording import Array
+
+_NO_BEATS_S = 4  # with no beat this near, the ECG is unreadable, not merely slow
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +29,8 @@ class Judgement:
     rare: Array  # for each beat
     reliable: Array  # (frames, leads) of reasons, like the next
     reason: Array
-    rhythm: Array  # for each frame, like the next
-    assessable: Array
+    rhythm: Rhythm
+    assessable: Array  # for each frame
     lead_table: tuple[LeadSummary, ...]
 
 
@@ -50,7 +52,7 @@ def describe(request: Request, atrial: AtrialSignal) -> Analysis:
     )
     episodes = request.cached(
         "episodes", (judged_key, lead, digest(trend.frequency_hz, trend.valid), p.distribution.sigma),
-        lambda: _episodes(request, x, frames, judgement.rhythm, trend),
+        lambda: _episodes(request, x, frames, judgement.rhythm.kind, trend),
     )
     valid_by_lead = judgement.reason == Reason.VALID
     valid_by_lead[:, lead] = trend.valid
@@ -84,15 +86,14 @@ def _judgement(request: Request, atrial: AtrialSignal, frames: Frames, ridges: R
     rare = atrial.support < p.beats.min_class_size
     reliable = validity.reliability(frames, ridges, beat_s[rare], request.edits.excluded_s, p.validity.method == "snr")
     assessable = (reliable < Reason.GAP).any(axis=1)
-    if p.cancellation.method == "none":
-        reason = validity.judged(frames, reliable, ridges, None, assessable, p.validity)
-        rhythm = (reason == Reason.VALID).any(axis=1).astype(np.uint8)
-    else:
-        assessable &= frames.near(beat_s, 4)
-        rhythm = rhythms(frames, beat_s, atrial.p_wave, ridges, p.episodes) * assessable
-        reason = validity.judged(frames, reliable, ridges, beat_s, rhythm != NONE, p.validity)
-    weighed = rhythm != NONE if rhythm.any() else slice(None)
-    quality = (ridges.concentration * (reliable < Reason.GAP))[weighed].mean(axis=0)
+    if p.cancellation.method != "none":
+        assessable &= frames.near(beat_s, _NO_BEATS_S)
+        reliable[~assessable[:, None] & (reliable == Reason.VALID)] = Reason.NOISE
+    rhythm = rhythm_of(frames, atrial, ridges, assessable, p.episodes)
+    assessable &= ~rhythm.atrial | (rhythm.kind != NONE)  # episodes are not marked under a paced rhythm
+    reason = validity.judged(frames, reliable, ridges, rhythm.atrial, p.validity)
+    weighed = rhythm.atrial if rhythm.atrial.any() else slice(None)
+    quality = validity.lead_quality(ridges, reliable)[weighed].mean(axis=0)
     table = tuple(
         LeadSummary(
             lead=name, quality=float(quality[lead]),
@@ -144,8 +145,7 @@ def _trend(
     if p.tracking.method != "ridge":
         concentration = ridge.concentration(np.square(spectra), transform.frequency_hz, track_hz)
         own = Ridges(track_hz[:, None], concentration[:, None], ridges.rms_uv[:, [lead]], ridges.missing[:, [lead]])
-        beat_s = None if p.cancellation.method == "none" else atrial.beats.time_s
-        reason = validity.judged(frames, reliable[:, None], own, beat_s, judgement.rhythm != NONE, p.validity)[:, 0]
+        reason = validity.judged(frames, reliable[:, None], own, judgement.rhythm.atrial, p.validity)[:, 0]
     if p.profile.two_pass:
         trusted = (reliable if p.validity.method == "snr" else reason) == Reason.VALID
         trust = trusted + 1e-3 * (reliable < Reason.GAP)  # far from valid time, show the profile of what is there

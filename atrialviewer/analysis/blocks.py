@@ -38,6 +38,7 @@ class BlockSignal:
     ecg_mv: Array  # (samples, leads); zero where missing
     present: Array
     fs: float
+    highpass_hz: float
 
 
 def blocks_of(start_s: float, end_s: float, length_s: float | None = None, margin_s: float = MARGIN_S) -> list[Block]:
@@ -59,7 +60,7 @@ def load(recording: Recording, block: Block, parameters: FilterParameters, fs: f
     x = with_length(resample(x, recording.fs, fs), round(block.last_s * fs) - round(block.first_s * fs))
     x = remove_baseline(x, fs, parameters.highpass_hz)
     present = ~any_within(missing, len(x)) if has_gaps else np.broadcast_to(True, x.shape)
-    return BlockSignal(x * present if has_gaps else x, present, fs)
+    return BlockSignal(x * present if has_gaps else x, present, fs, parameters.highpass_hz)
 
 
 def join(pieces: Iterable[tuple[Block, Array]], fs: float, first: int, stop: int, out: Array) -> Array:

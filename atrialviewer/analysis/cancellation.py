@@ -1,7 +1,7 @@
 """The cancellation stage: one block's ECG and beats in, its ventricular signal out. One function a method."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,15 +11,19 @@ from atrialviewer.analysis.blocks import Block, BlockSignal, any_within, with_le
 from atrialviewer.analysis.cache import digest
 from atrialviewer.analysis.parameters import CancellationParameters
 from atrialviewer.analysis.tables import ATRIAL_FS
-from atrialviewer.engine import p_waves, spatiotemporal, templates, wiener
+from atrialviewer.engine import flutter, p_waves, spatiotemporal, templates, wiener
 from atrialviewer.engine.average_beat import best_shift, shifted_templates, until_next_beat
 from atrialviewer.engine.filtering import resample
+from atrialviewer.engine.rhythm import conducted
 from atrialviewer.engine.segments import Segments, covered, zero_ends
 from atrialviewer.recording import Array
+
+Groups = list[list[int]]
 
 PAPER_FS = 1000.0
 _T_WAVE_SLACK_S = 0.08  # a template outlasts its T wave by this much
 _NARROW_QRS_S, _WIDE_QRS_S = (-0.06, 0.07), (-0.09, 0.11)
+_T_WAVE_S, _T_WAVE_FS = (0.12, 0.40), 25.0  # T waves hold little above 10 Hz
 _TRIPLES = (("V1", "V2", "V3"), ("V4", "V5", "V6"), ("I", "II", "III"), ("aVR", "aVL", "aVF"))
 
 
@@ -35,6 +39,14 @@ class BlockInput:
     borrowed_beats: Array
     excluded_s: Array  # (stretches, 2)
 
+    def early_s(self, onset_s: float) -> Array:
+        """For each class, how much earlier than `onset_s` a span must start to hold all of a wide QRS."""
+        return np.maximum(0.02 - self.waves_s[:, 0] - onset_s, 0).round(2)
+
+    @cached_property
+    def conducted(self) -> Array:
+        return conducted(np.diff(self.waves_s[self.labels, :2]).ravel())
+
     @cached_property
     def key(self) -> bytes:
         return digest(self.beat_s, self.labels, self.waves_s, self.borrowed_mv, self.borrowed_beats, self.excluded_s)
@@ -47,6 +59,7 @@ class Ventricular:
     signal_mv: Array
     support: Array  # how many beats stand behind each class's template
     alignments: list[tuple[Array, Array]] = field(default_factory=list)  # S and the shift in ms, for each lead group
+    locked: Array = field(default_factory=lambda: np.empty(0, bool))  # for each beat: it lies in locked flutter
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +69,7 @@ class BlockAtrial:
     signal_mv: Array  # at ATRIAL_FS, NaN where missing
     support: Array
     p_wave: Array
+    locked: Array
     alignments: list[tuple[Array, Array]]
 
 
@@ -63,7 +77,7 @@ def rate_of(method: str) -> float:
     return {"none": ATRIAL_FS, "wiener": WORK_FS}.get(method, PAPER_FS)
 
 
-def lead_groups(leads: Sequence[str]) -> list[list[int]]:
+def lead_groups(leads: Sequence[str]) -> Groups:
     """Twelve leads have rank eight, so leads are fitted in threes: the usual ones first, then the rest in order."""
     groups = [[leads.index(lead) for lead in triple] for triple in _TRIPLES if set(triple) <= set(leads)]
     rest = [index for index in range(len(leads)) if not any(index in group for group in groups)]
@@ -86,7 +100,7 @@ def block_input(beats: SortedBeats, block: Block, excluded_s: Sequence[tuple[flo
         int(first),
         beats.time_s[first:stop] - block.first_s,
         labels,
-        np.array([(known.qrs_onset_s, known.qrs_end_s, known.t_end_s) for known in classes]),
+        np.reshape([(known.qrs_onset_s, known.qrs_end_s, known.t_end_s) for known in classes], (-1, 3)),
         np.array([work_template(known) * (count > 0) for known, count in zip(classes, borrowed, strict=True)]),
         borrowed,
         np.reshape(nearby, (-1, 2)) - block.first_s,
@@ -94,31 +108,44 @@ def block_input(beats: SortedBeats, block: Block, excluded_s: Sequence[tuple[flo
 
 
 def ventricular(
-    signal: BlockSignal, beats: BlockInput, groups: list[list[int]], parameters: CancellationParameters
+    signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters
 ) -> Ventricular:
     if not len(beats.beat_s):
         return Ventricular(np.zeros_like(signal.ecg_mv), np.empty(0))
     excluded = covered(*beats.excluded_s.T, signal.fs, len(signal.ecg_mv))
     usable = (signal.present & ~excluded[:, None]).astype(np.float32)
-    return _METHODS[parameters.method](signal.ecg_mv, usable, beats, groups, parameters)
+    waves_mv, locked = _locked_flutter(signal, beats, parameters)
+    without_flutter = replace(signal, ecg_mv=signal.ecg_mv - waves_mv, present=usable)
+    return replace(_METHODS[parameters.method](without_flutter, beats, groups, parameters), locked=locked)
 
 
 def atrial(
-    signal: BlockSignal, block: Block, beats: BlockInput, groups: list[list[int]], parameters: CancellationParameters
+    signal: BlockSignal, block: Block, beats: BlockInput, groups: Groups, parameters: CancellationParameters
 ) -> BlockAtrial:
     found = ventricular(signal, beats, groups, parameters)
     length = round(block.last_s * ATRIAL_FS) - round(block.first_s * ATRIAL_FS)
     residual = with_length(resample((signal.ecg_mv - found.signal_mv) * signal.present, signal.fs, ATRIAL_FS), length)
     # An early onset cancels the P waves, so they are then sought in the ECG itself.
     with_p = resample(signal.ecg_mv, signal.fs, ATRIAL_FS) if parameters.onset_ms > 120 else residual
-    p_wave = p_waves.repeating_share(with_p, ATRIAL_FS, beats.beat_s, beats.labels)
+    p_wave = p_waves.repeating_share(with_p, ATRIAL_FS, beats.beat_s - beats.early_s(0.08)[beats.labels], beats.conducted)
     if not signal.present.all():
         residual = np.where(any_within(~signal.present, length), np.nan, residual)
-    return BlockAtrial(residual, found.support[beats.labels], p_wave, found.alignments)
+    return BlockAtrial(residual, found.support[beats.labels], p_wave, found.locked, found.alignments)
+
+
+def _locked_flutter(signal: BlockSignal, beats: BlockInput, parameters: CancellationParameters) -> tuple[Array, Array]:
+    if not parameters.keep_flutter:
+        return np.zeros(1, np.float32), np.zeros(len(beats.beat_s), bool)
+    waves_mv, locked = flutter.locked_waves(
+        resample(signal.ecg_mv, signal.fs, WORK_FS), WORK_FS, beats.beat_s, beats.waves_s[beats.labels, :2],
+        beats.conducted, parameters.flutter_likeness,
+    )
+    return with_length(resample(waves_mv, WORK_FS, signal.fs), len(signal.ecg_mv)), locked
 
 
 def _shifted(ecg: Array, usable: Array, beats: BlockInput, parameters: CancellationParameters) -> tuple[Segments, Array]:
     onset_s, end_s = parameters.onset_ms / 1000, beats.waves_s[:, 2] + _T_WAVE_SLACK_S
+    onset_s += beats.early_s(onset_s)[np.bincount(beats.labels).argmax()]
     return shifted_templates(ecg, usable, PAPER_FS, beats.beat_s, beats.labels, onset_s, end_s, parameters.max_shift_ms)
 
 
@@ -130,9 +157,8 @@ def _in_qrs(span: Segments, beats: BlockInput) -> tuple[slice, Array]:
     return part, inside[:, :, None].astype(np.float32)
 
 
-def _average(
-    ecg: Array, usable: Array, beats: BlockInput, groups: list[list[int]], parameters: CancellationParameters
-) -> Ventricular:
+def _average(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters) -> Ventricular:
+    ecg, usable = signal.ecg_mv, signal.present
     span, shifted = _shifted(ecg, usable, beats, parameters)
     part, inside = _in_qrs(span, beats)
     shift = best_shift(span.cut(ecg)[:, part] * inside, shifted[:, :, part][beats.labels] * inside[:, None])
@@ -140,9 +166,8 @@ def _average(
     return Ventricular(span.paste(shifted[beats.labels, shift] * own), np.bincount(beats.labels))
 
 
-def _spatiotemporal(
-    ecg: Array, usable: Array, beats: BlockInput, groups: list[list[int]], parameters: CancellationParameters
-) -> Ventricular:
+def _spatiotemporal(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters) -> Ventricular:
+    ecg, usable = signal.ecg_mv, signal.present
     span, shifted = _shifted(ecg, usable, beats, parameters)
     part, inside = _in_qrs(span, beats)
     own = until_next_beat(beats.beat_s, span.time_s, -span.time_s[0])
@@ -172,24 +197,28 @@ def _spatiotemporal(
     return Ventricular(span.paste(fitted * own), np.bincount(beats.labels), alignments)
 
 
-def _wiener(
-    ecg: Array, usable: Array, beats: BlockInput, groups: list[list[int]], parameters: CancellationParameters
-) -> Ventricular:
-    beat_s = beats.beat_s
-    span = Segments.around(beat_s, -parameters.onset_ms / 1000, templates.END_S, WORK_FS, len(ecg))
-    prior = zero_ends(beats.borrowed_mv[:, round((span.time_s[0] - TEMPLATE_START_S) * WORK_FS) :], WORK_FS)
-    fitted = templates.fit_beats(ecg, usable, WORK_FS, beat_s, beats.labels, span, prior, beats.borrowed_beats)
+def _wiener(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters) -> Ventricular:
+    ecg, usable = signal.ecg_mv, signal.present
+    beat_s, early_s = beats.beat_s, beats.early_s(parameters.onset_ms / 1000)
+    span = Segments.around(beat_s - early_s[beats.labels], -parameters.onset_ms / 1000, templates.END_S, WORK_FS, len(ecg))
+    rows = np.round((span.time_s - early_s[:, None] - TEMPLATE_START_S) * WORK_FS).astype(int)
+    prior = zero_ends(np.take_along_axis(beats.borrowed_mv, rows[:, :, None], axis=1), WORK_FS)
+    fitted = templates.fit_beats(ecg, usable, WORK_FS, signal.highpass_hz, beat_s, beats.labels, span, prior, beats.borrowed_beats)
     wide = beats.waves_s[:, 1] - beats.waves_s[:, 0] > 0.135
     qrs_s = np.where(wide[:, None], _WIDE_QRS_S, _NARROW_QRS_S)
-    residual = ecg - fitted
-    for group in groups:
-        fitted[:, group] += wiener.ventricular_error(
-            residual[:, group], usable[:, group], WORK_FS, beat_s, beats.labels, qrs_s, parameters.excess
-        )
+    t_wave_s = np.broadcast_to(_T_WAVE_S, qrs_s.shape)
+    for fs, spans_s, context_s in (WORK_FS, qrs_s, 0.2), (_T_WAVE_FS, t_wave_s, 0.4):
+        residual, known = resample(ecg - fitted, WORK_FS, fs), usable[:: round(WORK_FS / fs)]
+        error = np.empty_like(residual)
+        for group in groups:
+            error[:, group] = wiener.ventricular_error(
+                residual[:, group], known[:, group], fs, beat_s, beats.labels, spans_s, context_s, parameters.excess
+            )
+        fitted += resample(error, fs, WORK_FS)[: len(fitted)]
     return Ventricular(fitted, np.bincount(beats.labels) + beats.borrowed_beats)
 
 
-_METHODS: dict[str, Callable[[Array, Array, BlockInput, list[list[int]], CancellationParameters], Ventricular]] = {
+_METHODS: dict[str, Callable[[BlockSignal, BlockInput, Groups, CancellationParameters], Ventricular]] = {
     "average": _average,
     "spatiotemporal": _spatiotemporal,
     "wiener": _wiener,

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+from scipy.signal.windows import tukey
 
 from atrialviewer.analysis import cancellation
 from atrialviewer.analysis.beats import SortedBeats
@@ -12,9 +13,11 @@ from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.threads import serial_algebra
 from atrialviewer.engine.average_beat import average_beats
-from atrialviewer.engine.filtering import resample
+from atrialviewer.engine.filtering import remove_baseline, resample
 from atrialviewer.engine.segments import Segments
 from atrialviewer.recording import Array, Recording
+
+_SHARP_HZ = 33.0
 
 
 def residual_recording(
@@ -47,7 +50,10 @@ def _block_residual(recording: Recording, block: Block, parameters: Parameters, 
         if fs < full.fs:
             # The sharp part of each QRS lies above the rate that the method works at: its average is subtracted.
             sharp = full.ecg_mv - with_length(resample(work.ecg_mv, fs, full.fs), len(residual))
-            span = Segments.around(beats.beat_s, -0.12, 0.12, full.fs, len(sharp))
+            span = Segments.around(beats.beat_s, -0.14, 0.14, full.fs, len(sharp))
             means = average_beats(span.cut(sharp), span.cut(full.present.astype(np.float32)), beats.labels)
             residual = residual + sharp - span.paste(means[beats.labels])
+            # How that part varies from beat to beat cannot be predicted, and the atria have nothing up there.
+            in_qrs = span.paste(np.tile(tukey(len(span.time_s), 0.4)[:, None], (len(beats.beat_s), 1, 1))).clip(max=1)
+            residual -= in_qrs * remove_baseline(residual, full.fs, _SHARP_HZ, order=5)
     return np.where(full.present, residual, np.nan)

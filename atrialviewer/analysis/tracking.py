@@ -1,6 +1,7 @@
 """The stages that follow the atrial frequency and shape: ridges in every lead, then one lead's track and profile."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ from atrialviewer.engine.spectra import LogSpectra
 from atrialviewer.recording import Array
 
 RIDGE_MARGIN = 180  # frames: more than the background and the path remember
+_SLOW_DISCOUNT = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,12 @@ class Ridges:
     concentration: Array
     rms_uv: Array
     missing: Array
+
+    @cached_property
+    def clarity(self) -> Array:
+        """Concentration, discounted for slow peaks: P and T waves leave power there, while true slow rhythms are
+        organised enough to bear the discount."""
+        return self.concentration - _SLOW_DISCOUNT * np.clip((5 - self.frequency_hz) / 1.5, 0, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,15 +60,16 @@ def joined(parts: list[Columns], sections: list[Section]) -> Columns:
 
 def ridges(atrial_mv: Array, frames: Frames, parameters: TrackingParameters) -> Ridges:
     transform, columns = frames.transform, []
+    slow = replace(transform, lowest_hz=ridge.SLOW_HZ, bins=1)
     drift_hz = parameters.drift_hz * np.sqrt(frames.step_s)
     for x in atrial_mv.T:
         spectra = 1000 * transform.magnitudes(x)
-        power = ridge.flatten(spectra, transform.frequency_hz, frames.step_s)
+        power = ridge.flatten(spectra, 1000 * slow.magnitudes(x), transform.frequency_hz, frames.step_s)
         position = ridge.track_ridge(power, transform.frequency_hz, parameters.lowest_hz, parameters.highest_hz, drift_hz)
         frequency_hz = transform.frequency_at(position)
         columns.append((
             frequency_hz,
-            ridge.concentration(np.square(spectra), transform.frequency_hz, frequency_hz),
+            ridge.concentration(power, transform.frequency_hz, frequency_hz),
             transform.to_rms * np.sqrt(np.square(spectra) @ transform.weights.astype(np.float32)),
             sliding_window_view(np.isnan(x), transform.window_samples)[:: transform.step_samples].any(axis=1),
         ))

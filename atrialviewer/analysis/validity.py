@@ -10,7 +10,7 @@ from atrialviewer.analysis.tracking import Ridges
 from atrialviewer.recording import Array
 
 FLAT_UV = 0.1
-_NO_BEATS_S = 4  # on each side
+_PLAIN_PEAK = 0.7  # a sudden rise with this much on one peak is the atria's own
 
 
 def reliability(
@@ -27,20 +27,26 @@ def reliability(
     return reason
 
 
-def judged(
-    frames: Frames, reliable: Array, ridges: Ridges, beat_s: Array | None, in_episode: Array,
-    parameters: ValidityParameters,
-) -> Array:
-    """(frames, leads) of reasons. `beat_s` is None for a signal that has no beats to lose."""
-    usual_uv = np.column_stack([ndimage.median_filter(rms, frames.count_of(60), mode="reflect") for rms in ridges.rms_uv.T])
-    noise = ridges.rms_uv > parameters.noise_ratio * usual_uv
-    clear = ndimage.uniform_filter1d(ridges.concentration, frames.count_of(5), axis=0) >= parameters.min_concentration
-    reason = np.where(clear, reliable, Reason.NO_ATRIAL_SIGNAL).astype(np.uint8)
-    reason[noise] = Reason.NOISE
-    reason[~in_episode] = Reason.NO_ATRIAL_SIGNAL
-    if beat_s is not None:
-        reason[~frames.near(beat_s, _NO_BEATS_S)] = Reason.NOISE
-    return np.where(reliable >= Reason.GAP, reliable, reason)
+def judged(frames: Frames, reliable: Array, ridges: Ridges, atrial: Array, parameters: ValidityParameters) -> Array:
+    """(frames, leads) of reasons. `atrial` marks the frames whose rhythm is fibrillation or flutter."""
+    usual_uv = np.column_stack([ndimage.median_filter(x, frames.count_of(60), mode="reflect") for x in ridges.rms_uv.T])
+    clear = ndimage.uniform_filter1d(ridges.clarity, frames.count_of(5), axis=0) >= parameters.min_concentration
+    burst = (ridges.rms_uv > parameters.noise_ratio * usual_uv) & (ridges.concentration < _PLAIN_PEAK)
+    rules = (
+        ((reliable != Reason.VALID) & (reliable != Reason.RARE_BEAT), reliable),
+        (~atrial[:, None], Reason.NO_ATRIAL_SIGNAL),
+        (reliable == Reason.RARE_BEAT, reliable),
+        (burst | ~clear, Reason.NOISE),  # the rhythm says that there are waves, but they do not stand out
+    )
+    return np.select([where for where, _ in rules], [np.uint8(reason) for _, reason in rules]).astype(np.uint8)
+
+
+def lead_quality(ridges: Ridges, reliable: Array) -> Array:
+    """(frames, leads), from 0 to 1: how clear each lead's peak is, and whether the other leads bear it out."""
+    clarity = (ridges.clarity.clip(min=0) * (reliable < Reason.GAP)).astype(np.float32)
+    frequency_hz, votes = ridges.frequency_hz.astype(np.float32), np.square(clarity)
+    support = np.column_stack([(votes * (np.abs(frequency_hz - own[:, None]) < 0.8)).sum(axis=1) for own in frequency_hz.T])
+    return clarity * (2 + support / (votes.sum(axis=1, keepdims=True) + 1e-9)) / 3
 
 
 def by_snr(reliable: Array, snr: Array, threshold: float) -> Array:

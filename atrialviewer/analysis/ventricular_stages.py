@@ -25,6 +25,7 @@ class AtrialSignal:
     beats: SortedBeats
     support: Array  # for each beat, how many stand behind its template
     p_wave: Array
+    locked: Array  # the beat lies in flutter that is locked to the QRS
     alignments: tuple[Alignment, ...]
 
 
@@ -100,4 +101,6 @@ def _cancelled(request: Request, beats: SortedBeats) -> AtrialSignal:
     )
     support = np.concatenate([[], *(result.support[rows] for result, rows in own)])
     p_wave = np.concatenate([[], *(result.p_wave[rows] for result, rows in own)])
-    return AtrialSignal(digest(signal_mv, beats.time_s, support, p_wave), signal_mv, beats, support, p_wave, alignments)
+    locked = np.concatenate([[], *(result.locked[rows] for result, rows in own)]).astype(bool)
+    key = digest(signal_mv, beats.time_s, beats.class_index, support, p_wave, locked)
+    return AtrialSignal(key, signal_mv, beats, support, p_wave, locked, alignments)

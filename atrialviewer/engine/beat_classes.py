@@ -74,7 +74,7 @@ def delineate(template: Array, time_s: Array) -> tuple[float, float, float]:
     fast = speed > 0.12 * speed[near].max()
     fast[1:-1] |= fast[:-2] & fast[2:]
     slow_s = time_s[~fast]
-    onset = max(slow_s[slow_s < -0.015].max(initial=-np.inf), -0.12)
+    onset = max(slow_s[slow_s < -0.015].max(initial=-np.inf), -0.16)
     end = min(slow_s[slow_s > 0.015].min(initial=np.inf), 0.16)
     # The T wave ends at the knee of its magnitude: the point farthest under the chord from its peak onward.
     magnitude = np.linalg.norm(template - template[np.abs(time_s - onset).argmin()], axis=1)

@@ -9,8 +9,8 @@ from scipy import signal
 from atrialviewer.recording import Array
 
 
-def remove_baseline(x: Array, fs: float, cutoff_hz: float) -> Array:
-    return _zero_phase(_butterworth(2, cutoff_hz, "highpass", fs), x, round(fs / cutoff_hz))
+def remove_baseline(x: Array, fs: float, cutoff_hz: float, order: int = 2) -> Array:
+    return _zero_phase(_butterworth(order, cutoff_hz, "highpass", fs), x, round(fs / cutoff_hz))
 
 
 def bandpass(x: Array, fs: float, low_hz: float, high_hz: float, order: int = 2) -> Array:

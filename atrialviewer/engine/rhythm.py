@@ -6,17 +6,33 @@ from scipy import ndimage
 from atrialviewer.engine.compiled import compiled
 from atrialviewer.recording import Array
 
-_BEATS = 13
+_BEATS = 11
+_WIDER_S = 0.035  # an ectopic QRS outlasts a conducted one by more
 
 
-def irregularity(beat_s: Array) -> Array:
-    """For each beat, the typical change of the RR interval that no repeating pattern explains, as a share of it."""
-    log_rr = np.log(np.diff(beat_s).clip(0.2, 3))
-    changes = []
-    for lag in range(1, min(4, len(log_rr) // 2) + 1):
-        change = ndimage.median_filter(np.abs(log_rr[lag:] - log_rr[:-lag]), _BEATS, mode="reflect")
-        changes.append(np.pad(change, (1 + lag // 2, lag - lag // 2), mode="edge"))
-    return np.min(changes, axis=0) if changes else np.zeros(len(beat_s))
+def conducted(qrs_width_s: Array) -> Array:
+    """Which beats are about as narrow as the narrower ones around them, and so came through the AV node."""
+    if not len(qrs_width_s):
+        return np.empty(0, bool)
+    return qrs_width_s < ndimage.percentile_filter(qrs_width_s, 25, 15, mode="reflect") + _WIDER_S
+
+
+def irregularity(beat_s: Array, qrs_width_s: Array, at_s: Array) -> Array:
+    """The typical change of the RR interval that no repeating pattern explains, as a share of it.
+
+    Intervals to and from a wide ectopic beat are left out. Changes are taken over one, two and three intervals, and
+    the least counts, so that bigeminy and trigeminy are regular. Not available with too few intervals.
+    """
+    alike = np.abs(np.diff(qrs_width_s)) < _WIDER_S
+    log_rr, time_s = np.log(np.diff(beat_s).clip(0.2, 3))[alike], (beat_s[1:] + beat_s[:-1])[alike] / 2
+    changes = [
+        np.interp(
+            at_s, (time_s[lag:] + time_s[:-lag]) / 2,
+            ndimage.median_filter(np.abs(log_rr[lag:] - log_rr[:-lag]), _BEATS, mode="reflect"),
+        )
+        for lag in (1, 2, 3) if len(log_rr) > 2 * lag
+    ]
+    return np.min(changes, axis=0) if changes else np.full(len(at_s), np.nan)
 
 
 @compiled

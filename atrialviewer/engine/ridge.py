@@ -9,26 +9,34 @@ from atrialviewer.recording import Array
 
 BAND_HZ = (3.0, 12.0)  # where atrial tachyarrhythmias have their fundamental
 PEAK_HALF_WIDTH_HZ = 0.7
+SLOW_HZ = 2.0
 _KNEE_HZ = 6.5  # what is left of T waves and of the baseline lies below this
 _BACKGROUND_S = 61
 _JUMP_COST = 15.0
 
 
-def flatten(spectra: Array, frequency_hz: Array, step_s: float) -> Array:
+def flatten(spectra: Array, slow: Array, frequency_hz: Array, step_s: float) -> Array:
     """Power with the rise of the background toward low frequencies taken out.
 
-    The rise is measured between the lowest bins and the knee, over the surrounding minute. A true slow rhythm is a
-    peak above the lowest bins, so it adds nothing to the rise and is kept.
+    `slow` holds the magnitude at SLOW_HZ, below any rhythm that is tracked. The background is a power law from there
+    to the floor at the knee, over the surrounding minute. A peak that stands clear of it is left as it is, so that
+    a true slow rhythm is not lost to its own harmonic.
     """
     power = np.square(spectra)
-    low, knee = frequency_hz < 3.0, np.abs(frequency_hz - _KNEE_HZ - 1) < 2
-    mean = ndimage.uniform_filter1d(
-        power / (power.mean(axis=1, keepdims=True) + 1e-30), max(1, round(_BACKGROUND_S / step_s)), axis=0
-    )
-    floor = np.partition(mean[:, knee], knee.sum() // 4, axis=1)[:, knee.sum() // 4]
-    rise = np.log(np.maximum(mean[:, low].min(axis=1), 1e-12) / np.maximum(floor, 1e-12))
-    exponent = np.clip(rise / np.log(_KNEE_HZ / 2.75), 0, 3)
-    return power * np.exp(np.outer(exponent, np.log(np.minimum(frequency_hz / _KNEE_HZ, 1))).astype(np.float32))
+    scale = 1 / (power.mean(axis=1, keepdims=True) + 1e-30)  # a burst of noise counts as one second, like any other
+
+    def usual(values: Array) -> Array:
+        return ndimage.uniform_filter1d(values * scale, round(_BACKGROUND_S / step_s), axis=0).clip(min=1e-9)
+
+    below, knee = np.searchsorted(frequency_hz, _KNEE_HZ), np.abs(frequency_hz - _KNEE_HZ) < 2
+    mean = usual(power[:, : knee.nonzero()[0][-1] + 1])
+    floor = np.sort(mean[:, knee[: mean.shape[1]]], axis=1)[:, [knee.sum() // 4]]
+    rise = np.log(usual(np.square(slow)) / floor) / float(np.log(_KNEE_HZ / SLOW_HZ))
+    height = np.log(_KNEE_HZ / frequency_hz[:below]).astype(np.float32)
+    background = np.exp(rise.clip(1, 4) * height)
+    clear = np.clip((mean[:, :below] / (floor * background) - 4) / 8, 0, 1)
+    power[:, :below] *= clear + (1 - clear) / background
+    return power
 
 
 def track_ridge(power: Array, frequency_hz: Array, lowest_hz: float, highest_hz: float, drift_hz: float) -> Array:
@@ -37,10 +45,10 @@ def track_ridge(power: Array, frequency_hz: Array, lowest_hz: float, highest_hz:
     states = np.flatnonzero((frequency_hz >= lowest_hz) & (frequency_hz <= highest_hz))
     band = (frequency_hz * ((frequency_hz >= BAND_HZ[0]) & (frequency_hz <= 20))).astype(np.float32)
     level = power @ band / band.sum() + 1e-30
-    own = power[:, states]
-    harmonic = power[:, np.minimum(states + round(bins * np.log10(2)), bins - 1)]
-    # A harmonic supports its fundamental, but cannot lend a subharmonic more than that has itself.
-    evidence = (own + np.minimum(harmonic, own)) / level[:, None]
+    own = power[:, states] / level[:, None]
+    harmonic = power[:, np.minimum(states + round(bins * np.log10(2)), bins - 1)] / level[:, None]
+    # A harmonic supports its fundamental, but lends a subharmonic no more than that stands above the background.
+    evidence = own + np.minimum(harmonic, (own - 2).clip(min=0))
     cost = np.minimum(0.5 * (np.subtract.outer(frequency_hz[states], frequency_hz[states]) / drift_hz) ** 2, _JUMP_COST)
     path = states[_viterbi(6 * np.log1p(evidence / 6), cost.astype(np.float32), _JUMP_COST)].clip(1, bins - 2)
     rows = np.arange(len(power))

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from atrialviewer.engine.filtering import remove_baseline
 from atrialviewer.engine.segments import Segments, class_sums, zero_ends
 from atrialviewer.recording import Array
 
@@ -17,7 +18,8 @@ _MEAN, _TIME, _RR = range(3)
 
 
 def fit_beats(
-    ecg: Array, usable: Array, fs: float, beat_s: Array, labels: Array, span: Segments, prior: Array, prior_beats: Array
+    ecg: Array, usable: Array, fs: float, highpass_hz: float,
+    beat_s: Array, labels: Array, span: Segments, prior: Array, prior_beats: Array,
 ) -> Array:
     """The ventricular signal, as (samples, leads).
 
@@ -34,7 +36,8 @@ def fit_beats(
     share = usable / np.maximum(span.paste(np.ones_like(seen[:, :, :1])), 1)
 
     def ventricular(waves: Array) -> Array:
-        return span.paste(np.tensordot(regressors.T, waves, 1))
+        # The model goes through the same filter as the ECG, which explains the undershoot around each beat.
+        return remove_baseline(span.paste(np.tensordot(regressors.T, waves, 1)), fs, highpass_hz)
 
     waves = np.zeros((len(regressors), *prior.shape[1:]), np.float32)
     waves[:classes] = start = prior * np.sqrt(size)

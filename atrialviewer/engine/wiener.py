@@ -1,6 +1,6 @@
-"""The linear minimum-mean-square estimate of the f-waves under each QRS complex.
+"""The linear minimum-mean-square estimate of the f-waves under each QRS complex or T wave.
 
-What templates leave is a stationary atrial process plus an error locked to each QRS. The samples around a QRS predict
+What templates leave is a stationary atrial process plus an error locked to each wave. The samples around a wave predict
 the atrial process inside it. Patterns in which the beats miss that prediction by more than the process explains are
 ventricular, and are taken out.
 """
@@ -11,23 +11,25 @@ from scipy import fft, linalg
 from atrialviewer.engine.segments import Segments, covered
 from atrialviewer.recording import Array
 
-CONTEXT_S = 0.2  # on each side of the QRS
 _LAG_WINDOW_S = 1.28
 _FLOOR = 4e-3  # white noise in the model, as a share of the atrial band's density: estimates are never exact
 
 
 def ventricular_error(
-    residual: Array, usable: Array, fs: float, beat_s: Array, labels: Array, qrs_s: Array, excess: float
+    residual: Array, usable: Array, fs: float, beat_s: Array, labels: Array, spans_s: Array, context_s: float, excess: float
 ) -> Array:
-    """What is left of the QRS complexes in (samples, leads) of a few leads. `qrs_s` is each class's (start, end)."""
-    outside = usable.min(axis=1) * ~covered(beat_s + qrs_s[labels, 0], beat_s + qrs_s[labels, 1], fs, len(residual))
+    """What is left of a wave in (samples, leads) of a few leads.
+
+    `spans_s` is the wave's (start, end) in each class, and the prediction uses `context_s` on each side of it.
+    """
+    outside = usable.min(axis=1) * ~covered(beat_s + spans_s[labels, 0], beat_s + spans_s[labels, 1], fs, len(residual))
     error = np.zeros_like(residual)
     if outside.sum() < 2 * fs or not residual.any():
         return error
     covariance = _lagged_covariance(residual, outside, fs)
-    for start_s, end_s in np.unique(qrs_s, axis=0):
-        chosen = (qrs_s[labels] == (start_s, end_s)).all(axis=1)
-        around = Segments.around(beat_s[chosen], start_s - CONTEXT_S, end_s + CONTEXT_S, fs, len(residual))
+    for start_s, end_s in np.unique(spans_s, axis=0):
+        chosen = (spans_s[labels] == (start_s, end_s)).all(axis=1)
+        around = Segments.around(beat_s[chosen], start_s - context_s, end_s + context_s, fs, len(residual))
         inside = np.abs(around.time_s - (start_s + end_s) / 2) < (end_s - start_s + 1 / fs) / 2
         predictor, whitener, colourer = _conditional(covariance, inside)
         beats = around.cut(residual)

@@ -91,7 +91,7 @@ class ValidityParameters:
         limits=(1, 10), symbol="κ", used_with=("validity.method", "snr"),
     )
     min_concentration: float = declare(
-        0.3, "Peak concentration", "The share of the atrial band's power that must lie on the tracked peak.",
+        0.38, "Peak concentration", "The share of the atrial band's power that must lie on the tracked peak.",
         limits=(0.05, 0.9), used_with=_FULL,
     )
     noise_ratio: float = declare(
@@ -103,11 +103,11 @@ class ValidityParameters:
 @dataclass(frozen=True)
 class EpisodeParameters:
     irregularity: float = declare(
-        0.06, "RR irregularity", "Unpatterned change of the RR interval, as a share of it, that speaks for "
+        0.07, "RR irregularity", "Unpatterned change of the RR interval, as a share of it, that speaks for "
         "fibrillation.", limits=(0.01, 0.3), logarithmic=True,
     )
-    p_wave_share: float = declare(
-        0.35, "P-wave share", "The share of the signal before each QRS that must repeat to count as a P wave.",
+    p_wave_likeness: float = declare(
+        0.42, "P-wave likeness", "How alike the stretches before successive QRS complexes must be to count as P waves.",
         limits=(0.1, 0.9),
     )
     min_duration_s: float = declare(

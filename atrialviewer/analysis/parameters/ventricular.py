@@ -27,7 +27,7 @@ class BeatParameters:
         choices=("detected", "file"), used_with=_CANCELLING,
     )
     threshold: float = declare(
-        0.3, "Threshold", "How strong a QRS complex must be, as a share of its neighbours.",
+        0.25, "Threshold", "How strong a QRS complex must be, as a share of its neighbours.",
         limits=(0.05, 0.9), used_with=("beats.source", "detected"),
     )
     refractory_ms: float = declare(
@@ -66,10 +66,14 @@ class CancellationParameters:
         used_with=_SPATIOTEMPORAL,
     )
     excess: float = declare(
-        2.0, "Residue threshold", "A pattern under the QRS is ventricular if it is this many times stronger than "
+        1.5, "Residue threshold", "A pattern in a QRS or T wave is ventricular if it is this many times stronger than "
         "f-waves explain.", limits=(1.2, 20), symbol="w", logarithmic=True, used_with=_WIENER,
     )
     keep_flutter: bool = declare(
         True, "Keep locked flutter", "Keep flutter waves that are locked to the QRS, which averaging would remove.",
         paper=False, used_with=_CANCELLING,
+    )
+    flutter_likeness: float = declare(
+        0.88, "Flutter likeness", "How well the waves between regular beats must repeat to count as locked flutter.",
+        limits=(0.3, 1), used_with=_CANCELLING,
     )
