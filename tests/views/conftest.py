@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from atrialviewer.model import jobs
 from atrialviewer.model.workspace import Workspace
+from tests.views.user import User
 
 PATIENCE_MS = 180_000  # the first analysis on a loaded machine also compiles
 
@@ -56,3 +57,49 @@ def settle(qtbot):
             qtbot.wait(1)
 
     return wait
+
+
+@pytest.fixture
+def new_window(qapp, qtbot):
+    from atrialviewer.views import theme
+    from atrialviewer.views.main_window import MainWindow
+
+    windows = []
+
+    def make():
+        window = MainWindow()
+        windows.append(window)
+        window.resize(1366, 730)
+        with qtbot.waitExposed(window):
+            window.show()
+        return window
+
+    if qapp.palette().window().color().name() != theme.LIGHT.window:
+        theme.apply("light")
+    yield make
+    for window in windows:
+        window.document.open(None)  # so that nothing asks to be saved
+        window.close()
+        window.deleteLater()
+
+
+@pytest.fixture
+def window(new_window):
+    return new_window()
+
+
+@pytest.fixture
+def user(window, qtbot, settle):
+    return User(window, qtbot, settle)
+
+
+@pytest.fixture(scope="session")
+def folder(tmp_path_factory):
+    """Three short simulated recordings, as files."""
+    from atrialviewer.engine.simulation import simulate
+    from atrialviewer.export.signals import save_signals
+
+    folder = tmp_path_factory.mktemp("recordings")
+    for name, kind, duration_s in (("1-af", "af", 30), ("2-sinus", "sinus", 10), ("3-flutter", "flutter", 20)):
+        save_signals(simulate(kind, duration_s=duration_s, fs=250), folder / f"{name}.hea", "simulated")
+    return folder

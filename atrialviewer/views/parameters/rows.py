@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
@@ -9,18 +10,17 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
     QGridLayout,
-    QSizePolicy,
     QSlider,
     QToolButton,
     QWidget,
 )
 
 from atrialviewer.analysis.parameters import DECLARATIONS
-from atrialviewer.analysis.parameters.declaration import Value
+from atrialviewer.analysis.parameters.declaration import Declaration, Value
 from atrialviewer.views import theme
 from atrialviewer.views.plain_text import label, tooltip
 
-SLIDER_STEPS = 200
+SLIDER_STEPS = 150
 _OWN_KEYS = {
     Qt.Key.Key_Left,
     Qt.Key.Key_Right,
@@ -128,21 +128,17 @@ class NumberRow(Row):
     def __init__(self, key: str) -> None:
         super().__init__(key, box := _NumberBox())
         declared, self.box = self.declaration, box
-        assert declared.limits is not None
-        self._low, self._high = declared.limits
-        self._whole = isinstance(declared.default, int)
+        self._stops = _stops(declared)
         box.setKeyboardTracking(False)
         box.setAlignment(Qt.AlignmentFlag.AlignRight)
-        box.setDecimals(0 if self._whole else 6)
-        box.setRange(self._low, self._high)
+        box.setDecimals(0 if isinstance(declared.default, int) else 6)
+        box.setRange(self._stops[0], self._stops[-1])
         box.setSuffix(f" {declared.unit}" if declared.unit else "")
-        box.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         box.setFixedWidth(box.fontMetrics().horizontalAdvance("000 samples") + 26)
         box.valueChanged.connect(self._type)
-        steps = int(self._high - self._low) if self._whole and not declared.logarithmic else SLIDER_STEPS
         self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setMaximum(steps)
-        self.slider.setPageStep(max(steps // 10, 1))
+        self.slider.setRange(0, len(self._stops) - 1)
+        self.slider.setPageStep(1 + len(self._stops) // 10)
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(self.released)
         self.grid.addWidget(self.slider, 1, 0, 1, 2)
@@ -153,37 +149,34 @@ class NumberRow(Row):
             return
         number = float(value)
         self.box.setValue(number)
-        self.box.setSingleStep(self._resolution(number))
-        if self._value_at(self.slider.value()) != number:
-            scale = math.log if self.declaration.logarithmic else float
-            share = (scale(number) - scale(self._low)) / (scale(self._high) - scale(self._low))
-            with QSignalBlocker(self.slider):
-                self.slider.setValue(round(share * self.slider.maximum()))
-
-    def _value_at(self, position: int) -> float:
-        """A round number near the slider's place."""
-        share = position / self.slider.maximum()
-        if share in (0, 1):
-            return self._high if share else self._low
-        if self.declaration.logarithmic:
-            exact = self._low * (self._high / self._low) ** share
-        else:
-            exact = self._low + share * (self._high - self._low)
-        step = self._resolution(exact)
-        return min(max(round(round(exact / step) * step, 6), self._low), self._high)
-
-    def _resolution(self, near: float) -> float:
-        extent = near / 10 if self.declaration.logarithmic else (self._high - self._low) / 30
-        return 1 if self._whole else 10.0 ** math.floor(math.log10(extent))
+        self.box.setSingleStep(_round_step(self.declaration, number))
+        with QSignalBlocker(self.slider):
+            self.slider.setValue(min(range(len(self._stops)), key=lambda index: abs(self._stops[index] - number)))
 
     def _slide(self, position: int) -> None:
-        value = self._value_at(position)
+        value = self._stops[position]
         with QSignalBlocker(self.box):
             self.box.setValue(value)
         (self.dragged if self.slider.isSliderDown() else self.edited).emit(self.key, value)
 
     def _type(self, value: float) -> None:
         self.edited.emit(self.key, value)
+
+
+def _stops(declared: Declaration) -> list[float]:
+    """The round values that a slider rests at, with the limits and the presets' values among them."""
+    assert declared.limits is not None
+    values = {*declared.limits, float(declared.default), float(declared.paper or declared.default)}
+    for exact in (np.geomspace if declared.logarithmic else np.linspace)(*declared.limits, SLIDER_STEPS).tolist():
+        step = _round_step(declared, exact)
+        values.add(round(round(exact / step) * step, 6))
+    return sorted(value for value in values if declared.limits[0] <= value <= declared.limits[1])
+
+
+def _round_step(declared: Declaration, near: float) -> float:
+    assert declared.limits is not None
+    extent = near / 10 if declared.logarithmic else (declared.limits[1] - declared.limits[0]) / 40
+    return 1 if isinstance(declared.default, int) else 10.0 ** math.floor(math.log10(extent))
 
 
 class _NumberBox(QDoubleSpinBox):

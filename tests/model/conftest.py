@@ -1,0 +1,1 @@
+from tests.views.conftest import folder, isolated, settle, workspace  # noqa: F401

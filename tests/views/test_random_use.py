@@ -1,0 +1,135 @@
+"""Seeded random use of the whole window. ATRIALVIEWER_ACTIONS=1000 gives the long form."""
+
+import gc
+import os
+import random
+
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox
+
+import atrialviewer as av
+from atrialviewer.analysis.parameters import DECLARATIONS
+from atrialviewer.views.parameters.rows import ChoiceRow, NumberRow
+from atrialviewer.views.plotting import Plot
+from tests.views.user import LEFT, PLAIN
+
+ACTIONS = int(os.environ.get("ATRIALVIEWER_ACTIONS", 150))
+SEED = int(os.environ.get("ATRIALVIEWER_SEED", 0))
+LEFT_OUT = {"quit", "physionet", "cohort"}  # they end the run, use the network, or open a window with its own tests
+MODIFIERS = PLAIN, PLAIN, Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
+
+
+class Monkey:
+    def __init__(self, user, folder, rng):
+        self.user, self.window, self.rng = user, user.window, rng
+        self.paths = sorted(folder.glob("*.hea"))
+        self.moves = [self.command] * 8 + [self.drag] * 4 + [self.tune] * 3
+        self.moves += [self.wheel, self.right_click, self.switch_tab, self.resize, self.open, self.user.wait]
+
+    def act(self):
+        self.rng.choice(self.moves)()
+        self.user.qtbot.wait(self.rng.choice((1, 1, 20)))
+        while QApplication.activeModalWidget():
+            self.user.qtbot.wait(5)
+        if self.window.document.recording is None:
+            self.open()
+
+    def command(self):
+        self.window.commands[self.rng.choice([name for name in self.window.commands if name not in LEFT_OUT])].trigger()
+
+    def open(self):
+        self.window.files.open_path(self.rng.choice(self.paths))
+
+    def tune(self):
+        row = self.window.parameters.reveal(self.rng.choice([key for key in DECLARATIONS if key != "lead"]))
+        if isinstance(row, NumberRow):
+            self.user.slide(row.slider, [self.rng.choice((0, 1, self.rng.random())) for _ in range(3)])
+        elif isinstance(row, ChoiceRow):
+            QTest.keyClick(row.box, self.rng.choice((Qt.Key.Key_Up, Qt.Key.Key_Down)))
+        else:
+            row.box.click()
+
+    def drag(self):
+        view, modifier = self._plot().viewport(), self.rng.choice(MODIFIERS)
+        button = self.rng.choice((LEFT, LEFT, Qt.MouseButton.MiddleButton))
+        QTest.mousePress(view, button, modifier, at := self._place(view))
+        if self.rng.random() < 0.7:
+            QTest.mouseMove(view, at := self._place(view))
+        QTest.mouseRelease(view, button, modifier, at)
+
+    def wheel(self):
+        view = self._plot().viewport()
+        at, turn = QPointF(self._place(view)), QPoint(0, 120 * self.rng.randint(-9, 9))
+        keys = Qt.MouseButton.NoButton, self.rng.choice(MODIFIERS)
+        QApplication.sendEvent(view, QWheelEvent(at, at, QPoint(), turn, *keys, Qt.ScrollPhase.NoScrollPhase, False))
+
+    def right_click(self):
+        self.user.right_click(self.window.centre.ecg, self.rng.uniform(*self.window.paper.span_s))
+        if menu := QApplication.activePopupWidget():
+            menu.hide()
+            self.rng.choice(menu.actions()).trigger()
+            menu.close()
+
+    def switch_tab(self):
+        self.window.centre.tabs.setCurrentIndex(self.rng.randrange(self.window.centre.tabs.count()))
+        self.rng.choice(list(self.window.docks.values())).raise_()
+
+    def resize(self):
+        self.window.resize(self.rng.randint(600, 1600), self.rng.randint(400, 900))
+
+    def dismiss(self):
+        dialog = QApplication.activeModalWidget()
+        if isinstance(dialog, QMessageBox):
+            QTimer.singleShot(0, dialog, self.rng.choice(dialog.buttons()).click)
+        elif isinstance(dialog, QInputDialog):
+            dialog.setTextValue("a note")
+            dialog.accept()
+        elif dialog:
+            QTimer.singleShot(0, dialog, dialog.accept if self.rng.random() < 0.5 else dialog.reject)
+
+    def _plot(self):
+        return self.rng.choice([plot for plot in self.window.findChildren(Plot) if plot.isVisible()])
+
+    def _place(self, view):
+        return QPoint(self.rng.randint(-20, view.width() + 20), self.rng.randint(1, view.height()))
+
+
+def alive(kind):
+    gc.collect()
+    return sum(type(each) is kind for each in gc.get_objects())
+
+
+def test_random_use_raises_nothing_leaks_nothing_and_ends_on_the_right_result(
+    user, window, folder, tmp_path, monkeypatch
+):
+    rng = random.Random(SEED)
+    monkey = Monkey(user, folder, rng)
+
+    def any_file(*_):
+        return str(rng.choice([*monkey.paths, *sorted(tmp_path.iterdir()), ""])), ""
+
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", any_file)
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / f"saved{rng.randrange(3)}"), ""))
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(folder))
+    dismisser = QTimer(window, interval=10)
+    dismisser.timeout.connect(monkey.dismiss)
+    dismisser.start()
+    analyses = alive(av.Analysis)
+    for _ in range(ACTIONS):
+        monkey.act()
+    window.timeline.set_playing(False)
+    user.wait()
+    dismisser.stop()
+
+    document = window.document
+    document.reset_parameters()
+    window.analyser.refresh()
+    user.wait()
+    expected = av.analyze(document.recording, document.parameters, edits=document.edits).summary
+    assert repr(window.analyser.final.summary) == repr(expected)
+    document.open(None)
+    user.wait()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    assert alive(av.Analysis) <= analyses

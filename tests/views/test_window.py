@@ -1,0 +1,153 @@
+import subprocess
+import sys
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel, QSlider
+
+import atrialviewer as av
+from atrialviewer.model import editing
+from atrialviewer.recording import Annotation
+from atrialviewer.views import theme
+from atrialviewer.views.dialogs.help import HelpDialog
+from atrialviewer.views.dialogs.simulation import SimulationDialog
+from atrialviewer.views.errors import ErrorReporter
+from atrialviewer.views.plotting import Plot
+
+
+def test_no_key_does_two_things_and_the_help_lists_them_all(window):
+    keys = Counter(key.toString() for name in window.commands for key in window.commands[name].shortcuts())
+    assert "" not in keys and max(keys.values()) == 1
+    window.commands["help"].trigger()
+    words = window.findChild(HelpDialog).page.toPlainText().split()
+    assert not set(keys) - set(words) or sys.platform == "darwin"  # which writes keys as symbols
+
+
+def test_it_fits_a_small_screen_and_every_control_has_a_name(user, window, folder):
+    user.open(folder)
+    for index in range(window.centre.tabs.count()):
+        window.centre.tabs.setCurrentIndex(index)
+    for group in window.parameters.groups.values():
+        group.heading.setChecked(True)
+    user.wait()
+    assert window.minimumSizeHint().width() <= 960 and window.minimumSizeHint().height() <= 520
+    assert window.parameters.widget().width() <= window.parameters.viewport().width()
+    kinds = QComboBox, QSlider, QAbstractSpinBox, QAbstractButton, Plot
+    controls = [control for kind in kinds for control in window.findChildren(kind) if control.isVisible()]
+    unnamed = [c for c in controls if not (c.accessibleName() or (isinstance(c, QAbstractButton) and c.text()))]
+    assert len(controls) > 80 and [c for c in unnamed if not c.objectName().startswith("qt_")] == []
+
+
+def test_a_simulation_says_that_it_is_one_and_a_bare_atrial_signal_is_not_cancelled(user, window):
+    user.press("Ctrl+N")
+    dialog = window.findChild(SimulationDialog)
+    dialog.kind.setCurrentIndex(dialog.kind.findData("bessel"))
+    dialog.accept()
+    user.wait()
+    assert window.analyser.final.parameters.cancellation.method == "none"
+    assert window.centre.notice.isVisible() and "simulated" in window.centre.notice.text.text()
+    assert "Simulated" in window.centre.ecg.title and "simulated" in window.findings.scope.text()
+
+
+@pytest.mark.parametrize(
+    ("samples", "words"),
+    [
+        (np.zeros(2500), "not be assessed"),
+        (np.full(2500, np.nan), "not be assessed"),
+        (np.ones(300), "too short"),
+        ([], "too short"),
+    ],
+)
+def test_a_useless_recording_gets_a_reason_and_no_number(user, window, samples, words):
+    window.document.open(av.Recording.from_array(samples, 250, ["II"]))
+    for index in range(window.centre.tabs.count()):
+        window.centre.tabs.setCurrentIndex(index)
+        user.wait()
+    assert words in window.findings.headline.text() + window.findings.detail.text()
+    assert window.findings.figures.values == {}
+
+
+def test_text_from_a_file_is_never_markup(user, window):
+    markup = "<b>bold</b>"
+    source = av.simulate("case-a", duration_s=10, fs=125)
+    marks = (Annotation(1.0, markup),)
+    window.document.open(
+        replace(source, name=markup, leads=(markup, "<i>", "&"), warnings=(markup,), annotations=marks)
+    )
+    window.document.set_values({"lead": markup})
+    editing.write_note(window.workspace, Annotation(2.0, ""), markup)
+    for index in range(window.centre.tabs.count()):
+        window.centre.tabs.setCurrentIndex(index)
+        user.wait()
+    labels = [label for label in window.findChildren(QLabel) if markup in label.text()]
+    assert len(labels) >= 3 and {label.textFormat() for label in labels} == {Qt.TextFormat.PlainText}
+    assert "&lt;b&gt;" in window.centre.notice.toolTip()
+
+
+def test_panels_and_paper_are_remembered_and_the_panels_can_be_reset(window, new_window):
+    window.docks["Findings"].close()
+    window.addDockWidget(Qt.DockWidgetArea.LeftDockWidgetArea, window.docks["Episodes"])
+    for name in ("speed_mm_s 50.0", "theme dark"):
+        window.commands[name].trigger()
+    window.close()
+    theme.apply("light")
+    again = new_window()
+    assert again.paper.style.speed_mm_s == 50 and theme.current() is theme.DARK
+    assert again.dockWidgetArea(again.docks["Episodes"]) == Qt.DockWidgetArea.LeftDockWidgetArea
+    assert not again.findings.isVisible()
+    again.commands["reset layout"].trigger()
+    assert again.findings.isVisible() and again.docks["Episodes"] in again.tabifiedDockWidgets(
+        again.docks["Parameters"]
+    )
+
+
+def test_damaged_settings_give_the_defaults(new_window):
+    new_window().close()
+    for key in QSettings().allKeys():
+        QSettings().setValue(key, '{"geometry": 3')
+    assert new_window().findings.isVisible()
+
+
+def test_an_unexpected_error_is_logged_and_shown_once(window, qtbot):
+    reporter = ErrorReporter(window)
+    for _ in range(3):
+        reporter.report(KeyError, KeyError("100%s lost"), None)
+    qtbot.waitUntil(lambda: reporter.dialog is not None)
+    assert "100%s lost" in reporter.dialog.text() and str(reporter.log_path) in reporter.dialog.text()
+    assert reporter.log_path.read_text().count("100%s lost") == 1
+    reporter.dialog.close()
+
+
+START = """
+import os, sys
+from atrialviewer.views import app
+from atrialviewer.views.paper.ecg import EcgPanel
+
+def first_paint(panel, painter):
+    if panel.lines:
+        heavy = {"scipy", "numba", "wfdb", "h5py", "pandas", "matplotlib"}
+        print(len(panel.lines), *(heavy & set(sys.modules)), flush=True)
+        os._exit(0)
+
+EcgPanel.paint_lines = first_paint
+sys.exit(app.run())
+"""
+
+
+def test_the_demo_is_drawn_before_any_slow_import():
+    done = subprocess.run([sys.executable, "-c", START], capture_output=True, text=True, timeout=180)
+    assert done.returncode == 0 and done.stdout.split() in (["12"], ["13"]), done.stderr
+
+
+@pytest.mark.parametrize("name", ["resting/A0017.hea", "aftdb/n02.hea", "mitdb/221.hea"])
+def test_real_recordings_fill_the_panels(user, window, data, name):
+    user.open(data / name)
+    for index in range(window.centre.tabs.count()):
+        window.centre.tabs.setCurrentIndex(index)
+        user.wait()
+        if window.centre.tab_name in ("spectra", "compare"):
+            assert [plot.title for plot in window.findChildren(Plot) if plot.isVisible() and plot.message] == []
+    assert "fibrillation" in window.findings.headline.text() and window.centre.residual.lines
