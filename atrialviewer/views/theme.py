@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QIcon, QPalette
+from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
 
 NAMES = ("system", "light", "dark")
@@ -146,10 +146,21 @@ def small_font(bold: bool = False) -> QFont:
     return font
 
 
+def _faded(pixmap: QPixmap) -> QPixmap:
+    result = QPixmap(pixmap)
+    result.fill(Qt.GlobalColor.transparent)
+    with QPainter(result) as painter:
+        painter.setOpacity(0.35)
+        painter.drawPixmap(0, 0, pixmap)
+    return result
+
+
 def icon(name: str) -> QIcon:
     """An icon by its file's stem. Toolbar icons have one mid tone, which suits both themes."""
     package = Path(__file__).parent.parent
     for folder in (package / "icons", package.parent / "icons"):  # installed, or in a checkout
         if (path := folder / f"{name}.svg").is_file():
-            return QIcon(str(path))
+            result = QIcon(str(path))
+            result.addPixmap(_faded(result.pixmap(48)), QIcon.Mode.Disabled)  # Qt's own grey is bright on a dark bar
+            return result
     raise FileNotFoundError(f"The icon {name}.svg is not in {package / 'icons'}. Reinstall atrialviewer.")

@@ -15,7 +15,6 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
-from superqt import QElidingLabel
 
 from atrialviewer.analysis.parameters import DECLARATIONS, GROUP_TITLES
 from atrialviewer.analysis.parameters.declaration import Value
@@ -109,7 +108,7 @@ class SweepPanel(QWidget):
         self.low, self.high = QDoubleSpinBox(accessibleName="From"), QDoubleSpinBox(accessibleName="To")
         self.count = QSpinBox(accessibleName="Steps", minimum=2, maximum=50, value=9, suffix=" steps")
         self.run = QPushButton(theme.icon("sweep"), "Run")
-        self.status = QElidingLabel()
+        self.status = QLabel(minimumWidth=1)
         self.status.setTextFormat(Qt.TextFormat.PlainText)
         self.status.setFont(theme.small_font())
         self.status.setForegroundRole(QPalette.ColorRole.PlaceholderText)
@@ -182,5 +181,5 @@ class SweepPanel(QWidget):
             self.status.setText(f"{scope}: {len(sweep.steps)} of {len(sweep.values)} values.{advice}")
         else:
             self.status.setText(
-                "Runs on the selection, or else on the recording (on 2 min round the cursor if it is long)."
+                "Runs on the selection, a short recording, or 2 min round the cursor."
             )

@@ -1,0 +1,91 @@
+"""Measure speed and memory beside their baselines and print a Markdown table: python benchmarks/speed.py [PART ...]
+
+Needs the `benchmark` extra, and real records in $ATRIALVIEWER_DATA (see docs/performance.md). Each part runs in a
+process of its own, which is why this one imports so little.
+"""
+
+import argparse
+import importlib
+import os
+import platform
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+PARTS = {
+    "scroll": "speed_window.scroll",
+    "scroll-day": "speed_window.scroll_day",
+    "sliders": "speed_window.sliders",
+    "slider-day": "speed_window.slider_day",
+    "stall": "speed_window.stall",
+    "stall-day": "speed_window.stall_day",
+    "start": "speed_whole.start",
+    "analysis-day": "speed_whole.analysis_day",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    what: str
+    ours: float
+    baseline_name: str
+    baseline: float
+    unit: str = "ms"
+    most_ratio: float | None = None
+    most: float | None = None  # of our own figure; it depends on the machine
+
+    def cells(self) -> list[str]:
+        ratio = self.ours / self.baseline
+        limits = [
+            f"{limit:g}{unit}: {'met' if value <= limit else '**missed**'}"
+            for value, limit, unit in ((ratio, self.most_ratio, ""), (self.ours, self.most, f" {self.unit}"))
+            if limit is not None
+        ]
+        ours, baseline = (
+            f"{x:.{0 if x >= 100 else 1 if x >= 10 else 2}f} {self.unit}" for x in (self.ours, self.baseline)
+        )
+        return [self.what, ours, f"{self.baseline_name}: {baseline}", f"{ratio:.2f}", "; ".join(limits)]
+
+
+def apart(function: str, *arguments: object) -> Any:
+    """Call `module.name` in a new process, so that its imports, caches and peak memory are its own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_call, function, *arguments).result()
+
+
+def _call(function: str, *arguments: object) -> Any:
+    module, name = function.split(".")
+    return getattr(importlib.import_module(module), name)(*arguments)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
+    parser.add_argument("--hours", type=float, default=24, help="the length of the day-long recording (default 24)")
+    arguments = parser.parse_args()
+    names = arguments.parts or list(PARTS)
+    if unknown := [name for name in names if name not in PARTS]:
+        parser.error(f"there is no part {unknown[0]!r}; choose from {', '.join(PARTS)}")
+    if not 0.5 <= arguments.hours <= 168:
+        parser.error("--hours must be from 0.5 to 168")
+    data = Path(os.environ.get("ATRIALVIEWER_DATA", ""))
+    if not all((data / name).is_file() for name in ("resting/A0017.hea", "mitdb/221.hea")):
+        parser.error("set ATRIALVIEWER_DATA to a folder with resting/A0017 and mitdb/221; see docs/performance.md")
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")  # the same software rendering, with no screen to wait for
+    with tempfile.TemporaryDirectory() as scratch:
+        for kind in ("CONFIG", "DATA", "STATE"):  # the window starts as it does for a new user
+            os.environ[f"XDG_{kind}_HOME"] = str(Path(scratch, kind))
+        hours = arguments.hours if any(name.endswith("-day") for name in names) else 0
+        files = apart("speed_recordings.write", data, Path(scratch), hours)
+        print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+        print("| what | atrialviewer | baseline | ratio | at most |\n| --- | --- | --- | --- | --- |", flush=True)
+        for name in names:
+            for row in apart(PARTS[name], files):
+                print(f"| {' | '.join(row.cells())} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
