@@ -5,8 +5,9 @@ edfio is not used for this: it loads a BDF file whole, joins the gaps of EDF+D, 
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -98,7 +99,9 @@ def load(path: Path, array: str | None) -> Contents:
         source,
         tuple(warnings),
         start_time=_start_time(head, first_s),
-        annotations=tuple(Annotation(time_s - first_s, *rest) for time_s, *rest in sorted(annotations)),
+        annotations=tuple(
+            sorted((replace(one, time_s=one.time_s - first_s) for one in annotations), key=attrgetter("time_s"))
+        ),
     )
 
 
@@ -165,8 +168,8 @@ def _source(records: _Records, leads: list[_Signal]) -> Source:
     return source
 
 
-def _annotations(records: _Records, signals: list[_Signal]) -> tuple[list[float], list[tuple[float, str, bool, float]]]:
-    """The onset of each record, and the fields of each annotation."""
+def _annotations(records: _Records, signals: list[_Signal]) -> tuple[list[float], list[Annotation]]:
+    """The onset of each record, and the annotations."""
     onsets_s, annotations = [], []
     for number, data in enumerate(records.bytes_of(signals, 0, records.count) if signals else []):
         for record in data:
@@ -176,9 +179,8 @@ def _annotations(records: _Records, signals: list[_Signal]) -> tuple[list[float]
                 for text in filter(None, texts.split(b"\x14")):
                     words = one_line(decode(text + b" "))
                     is_beat = words in BEAT_SYMBOLS or words.lower() in ("qrs", "beat", "r peak", "r-peak", "r wave")
-                    annotations.append(
-                        (float(onset), words, is_beat and not float(duration or 0) > 1, float(duration or 0))
-                    )
+                    duration_s = float(duration or 0)
+                    annotations.append(Annotation(float(onset), words, is_beat and duration_s <= 1, duration_s))
     return onsets_s, annotations
 
 

@@ -1,7 +1,10 @@
 """HDF5, and with it MATLAB v7.3, read by the slice through h5py."""
 
+import io
 import math
-from contextlib import suppress
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -47,19 +50,42 @@ def load(path: Path, array: str | None) -> Contents:
                 facts[f"{name}/{key}".lstrip("/")] = item.attrs[key]
             if not isinstance(item, h5py.Dataset) or not item.size:
                 continue
-            _check_inside(item, guard.size)
+            _check_inside(item, guard)
             matlab_class = item.attrs.get("MATLAB_class")
             if is_telling(name) and item.nbytes <= _MAX_FACT_BYTES:
-                facts[name] = _fact(item, guard.size)
+                facts[name] = _fact(item, guard)
             elif item.dtype.kind in "iuf" and max(item.shape, default=0) >= MIN_SAMPLES and matlab_class != b"char":
                 arrays[name] = _stored(guard, name, item.shape, is_transposed=matlab_class is not None)
     return contents_of(arrays, facts, array)
 
 
-def _open(path: Path) -> Any:
+class _HeapCheckingFile(io.FileIO):
+    """The HDF5 library never returns from a damaged heap of strings, and holds the interpreter meanwhile."""
+
+    def readinto(self, buffer: Any, /) -> int | None:
+        start = self.tell()
+        count = super().readinto(buffer)
+        if bytes(memoryview(buffer)[:8]) == b"GCOL\1\0\0\0":
+            self.seek(start + 8)
+            size = int.from_bytes(self.read(8), "little")
+            limits.check("bytes in one heap", size, limits.MAX_DOCUMENT_BYTES)
+            heap, place = self.read(max(0, size - 16)), 0
+            while place + 16 <= len(heap):
+                index, length = struct.unpack_from("<H6xQ", heap, place)
+                step = 16 + length + -length % 8 if index else length  # object 0 is the free space
+                if not 0 < step <= len(heap) - place:
+                    raise ReadError("its text values are damaged. Copy or export it again.")
+                place += step
+            self.seek(start + (count or 0))
+        return count
+
+
+@contextmanager
+def _open(path: Path) -> Iterator[Any]:
     import h5py
 
-    return h5py.File(path, "r", locking=False)
+    with _HeapCheckingFile(path) as raw, h5py.File(raw, "r") as file:
+        yield file
 
 
 def _is_our_result(file: Any) -> bool:
@@ -68,26 +94,29 @@ def _is_our_result(file: Any) -> bool:
     return False
 
 
-def _check_inside(dataset: Any, file_bytes: int) -> None:
+def _check_inside(dataset: Any, file: SlicedFile) -> None:
     if dataset.external or dataset.is_virtual:
         raise ReadError("it keeps data in other files, which are not followed. Save it with the data inside.")
     chunk_bytes = math.prod(dataset.chunks or (1,)) * dataset.dtype.itemsize
     limits.check("bytes in one chunk", chunk_bytes, limits.MAX_LOADED_BYTES)
-    held = min(dataset.id.get_storage_size(), file_bytes) * (_MAX_COMPRESSION if dataset.compression else 1)
+    held = min(dataset.id.get_storage_size(), file.size) * (_MAX_COMPRESSION if dataset.compression else 1)
     if dataset.nbytes > max(2 * held, _MAX_FACT_BYTES):
         raise ReadError("it announces far more data than it holds. Copy or export it again.")
 
 
-def _fact(dataset: Any, file_bytes: int, in_cell: bool = False) -> Any:
+def _fact(dataset: Any, file: SlicedFile, in_cell: bool = False) -> Any:
     kind = dataset.attrs.get("MATLAB_class")
+    if dataset.dtype == object and kind is None and (offset := dataset.id.get_offset()):
+        lengths = np.frombuffer(file.read(offset, 16 * dataset.size), "<u4")[::4]  # which the library would allocate
+        limits.check("bytes in one text", lengths.max(), _MAX_FACT_BYTES)
     if kind == b"char":  # UTF-16 codes, one text a column
         return ["".join(map(chr, codes)) for codes in np.atleast_2d(dataset[()].T)]
     if kind == b"cell" and not in_cell:
         cells = [dataset.file[reference] for reference in dataset[()].ravel()]
         if all(getattr(cell, "nbytes", math.inf) <= _MAX_FACT_BYTES for cell in cells):
             for cell in cells:
-                _check_inside(cell, file_bytes)
-            return [np.ravel(_fact(cell, file_bytes, in_cell=True))[0].item() for cell in cells]
+                _check_inside(cell, file)
+            return [np.ravel(_fact(cell, file, in_cell=True))[0].item() for cell in cells]
     return dataset[()]
 
 

@@ -58,6 +58,6 @@ def _start_time(header: bytes) -> datetime | None:
     hour, minute, second = struct.unpack_from("<3h", header, 150)
     for date in ((year, month, day), (1, 1, 1)):
         with suppress(ValueError):
-            start = datetime(*date, hour, minute, second)
+            start = datetime(*date).replace(hour=hour, minute=minute, second=second)
             return None if start == datetime.min else start
     return None

@@ -9,7 +9,7 @@ from scipy.io import savemat
 
 from atrialviewer import ReadError, read
 from atrialviewer.formats import MissingInformation
-from tests.formats.samples import FS, LEADS, MILLIVOLTS, matlab
+from tests.formats.samples import FS, LEADS, MILLIVOLTS, hdf5, matlab
 
 ANSWERS = {"fs": FS, "unit": "mV", "leads": LEADS}
 
@@ -130,3 +130,22 @@ def test_hdf5_that_announces_more_than_it_holds(tmp_path):
         file.create_dataset("ecg", (10**9, 3), float, chunks=True)
     with pytest.raises(ReadError, match="more data than it holds"):
         read(path, **ANSWERS)
+
+
+def test_hdf5_with_a_damaged_heap_of_strings(tmp_path):
+    data = (path := hdf5(tmp_path)).read_bytes()
+    start = data.index(b"GCOL") + 16
+    path.write_bytes(data[:start] + bytes(16) + data[start + 16 :])
+    with pytest.raises(ReadError, match="text values are damaged"):
+        read(path)
+
+
+def test_hdf5_text_with_a_false_length(tmp_path):
+    hdf5_of(path := tmp_path / "ecg.h5", {"ecg": MILLIVOLTS, "unit": "mV"})
+    with h5py.File(path) as file:
+        offset = file["unit"].id.get_offset()
+    with path.open("r+b") as file:
+        file.seek(offset)
+        file.write(b"\xff\xff\xff\x7f")
+    with pytest.raises(ReadError, match="over the limit"):
+        read(path)

@@ -173,3 +173,9 @@ def test_broken_annotations_cost_only_themselves(tmp_path):
     recording = read(path)
     assert recording.annotations == ()
     assert "ecg.atr cannot be read" in recording.warnings[0]
+
+
+def test_one_signal_file_never_stands_in_for_another(tmp_path):
+    (path := record(tmp_path)).write_text("ecg 2 250\necg.dat 16 200 16 0 0 0 0 I\necg_2.dat 16 200 16 0 0 0 0 II\n")
+    with pytest.raises(ReadError, match=r"ecg_2\.dat is not in the same folder"):
+        read(path)

@@ -101,7 +101,7 @@ def _parts(header: Header) -> list[tuple[Header | None, int]]:
         path = None if name == NOTHING else neighbour(header.path, f"{name}.hea")
         if path is None and name != NOTHING:
             raise ReadError(f"its segment {name}.hea is not in the same folder. Copy all the record's files there.")
-        part = path and read_header(path)
+        part = read_header(path) if path else None
         if part and (part.segments or part.frame_hz != header.frame_hz):
             raise ReadError(f"its segment {name}.hea has another rate, or segments of its own. Open that file alone.")
         parts.append((part, frames))
@@ -157,7 +157,8 @@ def _signal_path(header: Header, name: str, warnings: list[str]) -> Path:
     if path := neighbour(header.path, name):
         return path
     renamed = header.path.stem + Path(name).suffix
-    if (path := neighbour(header.path, renamed)) and path != header.path:
+    is_taken = renamed in (header.path.name, *(signal.file for signal in header.signals))
+    if not is_taken and (path := neighbour(header.path, renamed)):
         warnings.append(f"The header names a signal file that is not there, so {path.name} is read in its place.")
         return path
     raise ReadError(f"its signal file {name} is not in the same folder. Copy that file there too.")

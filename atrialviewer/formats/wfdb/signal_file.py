@@ -80,6 +80,8 @@ class SignalFile:
         data = self._file.read(self._offset + first_group * size, groups * size).ljust(groups * size, b"\0")
         if self._format in _PLAIN:
             counts = np.frombuffer(data, _PLAIN[self._format])
+        elif self._format == 212:
+            counts = _from_212(data)
         else:
             # wfdb's public reader parses the header again for each slice, so call the decoder behind it.
             from wfdb.io._signal import _blocks_to_samples
@@ -99,3 +101,10 @@ class SignalFile:
             bits = {"PCM_S8": 8, "PCM_16": 16, "PCM_24": 24}[sound.subtype]
             counts = sound.read((stop - start) * per_frame, dtype="int32", always_2d=True) >> (32 - bits)
         return counts.reshape(stop - start, per_frame, -1).transpose(0, 2, 1).reshape(stop - start, self._width)
+
+
+def _from_212(data: bytes) -> Array:
+    """Two 12-bit samples in three bytes. Most Holter databases use it, and wfdb's decoder is several times slower."""
+    low, high, last = np.frombuffer(data, np.uint8).reshape(-1, 3).T.astype(np.int16)
+    at_the_top = np.stack([high << 12 | low << 4, (high & 0xF0) << 8 | last << 4], axis=1)
+    return at_the_top.ravel() >> 4  # which keeps the sign

@@ -38,7 +38,9 @@ class PhysioNetDialog(QDialog):
         self.setWindowTitle("Open from PhysioNet")
         self.path: Path | None = None
         self._download = Job(self)
-        self.suggestions = QTreeWidget(rootIsDecorated=False, accessibleName="Suggested records")
+        self.suggestions = QTreeWidget()
+        self.suggestions.setRootIsDecorated(False)
+        self.suggestions.setAccessibleName("Suggested records")
         self.suggestions.setHeaderLabels(["Recording", "Database", ""])
         self.suggestions.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         for suggestion in physionet.SUGGESTIONS:
@@ -48,8 +50,10 @@ class PhysioNetDialog(QDialog):
                 width = self.fontMetrics().horizontalAdvance(item.text(column)) + 28
                 item.setSizeHint(column, QSize(width, round(1.8 * self.fontMetrics().lineSpacing())))
         self.address = QLineEdit(placeholderText="database/version/record, or the web address of its .hea file")
-        self.progress_bar = QProgressBar(textVisible=False, visible=False, accessibleName="Download progress")
-        self.status = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText, accessibleName="Download status")
+        self.progress_bar = QProgressBar(textVisible=False)
+        self.progress_bar.setAccessibleName("Download progress")
+        self.progress_bar.hide()
+        self.status = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.status.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self.status.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel)
