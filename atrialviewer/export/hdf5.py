@@ -3,8 +3,11 @@
 Reading is led by the annotations of the class asked for, so a file never chooses what is built.
 """
 
-from collections.abc import Mapping
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import MISSING, fields, is_dataclass
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
@@ -13,6 +16,44 @@ import numpy as np
 
 T = TypeVar("T")
 _SCALARS = (bool, int, float, str)
+_CHUNK_BYTES = 2**18
+
+
+class _QuietFile(io.FileIO):
+    """Keeps a failure to write for later: told of a full disk while it closes a dataset, HDF5 crashes the process."""
+
+    error: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        with self._keeping_error():
+            while rest:
+                rest = rest[super().write(rest) :]
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        with self._keeping_error():
+            super().truncate(size)
+        return size or 0
+
+    @contextmanager
+    def _keeping_error(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.error = self.error or error
+
+
+@contextmanager
+def created(path: Path) -> Iterator[h5py.File]:
+    """A new file in the layout of HDF5 1.10, the first that has checksums on all of its structure."""
+    with _QuietFile(path, "w+") as stream:
+        try:
+            with h5py.File(stream, "w", libver=("v110", "v110")) as file:
+                yield file
+        finally:
+            if stream.error:
+                raise stream.error
 
 
 def write_fields(group: h5py.Group, value: Any, *, skip: tuple[str, ...] = ()) -> None:
@@ -37,12 +78,18 @@ def read_fields(group: h5py.Group, kind: type[T], **given: Any) -> T:
     return kind(**given)
 
 
+def encoded(text: str | Sequence[str]) -> np.ndarray:
+    """UTF-8 of fixed length. HDF5 keeps other text in a heap with no checksum, and can hang if that is damaged."""
+    data = np.char.encode(np.array(text, dtype=str), "utf-8", "replace").astype(bytes)
+    return data.astype(h5py.string_dtype(length=data.itemsize))
+
+
 def _write(group: h5py.Group, name: str, value: Any, hint: Any) -> None:
     hint = _without_none(hint)
     if value is None:
         return
     if hint in _SCALARS:
-        group.attrs[name] = _text(value) if hint is str else hint(value)
+        group.attrs[name] = encoded(value) if hint is str else hint(value)
     elif is_dataclass(hint):
         write_fields(group.create_group(name), value)
     elif get_origin(hint) is tuple:
@@ -52,13 +99,13 @@ def _write(group: h5py.Group, name: str, value: Any, hint: Any) -> None:
         _write_items(group.create_group(name), "keys", list(value), key_hint)
         _write_items(group[name], "values", list(value.values()), item_hint)
     else:
-        group[name] = np.asarray(value)
+        _write_array(group, name, np.asarray(value))
 
 
 def _read(group: h5py.Group, name: str, hint: Any) -> Any:
     hint = _without_none(hint)
     if hint in _SCALARS:
-        return hint(group.attrs[name])
+        return _scalar(group.attrs[name], hint)
     if isinstance(hint, type) and is_dataclass(hint):
         return read_fields(_member(group, name), hint)
     if get_origin(hint) is tuple:
@@ -70,11 +117,15 @@ def _read(group: h5py.Group, name: str, hint: Any) -> Any:
     return _member(group, name)[()]
 
 
+def _write_array(group: h5py.Group, name: str, array: np.ndarray) -> None:
+    """With a checksum, so that damage is an error and never a wrong number."""
+    rows = max(1, _CHUNK_BYTES // max(array[:1].nbytes, 1))
+    group.create_dataset(name, data=array, **{"chunks": array[:rows].shape, "fletcher32": True} if array.size else {})
+
+
 def _write_items(group: h5py.Group, name: str, items: Any, hint: Any) -> None:
-    if hint is str:
-        group[name] = np.array([_text(item) for item in items], dtype=h5py.string_dtype())
-    elif hint in _SCALARS:
-        group[name] = np.array(items, dtype=hint)
+    if hint in _SCALARS:
+        _write_array(group, name, encoded(items) if hint is str else np.array(items, dtype=hint))
     elif columns := _table_columns(hint):
         table = group.create_group(name)
         for column, column_hint in columns.items():
@@ -87,7 +138,7 @@ def _write_items(group: h5py.Group, name: str, items: Any, hint: Any) -> None:
 
 def _read_items(node: Any, hint: Any) -> tuple[Any, ...]:
     if hint in _SCALARS:
-        return tuple(hint(item) for item in (node.asstr() if hint is str else node)[()])
+        return tuple(_scalar(item, hint) for item in node[()])
     if columns := _table_columns(hint):
         stored = {name: _read_items(_member(node, name), kind) for name, kind in columns.items() if name in node}
         return tuple(hint(**dict(zip(stored, row, strict=True))) for row in zip(*stored.values(), strict=True))
@@ -116,5 +167,5 @@ def _without_none(hint: Any) -> Any:
     return next(kind for kind in get_args(hint) if kind is not NoneType) if isinstance(hint, UnionType) else hint
 
 
-def _text(value: object) -> str:
-    return str(value).encode(errors="replace").decode().replace("\0", "")  # HDF5 text is UTF-8 without NUL
+def _scalar(stored: Any, hint: Any) -> Any:
+    return stored.decode() if hint is str else hint(stored)

@@ -8,9 +8,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from atrialviewer import __version__, formats
 from atrialviewer.analysis.edits import Edits
-from atrialviewer.analysis.parameters import Parameters
+from atrialviewer.analysis.parameters import DECLARATIONS, Parameters
 from atrialviewer.export.provenance import checksum, describe_input, stored_read_options, strict_json
 from atrialviewer.files import StrPath, replacing
 from atrialviewer.recording import Annotation, Array, ReadError, Recording
@@ -52,8 +54,6 @@ def save_session(session: Session, path: StrPath) -> None:
 
 def write_session(session: Session, scratch: Path, folder: Path) -> None:
     """Write a file that will be moved to `folder`, from where it must find its recording."""
-    import h5py
-
     from atrialviewer.export import hdf5
 
     analysis, recording = session.analysis, session.recording
@@ -66,10 +66,10 @@ def write_session(session: Session, scratch: Path, folder: Path) -> None:
         "notes": [{"time_s": note.time_s, "duration_s": note.duration_s, "text": note.text} for note in session.notes],
         "view": session.view,
     }
-    # Through a Python file, a full disk is an OSError; HDF5's own driver may crash the process instead.
-    with scratch.open("w+b") as stream, h5py.File(stream, "w") as file:
-        file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, version=__version__)
-        file.attrs.update({name: json.dumps(strict_json(document)) for name, document in documents.items()})
+    with hdf5.created(scratch) as file:
+        file.attrs.update(format=hdf5.encoded(FORMAT), format_version=FORMAT_VERSION, version=hdf5.encoded(__version__))
+        for name, document in documents.items():
+            file.attrs[name] = hdf5.encoded(json.dumps(strict_json(document)))
         if analysis is not None:
             hdf5.write_fields(file.create_group("analysis"), analysis, skip=("recording", "parameters", "edits"))
 
@@ -97,9 +97,19 @@ def is_session(path: StrPath) -> bool:
 
     try:
         with h5py.File(path, "r") as file:
-            return str(file.attrs.get("format")) == FORMAT
+            return _is_ours(file)
     except (OSError, KeyError, RuntimeError, TypeError, ValueError):
         return False
+
+
+def _is_ours(file: Any) -> bool:
+    return "format" in file.attrs and np.array_equal(file.attrs["format"], FORMAT.encode())
+
+
+def _is_newer(file: Any) -> bool:
+    if file.attrs["format_version"] > FORMAT_VERSION:
+        return True
+    return not json.loads(file.attrs["parameters"]).keys() <= DECLARATIONS.keys()
 
 
 def _read(path: Path) -> tuple[Session, dict[str, Any]]:
@@ -132,12 +142,12 @@ def _opened(path: Path) -> Iterator[Any]:
         raise ReadError(f"There is no file {path}. Check its name and folder.")
     try:
         with h5py.File(path, "r") as file:
-            if str(file.attrs.get("format")) != FORMAT:
+            if not _is_ours(file):
                 raise ReadError(f"{path.name} is not a session or result of atrialviewer. Open it as a recording.")
-            if file.attrs["format_version"] > FORMAT_VERSION:
+            if _is_newer(file):
                 raise ReadError(
-                    f"{path.name} was saved by a newer atrialviewer ({file.attrs['version']}), in a format that "
-                    f"this one ({__version__}) cannot read. Upgrade atrialviewer to open it."
+                    f"{path.name} was saved by a newer atrialviewer ({file.attrs['version'].decode()}), in a format "
+                    f"that this one ({__version__}) cannot read. Upgrade atrialviewer to open it."
                 )
             yield file
     except PermissionError as error:

@@ -10,11 +10,13 @@ import pytest
 from matplotlib.axes import Axes
 from matplotlib.axis import Tick
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 from matplotlib.text import Text
 
 import atrialviewer as av
 from atrialviewer.export.figures import VIEWS
+from atrialviewer.export.figures.parts import plot_series
 from atrialviewer.export.figures.scene import Scene
 
 MM_PER_POINT = 25.4 / 72
@@ -29,16 +31,17 @@ def words(figure):
     return " | ".join(text.get_text() for text in figure.findobj(Text))
 
 
-@pytest.mark.parametrize("view", VIEWS)
-def test_every_view_has_real_text_units_and_no_mathtext(analysis, tmp_path, view):
-    leads = tuple(r"$\nosuch$" if lead == analysis.lead else lead for lead in analysis.recording.leads)
-    odd = replace(analysis, recording=replace(analysis.recording, leads=leads), lead=r"$\nosuch$")
-    figure = av.figure(odd, view)
+@pytest.mark.parametrize(("view", "size_mm"), [(name, size) for name, view in VIEWS.items() for size in view.least_mm])
+def test_at_its_smallest_a_view_has_real_legible_text_with_units(analysis, tmp_path, view, size_mm):
+    leads = tuple(r"$\zz$" if lead == analysis.lead else lead for lead in analysis.recording.leads)
+    odd = replace(analysis, recording=replace(analysis.recording, leads=leads), lead=r"$\zz$")
+    figure = av.figure(odd, view, size_mm=size_mm)
     texts = svg_text(figure, tmp_path)
-    assert any(r"$\nosuch$" in text for text in texts)
+    assert any(r"$\zz$" in text for text in texts)
     assert {"Time (s)", "Frequency (Hz)"} & set(texts)
     labels = [label for axes in figure.axes for label in (axes.get_xlabel(), axes.get_ylabel()) if label]
     assert all("(" in label for label in labels)
+    assert_nothing_cut_or_covered(figure)
 
 
 @pytest.mark.parametrize("view", VIEWS)
@@ -49,9 +52,8 @@ def test_a_flat_uncalibrated_line_shows_no_number_it_lacks(view):
     assert not re.search(r"\bnan\b|µV|mV|γ =|\d Hz\)", words(figure))
 
 
-@pytest.mark.parametrize(("view", "size_mm"), [(name, size) for name, view in VIEWS.items() for size in view.least_mm])
-def test_at_its_smallest_no_title_or_label_is_cut_or_covered(analysis, view, size_mm):
-    figure = av.figure(analysis, view, size_mm=size_mm)
+def assert_nothing_cut_or_covered(figure):
+    figure.set_layout_engine("none")  # as it was saved
     FigureCanvasAgg(figure).draw()
     ticks = {label for axes in figure.findobj(Axes) for tick in axes.findobj(Tick) for label in tick.findobj(Text)}
     texts = {text for text in figure.findobj(Text) if text.get_visible() and text.get_text().strip()} - ticks
@@ -117,6 +119,16 @@ def test_a_long_trace_keeps_a_short_event(analysis):
     assert len(time_s) <= 12_000
     assert shown_mv.max() > 4.9
     assert time_s[shown_mv[:, 0].argmax()] == pytest.approx(77_777 / 200, abs=0.1)
+
+
+def test_a_long_trend_keeps_a_short_event_in_its_band():
+    values = np.full(90_000, 6.0)
+    values[:40_000], values[70_000] = np.nan, 9
+    axes = Figure().subplots()
+    plot_series(axes, np.arange(90_000), values, "black")
+    assert axes.collections[0].get_datalim(axes.transData).y1 == 9
+    assert set(axes.lines[0].get_ydata()[-150:]) == {6}
+    assert np.isnan(axes.lines[0].get_ydata()[:130]).all()
 
 
 def test_with_no_span_the_excerpt_avoids_invalid_time(analysis):

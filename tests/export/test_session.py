@@ -1,6 +1,7 @@
 import json
 import math
 import shutil
+from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
 
 import h5py
@@ -84,9 +85,10 @@ def test_a_changed_recording_is_refused(saved, record):
         load_session(saved)
 
 
-def test_a_newer_format_is_refused_in_clear_words(saved):
+@pytest.mark.parametrize("change", [{"format_version": 99}, {"parameters": '{"profile.unheard_of": 1}'}])
+def test_a_newer_format_is_refused_in_clear_words(saved, change):
     with h5py.File(saved, "r+") as file:
-        file.attrs.update(format_version=99, version="9.0")
+        file.attrs.update(change, version=np.bytes_("9.0"))
     with pytest.raises(av.ReadError, match=r"newer atrialviewer \(9.0\).*Upgrade"):
         load_session(saved)
 
@@ -107,6 +109,15 @@ def test_a_link_to_another_file_is_not_followed(saved, tmp_path):
         file["analysis/trend"] = h5py.ExternalLink(tmp_path / "other.h5", "analysis/trend")
     with pytest.raises(av.ReadError, match="damaged"):
         load_session(saved)
+
+
+@given(st.floats(0, 0.999), st.integers(1, 255))
+def test_a_damaged_byte_never_gives_a_wrong_number(saved, analysis, share, bits):
+    data = bytearray(saved.read_bytes())
+    data[int(share**3 * len(data))] ^= bits  # most often near the start, where the structure is
+    saved.with_name("damaged.avsession").write_bytes(data)
+    with suppress(av.ReadError):
+        assert_same(load_session(saved.with_name("damaged.avsession")).analysis, analysis)
 
 
 @given(st.floats(0, 0.99))

@@ -76,10 +76,9 @@ def _plot_tracks(axes: Axes, scene: Scene, distribution: Distribution) -> None:
             time_s[valid], distribution.ridge_hz[valid], ".", color=MODEL, markersize=1.5, markeredgewidth=0,
         )  # fmt: skip
         axes.plot([], [], color=MODEL, label="Ridge")
-    if truth := scene.analysis.recording.truth:
-        parts.plot_series(
-            axes, time_s, truth.frequency_hz(time_s), color=TRUTH, path_effects=HALO, zorder=1.5, label="True"
-        )
+    truth = scene.analysis.recording.truth
+    if truth and np.isfinite(true_hz := truth.frequency_hz(time_s)).any():
+        axes.plot(time_s, true_hz, color=TRUTH, path_effects=HALO, zorder=1.5, label="True")
 
 
 def _figures(scene: Scene, distribution: Distribution) -> str:

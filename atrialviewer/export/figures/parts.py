@@ -5,15 +5,17 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.ticker import AutoLocator, FuncFormatter
 
 from atrialviewer.analysis.tables import Reason
-from atrialviewer.export.figures.scene import Scene, extremes
+from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.style import VEIL, is_narrow
 from atrialviewer.recording import Array
 
 _FREQUENCY_TICKS_HZ = (2, 3, 4, 5, 6, 8, 10, 15, 20)
-_MOST_POINTS = 4000
+_MOST_POINTS = 600
+_MOST_STRETCHES = 200
 
 
 class _ScaledLocator(AutoLocator):
@@ -59,23 +61,44 @@ def veil_invalid(axes: Axes, scene: Scene, *, with_reasons: bool = True) -> None
         return
     in_span = np.diff(scene.analysis.frame_edges_s.clip(scene.start_s, scene.end_s)) > 0
     reasons = [Reason(each).text for each in np.unique(scene.analysis.trend.reason[in_span]) if each != Reason.VALID]
+    colours = np.array([to_rgba(VEIL)])
+    if len(stretches_s) > _MOST_STRETCHES:  # thinner than a printer's dot, they would add up to solid grey
+        stretches_s, shares = _invalid_shares(scene)
+        colours = colours * np.column_stack([np.ones((len(shares), 3)), shares])
     axes.broken_barh(
-        stretches_s.tolist(), (0, 1), transform=axes.get_xaxis_transform(), facecolor=VEIL, linewidth=0, zorder=1,
-        label=f"Not valid: {', '.join(reasons)}" if with_reasons and not is_narrow(axes) else "Not valid",
+        stretches_s.tolist(), (0, 1), transform=axes.get_xaxis_transform(), facecolor=colours, linewidth=0, zorder=1,
+        rasterized=len(colours) > 1,
     )  # fmt: skip
+    label = f"Not valid: {', '.join(reasons)}" if with_reasons and not is_narrow(axes) else "Not valid"
+    axes.fill([], [], facecolor=VEIL, label=label)
 
 
-def plot_series(axes: Axes, time_s: Array, values: Array, **style: Any) -> bool:
-    """A line that breaks at NaN and still shows a lone value. Returns whether there was anything to draw."""
+def _invalid_shares(scene: Scene) -> tuple[Array, Array]:
+    """Equal stretches of the span, and the share of each that is not valid."""
+    edges_s, length_s = np.linspace(scene.start_s, scene.end_s, _MOST_STRETCHES + 1, retstep=True)
+    shares = 1 - np.diff(scene.valid_before_s(edges_s)) / length_s
+    return np.column_stack([edges_s[:-1], np.diff(edges_s)]), shares.clip(0, 1)
+
+
+def plot_series(axes: Axes, time_s: Array, values: Array, color: str, **style: Any) -> bool:
+    """A line that breaks at NaN and still shows a lone value. Returns whether there was anything to draw.
+
+    A long series is drawn as its median inside the band of its extremes.
+    """
     if not np.isfinite(values).any():
         return False
     if len(values) > _MOST_POINTS:
         step = math.ceil(2 * len(values) / _MOST_POINTS)
-        time_s, values = time_s[::step].repeat(2), extremes(values, step)
+        groups = np.ma.masked_invalid(
+            np.pad(values, (0, -len(values) % step), constant_values=np.nan).reshape(-1, step)
+        )
+        time_s = time_s[::step] + (time_s[step - 1] - time_s[0]) / 2
+        axes.fill_between(time_s, groups.min(axis=1), groups.max(axis=1), color=color, alpha=0.25, linewidth=0.3)
+        values = np.ma.median(groups, axis=1).filled(np.nan)
     present = np.pad(np.isfinite(values), 1)
     lone = present[1:-1] & ~present[:-2] & ~present[2:]
-    (line,) = axes.plot(time_s, values, **style)
-    axes.plot(time_s[lone], values[lone], ".", color=line.get_color(), markersize=2, markeredgewidth=0)
+    axes.plot(time_s, values, color=color, **style)
+    axes.plot(time_s[lone], values[lone], ".", color=color, markersize=2.5, markeredgewidth=0)
     return True
 
 

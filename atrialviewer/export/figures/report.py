@@ -28,6 +28,7 @@ _LEFT, _WIDTH = 18.5, paper.PULSE_MM + _STRIP_S * paper.MM_PER_S
 _PAPER_TOP, _PAPER_HEIGHT, _RESIDUAL_HEIGHT = 19, 110, 20
 _LOWER_TOP, _FOOTER_TOP = 137, 191
 _MM_PER_POINT = 25.4 / 72
+_LABEL_BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
 
 
 def draw(figure: Figure, scene: Scene) -> None:
@@ -137,7 +138,7 @@ def _residual(axes: Axes, scene: Scene) -> str:
 def _trace(axes: Axes, time_s: Array, rise_mm: Array, name: str, baseline_mm: float, colour: str) -> None:
     x_mm = paper.PULSE_MM + paper.MM_PER_S * time_s
     axes.plot(x_mm, baseline_mm - rise_mm, color=colour, linewidth=0.5)
-    axes.text(x_mm[0] + 0.8, baseline_mm - 7, name[:24], color=colour, fontweight="bold")
+    axes.text(x_mm[0] + 0.8, baseline_mm - 7, name[:24], color=colour, fontweight="bold", bbox=_LABEL_BACKING)
     if time_s[0] > 1 / paper.MM_PER_S:  # where one lead gives way to the next
         for side in (-1, 1):
             axes.plot(x_mm[[0, 0]], baseline_mm + side * np.array([1.5, 4]), color=colour, linewidth=0.8)

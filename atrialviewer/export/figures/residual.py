@@ -3,9 +3,11 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from atrialviewer.export.figures.parts import plot_series, time_axis, typical_peak, veil_invalid
+from atrialviewer.export.figures.parts import time_axis, typical_peak, veil_invalid
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.style import ADAPTIVE, ATRIAL, INK, legend_above
+
+_LONGEST_COMPONENT_S = 120  # beyond it, the component would only hide the residual
 
 
 def draw(figure: Figure, scene: Scene) -> None:
@@ -16,9 +18,9 @@ def draw(figure: Figure, scene: Scene) -> None:
     time_axis(above, scene, labelled=False)
 
     plot_residual(below, scene)
-    if scene.analysis.parameters.tracking.method == "adaptive":
+    if scene.analysis.parameters.tracking.method == "adaptive" and scene.length_s <= _LONGEST_COMPONENT_S:
         track = scene.analysis.adaptive_track(scene.start_s, scene.end_s)
-        plot_series(below, track.time_s, 1000 * track.component_mv, color=ADAPTIVE, label="Extracted component")
+        below.plot(track.time_s, 1000 * track.component_mv, color=ADAPTIVE, label="Extracted component")
     veil_invalid(below, scene)
     below.set_title("Residual")
     time_axis(below, scene)

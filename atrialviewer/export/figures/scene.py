@@ -46,11 +46,9 @@ class Scene:
         if self.length_s <= length_s:
             return self
         if self.asked_time_s is None:
-            edges_s = self.analysis.frame_edges_s
-            valid_so_far_s = np.concatenate([[0], np.cumsum(np.diff(edges_s) * self.analysis.trend.valid)])
             starts_s = np.arange(self.start_s, self.end_s - length_s + 1)
-            before, after = np.interp([starts_s, starts_s + length_s], edges_s, valid_so_far_s)
-            start_s = float(starts_s[np.round(after - before, 3).argmax()])
+            valid_s = self.valid_before_s(starts_s + length_s) - self.valid_before_s(starts_s)
+            start_s = float(starts_s[valid_s.round(3).argmax()])
         else:
             start_s = math.floor(self.asked_time_s - length_s / 2)
         start_s = min(max(start_s, self.start_s), self.end_s - length_s)
@@ -80,6 +78,11 @@ class Scene:
     def valid_times_s(self) -> Array:
         trend = self.analysis.trend
         return trend.time_s[trend.valid & (trend.time_s >= self.start_s) & (trend.time_s <= self.end_s)]
+
+    def valid_before_s(self, time_s: Array) -> Array:
+        """How much valid time precedes each of these times."""
+        edges_s = self.analysis.frame_edges_s
+        return np.interp(time_s, edges_s, np.cumsum([0, *np.diff(edges_s) * self.analysis.trend.valid]))
 
     def moment_s(self, share: float) -> float:
         """The moment asked for, or else the one that this share of the valid time precedes."""
@@ -114,11 +117,11 @@ class Scene:
             return first_sample_s + np.arange(start, stop) / recording.fs, recording.samples(start, stop)
         step = math.ceil(2 * (stop - start) / _MOST_POINTS)
         block = step * math.ceil(_BLOCK_SAMPLES / step)
-        blocks = [extremes(recording.samples(at, min(at + block, stop)), step) for at in range(start, stop, block)]
+        blocks = [_extremes(recording.samples(at, min(at + block, stop)), step) for at in range(start, stop, block)]
         return first_sample_s + np.arange(start, stop, step).repeat(2) / recording.fs, np.concatenate(blocks)
 
 
-def extremes(values: Array, step: int) -> Array:
+def _extremes(values: Array, step: int) -> Array:
     """The least and the most of every `step` rows, in turn, so that a short event is never lost."""
     edges = np.arange(0, len(values), step)
     pairs = np.stack([np.fmin.reduceat(values, edges), np.fmax.reduceat(values, edges)], axis=1)

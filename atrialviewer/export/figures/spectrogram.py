@@ -53,5 +53,4 @@ def plot_spectrogram(axes: Axes, scene: Scene) -> AxesImage:
 def plot_track(axes: Axes, scene: Scene) -> None:
     time_s, frequency_hz = parts.valid_trend(scene, "frequency_hz")
     colour = ADAPTIVE if scene.analysis.parameters.tracking.method == "adaptive" else MODEL
-    style = {"path_effects": HALO} if len(time_s) <= 300 else {"linewidth": 0.6}
-    parts.plot_series(axes, time_s, np.log10(frequency_hz), color=colour, label="Atrial frequency", **style)
+    parts.plot_series(axes, time_s, np.log10(frequency_hz), colour, label="Atrial frequency", path_effects=HALO)

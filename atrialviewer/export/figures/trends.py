@@ -38,7 +38,7 @@ def plot_trend(axes: Axes, scene: Scene, name: str) -> None:
     time_s, values = parts.valid_trend(scene, name)
     parts.veil_invalid(axes, scene)
     axes.set_ylabel(label.format(microvolts=scene.microvolts))
-    if not parts.plot_series(axes, time_s, values, color=ATRIAL, linewidth=0.9 if len(time_s) <= 300 else 0.4):
+    if not parts.plot_series(axes, time_s, values, color=ATRIAL):
         explain_empty(axes, "Not available" if scene.valid_times_s().size else "No valid time")
         axes.set_yticks([])
         return

@@ -1,0 +1,45 @@
+"""Files as released versions wrote them. If one of these fails, mend the reader, not the sample."""
+
+import csv
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import atrialviewer as av
+from atrialviewer.export.session import FORMAT_VERSION, load_session
+
+
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+def stored(request):
+    return Path(__file__).with_name("stored") / str(request.param)
+
+
+def header(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return next(csv.reader(file))
+
+
+def test_a_preset_opens(stored):
+    assert av.Parameters.preset(stored / "preset.toml")["profile.beta"] == 0.1
+
+
+def test_a_session_opens(stored):
+    session = load_session(stored / "session.avsession")
+    assert session.parameters == av.Parameters.preset(stored / "preset.toml")
+    assert session.edits.excluded_s == ((12, 13),)
+    assert [(note.time_s, note.text) for note in session.notes] == [(2.5, "Coarse waves, 50 µV")]
+    assert session.view == {"cursor_s": 4}
+    assert session.analysis.summary.frequency_hz == pytest.approx(6, abs=0.3)
+    assert np.isfinite(session.analysis.residual.samples(0, 1000)).all()
+
+
+def test_results_open_and_keep_every_key_and_column(stored, tmp_path):
+    av.save_results(av.load_results(stored / "results"), tmp_path)
+    old, new = (json.loads((folder / "summary.json").read_text()) for folder in (stored / "results", tmp_path))
+    assert old.keys() <= new.keys()
+    for key in ("lead", "rhythm", "frequency_hz", "amplitude_uv", "n_beats", "edits"):
+        assert new[key] == old[key]
+    for name in ("trend.csv", "beats.csv", "episodes.csv", "leads.csv"):
+        assert set(header(stored / "results" / name)) <= set(header(tmp_path / name))
