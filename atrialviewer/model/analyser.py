@@ -154,6 +154,8 @@ class Analyser(QObject):
 
     def _show(self, analysis: "Analysis | None") -> None:
         self.analysis = analysis
+        if self.provisional:
+            self._after_scrolling.start()  # the user may have moved on meanwhile
         self.analysis_changed.emit()
         self.status_changed.emit()
 

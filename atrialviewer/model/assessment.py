@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from atrialviewer.analysis.parameters import DECLARATIONS
 from atrialviewer.analysis.tables import Summary
 from atrialviewer.export.findings import Findings, Row, Verdict, findings
 from atrialviewer.model.timeline import Span
@@ -40,11 +39,14 @@ def assess(analysis: "Analysis", pinned: "Analysis | None", span_s: Span | None,
     if pinned is None:
         return Assessment(words, tuple(details), ())
     before = pinned.summarize(*span_s) if span_s else pinned.summary
-    rows = _settings(pinned, analysis)
+    rows = []
+    if pinned.lead != analysis.lead:
+        rows.append(Row("Lead", f"{pinned.lead} → {analysis.lead}", "The two results are of different leads."))
     if (before.start_s, before.end_s) == (summary.start_s, summary.end_s):
         rows += _differences(before, summary, analysis.recording.calibrated)
     else:
         rows.append(Row("Figures", "not comparable", "The two results do not cover the same time."))
+    rows.append(Row("Changed", _changes(pinned, analysis) or "nothing yet", "What was changed since it was pinned."))
     return Assessment(words, tuple(details), tuple(rows))
 
 
@@ -82,19 +84,15 @@ def _details(analysis: "Analysis", summary: Summary, span_s: Span | None) -> lis
     return rows
 
 
-def _settings(pinned: "Analysis", analysis: "Analysis") -> list[Row]:
+def _changes(pinned: "Analysis", analysis: "Analysis") -> str:
     def shown(value: object) -> str:
-        return f"{value:.4g}" if isinstance(value, float) else str(value).replace("True", "on").replace("False", "off")
+        return ("off", "on")[value] if isinstance(value, bool) else str(value).removesuffix(".0")
 
-    rows = [
-        Row(key, f"{shown(pinned.parameters[key])} → {shown(value)}", DECLARATIONS[key].help)
+    changes = [
+        f"{key} {shown(pinned.parameters[key])} → {shown(value)}"
         for key, value in analysis.parameters.changed_from(pinned.parameters).items()
     ]
-    if pinned.edits != analysis.edits:
-        rows.append(Row("Edits", "differ", "Beats or exclusions have been changed since."))
-    if pinned.lead != analysis.lead:
-        rows.append(Row("Analysed lead", f"{pinned.lead} → {analysis.lead}", "The two results are of different leads."))
-    return rows
+    return "\n".join(changes + ["edits"] * (pinned.edits != analysis.edits))
 
 
 def _differences(before: Summary, after: Summary, calibrated: bool) -> list[Row]:

@@ -80,7 +80,7 @@ def residual_range_mv(analysis: "Analysis") -> float:
     """A round half-height that holds the analysed lead's residual, and stays as the user scrolls."""
     sizes = np.abs(analysis.lead_mv[:: 1 + len(analysis.lead_mv) // 10_000])
     sizes = sizes[np.isfinite(sizes)]
-    needed_mv = 1.4 * np.percentile(sizes, 97) if len(sizes) else 0.1
+    needed_mv = 1.6 * np.percentile(sizes, 97) if len(sizes) else 0.1
     return next((range_mv for range_mv in _RANGES_MV if range_mv >= needed_mv), _RANGES_MV[-1])
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from atrialviewer.recording import STANDARD_LEADS
 
 ROW_MV = 1.5  # the room that a lead needs to keep mostly clear of its neighbours
+MOST_IN_COLUMNS = 18  # more would leave each lead less than a beat or two
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ def arrange(leads: Sequence[str], layout: str, rhythm_lead: str, height_mv: floa
         leads = [*STANDARD_LEADS, *(lead for lead in leads if lead not in STANDARD_LEADS)]
     if layout == "auto":
         fitting = height_mv / ROW_MV
-        layout = "stacked" if len(leads) <= max(fitting, 4) else "6x2" if fitting >= 6 else "3x4"
+        layout = "stacked" if not max(fitting, 4) < len(leads) <= MOST_IN_COLUMNS else "6x2" if fitting >= 6 else "3x4"
     rows = min({"6x2": 6, "3x4": 3}.get(layout, len(leads)), len(leads))
     columns = math.ceil(len(leads) / rows)
     cells = [

@@ -1,7 +1,7 @@
 """Finding and opening recordings: files, folders, sessions and simulations."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +44,7 @@ class Library(QObject):
         self._document, self._timeline, self._sessions = document, timeline, sessions
         self.folder: Path | None = None
         self.neighbours: list[Path] = []  # the recordings in that folder
+        self._folder_options: dict[str, Any] = {}  # given with the folder, for all its files
         self._request = Request(None)
         self._place: Path | None = None
         self._opener, self._lister = Job(self), Job(self)
@@ -68,9 +69,10 @@ class Library(QObject):
         QSettings().remove("recent")
 
     def open(self, request: Request) -> None:
-        self._request = request
         if request.path in self.neighbours:
+            request = replace(request, options=self._folder_options | request.options)
             self._place = request.path  # even if it fails, so that stepping gets past a bad file
+        self._request = request
         self._opener.start(lambda _: _load(request))
 
     def cancel(self) -> None:
@@ -88,8 +90,9 @@ class Library(QObject):
         if isinstance(loaded, list):
             self._lister.cancel()
             self._take_listing((loaded[0].parent, loaded))
+            self._folder_options = request.options
             self.browsing.emit()
-            self.open(Request(loaded[0], request.options, request.parameters, request.span_s))
+            self.open(replace(request, path=loaded[0]))
             return
         if isinstance(loaded, Session):
             assert request.path is not None
@@ -102,11 +105,14 @@ class Library(QObject):
             self._timeline.set_span(*span_s)
             self._timeline.select(span_s)
         self._place = (loaded.recording if isinstance(loaded, Session) else loaded).path
+        self._lister.cancel()
         if (path := self._place) is not None and path not in self.neighbours:
             self._lister.start(lambda _: _listing(path.parent))
         self.opened.emit()
 
     def _take_listing(self, listing: tuple[Path, list[Path]]) -> None:
+        if listing[0] != self.folder:
+            self._folder_options = {}
         self.folder, self.neighbours = listing
         self.folder_changed.emit()
 

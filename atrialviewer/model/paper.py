@@ -106,7 +106,7 @@ class Paper(QObject):
             keep_speed = self.at_paper_speed and not self.detached
             self._width_mm = width_mm
             if keep_speed:
-                self.return_to_paper_speed()
+                self._timeline.set_span(self._timeline.span_s[0], self._timeline.span_s[0] + self._page_s)
             self.changed.emit()
 
     def return_to_paper_speed(self) -> None:

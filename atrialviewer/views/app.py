@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from atrialviewer import __version__
@@ -19,6 +19,7 @@ from atrialviewer.views.main_window import MainWindow
 
 SWITCH_INTERVAL_S = 0.0005  # a frame needs the interpreter dozens of times, and may wait this long for it each time
 COLLECT_EVERY_MS = 1000
+LARGE_IMPORT = 50  # modules
 
 
 def run(
@@ -32,6 +33,9 @@ def run(
     window = MainWindow()
     sys.excepthook = ErrorReporter(window).report
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C in the terminal ends it; unsaved edits can be recovered
+    room = window.screen().availableSize()
+    if window.width() >= room.width() or window.height() >= room.height():  # there would be none for its frame
+        window.setWindowState(Qt.WindowState.WindowMaximized)
     window.show()
     request = Request(path, (read_options or {}) if path else {}, parameters, span_s)
 
@@ -55,16 +59,24 @@ def start_application() -> QApplication:
     application.setWindowIcon(theme.icon("app"))
     theme.apply("system")
     sys.setswitchinterval(SWITCH_INTERVAL_S)
-    # Left automatic, a collection could start in a worker and destroy widgets there, which crashes Qt.
-    gc.disable()
-    collector = QTimer(application, interval=COLLECT_EVERY_MS)
-    collector.timeout.connect(_collect_garbage)
-    collector.start()
+    GarbageCollector(application)
     return application
 
 
-def _collect_garbage() -> None:
-    """The oldest generation is collected only in a quiet moment, as that takes a tenth of a second."""
-    young, _, old = gc.get_count()
-    if young > gc.get_threshold()[0]:
-        gc.collect(2 if old > 30 and jobs.all_idle() and not QApplication.mouseButtons() else 1)
+class GarbageCollector(QTimer):
+    """Collects in the UI thread. Left automatic, a collection could destroy widgets in a worker, which crashes Qt."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent, interval=COLLECT_EVERY_MS)
+        self._modules = 0
+        gc.disable()
+        self.timeout.connect(self._collect)
+        self.start()
+
+    def _collect(self) -> None:
+        young, _, old = gc.get_count()
+        if len(sys.modules) > self._modules + LARGE_IMPORT:
+            self._modules = len(sys.modules)
+            gc.freeze()  # modules stay for good, and going through them would stall the window for 0.2 s
+        elif young > gc.get_threshold()[0]:
+            gc.collect(2 if old >= gc.get_threshold()[2] else 1)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QColor, QPainter
-from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QSplitter, QTabWidget, QWidget
 
 from atrialviewer.model.derived import LATE_MS
 from atrialviewer.model.workspace import Workspace
@@ -13,6 +13,7 @@ from atrialviewer.views.panels import PANELS, PanelEntry
 from atrialviewer.views.paper.ecg import EcgPanel
 from atrialviewer.views.paper.residual import ResidualPanel
 from atrialviewer.views.status import Notice
+from atrialviewer.views.welcome import Welcome
 
 SHARES = (46, 19, 35)  # of the height: ECG, residual, tabs
 
@@ -65,7 +66,8 @@ class Veil(QWidget):
 class Centre(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._document = workspace.document
+        self._document, self._library = workspace.document, workspace.library
+        self.welcome = Welcome()
         self.enlarged = ""  # or "ecg", "analysis"
         self.notice, self.ecg, self.residual = Notice(workspace), EcgPanel(workspace), ResidualPanel(workspace)
         self.tabs = QTabWidget(documentMode=True)
@@ -83,14 +85,17 @@ class Centre(QWidget):
         self.splitter.addWidget(self.tabs)
         self.strips = [entry.build(workspace) for entry in PANELS if entry.place == "strip"]
         self.veils = [Veil(workspace, widget) for widget in (self.residual, self.tabs)]
-        layout = QVBoxLayout(self)
+        layout = QGridLayout(self)
         layout.setSpacing(0)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.notice)
-        layout.addWidget(self.splitter, 1)
+        layout.addWidget(self.notice, 0, 0)
+        layout.addWidget(self.splitter, 1, 0)
+        layout.addWidget(self.welcome, 1, 0)  # over the ECG, which must keep its width to know the first page
+        layout.setRowStretch(1, 1)
         for strip in self.strips:
-            layout.addWidget(strip)
+            layout.addWidget(strip, layout.rowCount(), 0)
         self._document.recording_changed.connect(self._show_parts)
+        self._library.busy_changed.connect(self._show_parts)
         self.reset_layout()
 
     @property
@@ -109,8 +114,9 @@ class Centre(QWidget):
 
     def _show_parts(self) -> None:
         is_open = self._document.recording is not None
+        self.welcome.setVisible(not is_open and not self._library.busy)
         self.ecg.setVisible(self.enlarged != "analysis" or not is_open)
         self.tabs.setVisible(self.enlarged != "ecg" and is_open)
-        self.residual.setVisible(is_open)
+        self.residual.setVisible(self.enlarged != "analysis" and is_open)
         for strip in self.strips:
             strip.setVisible(is_open)

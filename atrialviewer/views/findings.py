@@ -28,13 +28,14 @@ class Figures(QFrame):
         self._grid.setVerticalSpacing(2)
         self._grid.setContentsMargins(0, 2, 0, 4)
         self._grid.setColumnStretch(1, 1)
-        self._grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("Ventricular rate"))
         if heading:
             title = label(heading)
             title.setFont(theme.small_font(bold=True))
             self._grid.addWidget(title, 0, 0, 1, 2)
             self.setFrameShape(QFrame.Shape.StyledPanel)
             self._grid.setContentsMargins(6, 4, 4, 4)
+        else:
+            self._grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance("Ventricular rate"))
         self._pairs: list[tuple[QLabel, QLabel]] = []
         self.values: dict[str, str] = {}
 

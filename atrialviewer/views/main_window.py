@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QMimeData, QSize, Qt
+from PySide6.QtCore import QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
@@ -18,6 +18,7 @@ from atrialviewer.views.commands.command import Actions
 from atrialviewer.views.commands.files import FileCommands
 from atrialviewer.views.commands.table import MENUS
 from atrialviewer.views.findings import FindingsPanel
+from atrialviewer.views.focus_keys import FocusKeys
 from atrialviewer.views.lists import EpisodeList, NoteList, RecordingList
 from atrialviewer.views.parameters.panel import ParameterPanel
 from atrialviewer.views.plain_text import menu_text
@@ -60,6 +61,8 @@ class MainWindow(QMainWindow):
             "Episodes": self._dock("Episodes", self.episodes),
             "Notes": self._dock("Notes", NoteList(workspace)),
         }
+        self.centre.welcome.offer([self.commands[name] for name in ("open", "open folder", "physionet", "simulate")])
+        self.installEventFilter(FocusKeys(self))
         self.setCentralWidget(self.centre)
         self.addToolBar(main_toolbar(workspace, self.commands))
         self.setStatusBar(StatusBar(workspace))
@@ -69,7 +72,6 @@ class MainWindow(QMainWindow):
         preferences.restore(self)
         self._connect()
         self._show_state()
-        self.centre.ecg.setFocus()
 
     def reset_layout(self) -> None:
         docks, metrics = self.docks, self.fontMetrics()
@@ -106,7 +108,8 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         event.setDropAction(Qt.DropAction.CopyAction)
-        self.files.open_path(_dropped_path(event.mimeData()))
+        path = _dropped_path(event.mimeData())
+        QTimer.singleShot(0, self, lambda: self.files.open_path(path))  # a question now would freeze the source
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._may_close:
@@ -151,7 +154,7 @@ class MainWindow(QMainWindow):
         ):
             signal.connect(self._show_state)
         library.browsing.connect(self.docks["Recordings"].show)
-        library.opened.connect(self._paint_now)
+        library.opened.connect(self._show_opened)
         self.recordings.chosen.connect(self._open_chosen)
         self.timeline.playing_changed.connect(self._show_playing)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
@@ -170,11 +173,13 @@ class MainWindow(QMainWindow):
     def _show_playing(self, playing: bool) -> None:
         self.commands["play"].setIcon(theme.icon("pause" if playing else "play"))
 
-    def _paint_now(self) -> None:
-        """Before the analysis starts, and with it the slow imports."""
+    def _show_opened(self) -> None:
+        """The ECG is painted at once, before the analysis starts and with it the slow imports."""
         if layout := self.layout():
             layout.activate()
         self.centre.ecg.viewport().repaint()
+        if self.focusWidget() is not self.recordings:
+            self.centre.ecg.setFocus()
 
     def _open_chosen(self, path: Path) -> None:
         if self.document.recording is None or path != self.document.recording.path or self.workspace.library.busy:

@@ -95,7 +95,15 @@ def main_toolbar(workspace: Workspace, actions: Actions) -> QToolBar:
     bar.addWidget(LeadBox(workspace))
     bar.addSeparator()
     bar.addWidget(StyleBox(workspace, "speed_mm_s", "Paper speed"))
-    bar.addWidget(StyleBox(workspace, "gain_mm_mv", "Gain"))
+    gain = bar.addWidget(StyleBox(workspace, "gain_mm_mv", "Gain"))
+    residual_gain = bar.addWidget(StyleBox(workspace, "residual_gain_mm_mv", "Gain of the residual"))
+
+    def show_gain_in_use() -> None:
+        gain.setVisible(workspace.paper.style.signal != "residual")
+        residual_gain.setVisible(not gain.isVisible())
+
+    workspace.paper.changed.connect(show_gain_in_use)
+    show_gain_in_use()
     for group in (
         ("pointer", "calipers", "select", "beats", "note"),
         ("previous episode", "play", "next episode"),

@@ -49,6 +49,24 @@ def test_a_file_that_lacks_its_rate_is_asked_about(user, window, tmp_path, monke
     assert window.document.recording.duration_s == 5
 
 
+def test_what_was_given_with_a_folder_serves_all_its_files(user, window, tmp_path):
+    for name in ("a", "b"):
+        (tmp_path / f"{name}.csv").write_text("II\n" + "0.1\n0.3\n" * 500)
+    window.workspace.library.open(Request(tmp_path, {"fs": 200, "unit": "mV"}))
+    user.wait()
+    user.press("Ctrl+PgDown")
+    user.wait()
+    assert (window.document.recording.name, window.document.recording.fs) == ("b", 200)
+
+
+def test_a_row_of_the_cohort_opens_in_the_window_and_both_close_together(user, window, folder):
+    user.press("Ctrl+B")
+    window.cohort.open_requested.emit(folder / "2-sinus.hea")
+    user.wait()
+    assert window.cohort.isVisible() and window.document.recording.name == "2-sinus"
+    assert window.close() and not window.cohort.isVisible()
+
+
 def test_a_recording_that_vanishes_is_said_to_be_gone(user, window, copied):
     user.open(copied / "1-af.hea")
     (copied / "1-af.dat").unlink()

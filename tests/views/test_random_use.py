@@ -35,6 +35,7 @@ class Monkey:
             self.user.qtbot.wait(5)
         if self.window.document.recording is None:
             self.open()
+            self.user.wait()
 
     def command(self):
         self.window.commands[self.rng.choice([name for name in self.window.commands if name not in LEFT_OUT])].trigger()

@@ -18,10 +18,6 @@ from atrialviewer.views.paper.grid import paint_grid
 from atrialviewer.views.paper.sheet import Sheet
 from atrialviewer.views.plotting import Key, pen
 
-WELCOME = (
-    "No recording is open.\n\nDrop an ECG file or a folder here, or choose File > Open.\n"
-    "File > Open from PhysioNet fetches a real patient's ECG; File > New simulated recording makes one up."
-)
 PULSE_S = 0.2
 
 
@@ -47,7 +43,7 @@ class EcgPanel(Sheet):
         self.lines, self.cells, self._shown = [], [], None
         self.title = self._title(recording)
         self.set_stale(False)
-        self.set_message("" if recording else WELCOME)
+        self.set_message("" if recording else "Opening…")
         if recording is None:
             return
         self._arrange(recording)
@@ -171,6 +167,8 @@ class EcgPanel(Sheet):
             if cell.start:
                 painter.setPen(pen(colours.muted))
                 painter.drawLine(QLineF(x, y - self._row_px / 5, x, y + self._row_px / 5))
+            if cell.row % math.ceil(0.8 * self.line_px / self._row_px):  # too tight to name every row
+                continue
             analysed = analysis is not None and cell.lead == analysis.lead
             above = min(self._row_px / 2, 3 * self.line_px)
             self.paint_tag(painter, cell.lead, QPointF(x + 2, y - above), colours.atrial if analysed else colours.text)

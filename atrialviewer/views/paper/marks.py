@@ -61,22 +61,24 @@ def paint_edits(sheet: Sheet, painter: QPainter) -> None:
 def paint_annotations(sheet: Sheet, painter: QPainter) -> None:
     """Notes and remarks come first; a label that would cover another is left out."""
     recording, colours, area = sheet.document.recording, theme.current(), sheet.area
-    tags = [(note.time_s, note.text, colours.atrial, True) for note in sheet.document.notes]
+    tags = [(note.time_s, note.text, colours.atrial, area.height()) for note in sheet.document.notes]
     if recording and sheet.paper.style.annotations:
         first, last = (bisect_left(recording.annotations, t, key=attrgetter("time_s")) for t in sheet.x_range)
         in_view = sorted(recording.annotations[first:last], key=attrgetter("is_beat"))
-        tags += [(mark.time_s, mark.text, colours.muted, not mark.is_beat) for mark in in_view]
+        tags += [
+            (mark.time_s, mark.text, colours.muted, 0 if mark.is_beat else 1.5 * sheet.line_px) for mark in in_view
+        ]
     taken = np.zeros(sheet.width() + LONGEST_TAG_PX, bool)
-    for time_s, text, colour, ruled in tags:
+    for time_s, text, colour, pole_px in tags:
         if not sheet.x_range[0] <= time_s <= sheet.x_range[1]:
             continue
         x = round(sheet.x_px(time_s))
         text = sheet.metrics.elidedText(text, Qt.TextElideMode.ElideRight, LONGEST_TAG_PX)
         width = round(sheet.metrics.horizontalAdvance(text)) + 6
-        left = max(min(x + 1 if ruled else x - width // 2, round(area.right()) - width), round(area.left()))
-        if ruled:
+        left = max(min(x + 1 if pole_px else x - width // 2, round(area.right()) - width), round(area.left()))
+        if pole_px:
             painter.setPen(pen(colour, style=DASHED))
-            painter.drawLine(QLineF(x, area.top(), x, area.bottom()))
+            painter.drawLine(QLineF(x, area.bottom() - pole_px, x, area.bottom()))
         if not taken[left : left + width].any():
             taken[left : left + width] = True
             sheet.paint_tag(painter, text, QPointF(left, area.bottom() - sheet.line_px), colour)

@@ -16,9 +16,9 @@ def context_menu(workspace: Workspace, time_s: float, parent: QWidget) -> QMenu:
     menu = QMenu(parent)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     analysis, beat_s = workspace.analyser.analysis, editing.beat_near(workspace, time_s)
-    if analysis is None or beat_s is None:
+    if editing.beat_near(workspace, time_s, editing.SAME_BEAT_S) is None:
         menu.addAction("Add a beat here", partial(editing.add_beat, workspace, time_s))
-    else:
+    if analysis is not None and beat_s is not None:
         menu.addAction("Delete this beat", partial(editing.delete_beat, workspace, beat_s))
         classes = menu.addMenu("Put this beat in")
         own = analysis.beats.class_index[analysis.beats.time_s.searchsorted(beat_s)]

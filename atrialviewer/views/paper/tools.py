@@ -129,15 +129,15 @@ def paint_calipers(sheet: "Sheet", painter: QPainter) -> None:
     for time_s in calipers.marches_s(*sheet.x_range):
         painter.drawLine(QLineF(round(sheet.x_px(time_s)), area.top(), round(sheet.x_px(time_s)), area.bottom()))
     start, end = _legs(sheet, calipers)
-    left, right = sorted((start.x(), end.x()))
-    if calipers.panel != sheet.accessibleName() or right < area.left() or left > area.right():
+    left, right = (min(max(x, area.left() - 2), area.right() + 2) for x in sorted((start.x(), end.x())))
+    if calipers.panel != sheet.accessibleName():
         return
     painter.setPen(pen(colour))
     for x in (left, right):
         painter.drawLine(QLineF(round(x), area.top(), round(x), area.bottom()))
     painter.drawLine(QLineF(end.x() - 4, end.y(), end.x() + 4, end.y()))
     painter.setPen(pen(colour, 2))
-    painter.drawLine(QLineF(max(left, area.left()), start.y(), min(right, area.right()), start.y()))
+    painter.drawLine(QLineF(left, start.y(), right, start.y()))
     text = calipers.text(with_voltage=sheet.measures_voltage)
     width = sheet.metrics.horizontalAdvance(text) + 10
     x = right + 6 if right + width < area.right() else max(left - width, area.left())

@@ -1,6 +1,6 @@
 """Every parameter, grouped by stage."""
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from atrialviewer.analysis.parameters import DECLARATIONS, GROUP_TITLES
@@ -73,6 +73,7 @@ class ParameterPanel(QScrollArea):
         """Open a parameter's group and scroll to its row."""
         group = self.groups[key.rpartition(".")[0]]
         group.heading.setChecked(True)
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)  # the row has no place until then
         self.ensureWidgetVisible(group.rows[key])
         return group.rows[key]
 

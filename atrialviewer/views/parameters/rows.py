@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -21,15 +20,6 @@ from atrialviewer.views import theme
 from atrialviewer.views.plain_text import label, tooltip
 
 SLIDER_STEPS = 150
-_OWN_KEYS = {
-    Qt.Key.Key_Left,
-    Qt.Key.Key_Right,
-    Qt.Key.Key_Home,
-    Qt.Key.Key_End,
-    Qt.Key.Key_PageUp,
-    Qt.Key.Key_PageDown,
-    Qt.Key.Key_Space,
-}
 
 
 class Row(QWidget):
@@ -85,12 +75,10 @@ class Row(QWidget):
         raise NotImplementedError
 
     def eventFilter(self, control: QObject, event: QEvent) -> bool:
-        """The wheel scrolls the panel past a control, and the window's keys give way to a control that has focus."""
+        """The wheel scrolls the panel past a control, unless that has the focus."""
         if event.type() == QEvent.Type.Wheel and not (isinstance(control, QWidget) and control.hasFocus()):
             event.ignore()
             return True
-        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent) and event.key() in _OWN_KEYS:
-            event.accept()
         return False
 
     def _reset(self) -> None:
