@@ -8,6 +8,7 @@ import numpy as np
 
 from atrialviewer.analysis.tables import Alignment
 from atrialviewer.analysis.time_frequency import DISTRIBUTIONS, Distribution
+from atrialviewer.engine.distributions import resolution
 from atrialviewer.model.analyser import LazyPipeline
 from atrialviewer.model.jobs import Progress
 from atrialviewer.model.timeline import Span
@@ -39,6 +40,12 @@ def pages(analysis: "Analysis", span_s: Span) -> Span:
     return max(start_s, analysis.start_s), min(max(end_s, analysis.start_s + _PAGE_S), analysis.end_s)
 
 
+def with_margins(span_s: Span) -> Span:
+    """A span widened by about half, to ends that stay the same for several steps of scrolling."""
+    grid_s = 2.0 ** round(math.log2((span_s[1] - span_s[0]) / 3))
+    return math.floor(span_s[0] / grid_s - 0.25) * grid_s, math.ceil(span_s[1] / grid_s + 0.25) * grid_s
+
+
 def adaptive_frequency(analysis: "Analysis", span_s: Span) -> Points:
     track = analysis.adaptive_track(*span_s)
     return where_valid(analysis, track.time_s, track.frequency_hz)
@@ -52,8 +59,13 @@ class Compared:
     level: Array  # [time, frequency], -1 to 1: dB above the floor as a share of RANGE_DB, with the power's sign
     top: float  # the power at level 1, the same for all that are compared
     ridge: Points
-    rms_error_hz: float  # NaN unless simulated
-    valid: bool  # some of the span is
+    resolution_hz: Array  # at each moment; NaN where it is not valid
+    error_hz: Array  # of the ridge at each moment, valid or not; NaN unless simulated
+
+    def figures_hz(self, span_s: Span) -> tuple[float, float]:
+        """The mean resolution and the RMS error in a span (Kodituwakku et al., equations 13 and 12)."""
+        part = slice(*np.searchsorted(self.distribution.time_s, span_s))
+        return _finite_mean(self.resolution_hz[part]), math.sqrt(_finite_mean(self.error_hz[part] ** 2))
 
     def spectrum_at(self, time_s: float) -> Array:
         times_s = self.distribution.time_s
@@ -61,22 +73,35 @@ class Compared:
 
 
 def compare(analysis: "Analysis", span_s: Span, progress: Progress) -> dict[str, Compared]:
-    found = []
+    found: list[Distribution] = []
     for kind in DISTRIBUTIONS:
         progress(kind, len(found) / len(DISTRIBUTIONS))
-        whole = analysis.distribution(kind, *span_s)
-        band = slice(*np.searchsorted(whole.frequency_hz, SHOWN_BAND_HZ) + np.array([-1, 1]))
-        found.append(replace(whole, frequency_hz=whole.frequency_hz[band], power=np.nan_to_num(whole.power[:, band])))
-    # A percentile, so that one artefact does not push all else below the floor.
-    top = max(1e-6, *(float(np.percentile(each.power.max(axis=1), 95)) for each in found))
-    truth, compared = analysis.recording.truth, {}
-    for each in found:
-        decibels = 10 * np.log10(np.maximum(np.abs(each.power) / top, 1e-12))
-        level = np.sign(each.power) * np.clip(1 + decibels / RANGE_DB, 0, 1)
-        ridge = where_valid(analysis, each.time_s, each.ridge_hz)
-        error_hz = each.rms_error_hz(truth.frequency_hz) if truth else math.nan
-        compared[each.kind] = Compared(each, level, top, ridge, error_hz, bool(np.isfinite(ridge[1]).any()))
+        found.append(analysis.distribution(kind, *span_s))
+    time_s, frequency_hz, truth = found[0].time_s, found[0].frequency_hz, analysis.recording.truth
+    band = slice(*np.searchsorted(frequency_hz, SHOWN_BAND_HZ) + np.array([-1, 1]))
+    powers = [np.nan_to_num(each.power[:, band]) for each in found]
+    valid = np.isfinite(where_valid(analysis, time_s, time_s)[1])
+    # A percentile of the valid time, so that one artefact does not push all else below the floor.
+    top = max(1e-6, *(float(np.percentile(power.max(axis=1)[valid | ~valid.any()], 95)) for power in powers))
+    true_hz = truth.frequency_hz(time_s) if truth else math.nan
+    compared = {}
+    for each, power in zip(found, powers, strict=True):
+        decibels = 10 * np.log10(np.maximum(np.abs(power) / top, 1e-12))
+        ridge_hz = np.where(valid, each.ridge_hz, np.nan)
+        compared[each.kind] = Compared(
+            replace(each, frequency_hz=frequency_hz[band], power=power),
+            np.sign(power) * np.clip(1 + decibels / RANGE_DB, 0, 1),
+            top,
+            (time_s, ridge_hz),
+            resolution(each.power, frequency_hz, ridge_hz),
+            each.ridge_hz - true_hz,
+        )
     return compared
+
+
+def _finite_mean(values: Array) -> float:
+    finite = values[np.isfinite(values)]
+    return float(finite.mean()) if len(finite) else math.nan
 
 
 def _by_method(

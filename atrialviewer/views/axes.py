@@ -1,11 +1,15 @@
-"""Where an axis has its ticks, and what they say."""
+"""Where an axis has its ticks, what they say, and where their labels fit."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
+
+from PySide6.QtCore import QRectF
 
 Ticks = list[tuple[float, str]]
+Measure = Callable[[str], float]  # the width of a text in pixels
 
 _TIME_STEPS_S = (
     *(0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
@@ -52,6 +56,51 @@ class Axis:
     @property
     def label(self) -> str:
         return f"{self.name} ({self.unit})" if self.name and self.unit else self.name or self.unit
+
+    def label_within(self, room_px: float, measure: Measure) -> str:
+        """The name gives way before the unit does."""
+        return self.label if measure(self.label) <= room_px else self.unit or self.label
+
+
+class Label(NamedTuple):
+    text: str
+    left_px: float
+    top_px: float
+    tick_px: float
+
+
+def labels_across(axis: Axis, limits: tuple[float, float], area: QRectF, line_px: int, measure: Measure) -> list[Label]:
+    """Below an area: the axis' own label at the right, then those of the ticks that fit beside each other."""
+    (low, high), left, width, top = limits, area.left(), area.width(), area.bottom() + 4
+    name = axis.label_within(width / 5, measure)
+    own = Label(name, left + width - measure(name), top, left + width)
+    widest = max((measure(text) for _, text in axis.ticks(low, high, 3)), default=0)
+    for pitch in (widest + 2.4 * line_px, widest + 8, widest / 2 + 4):  # one number alone gives no scale
+        labels, free_from = [own], 0.0
+        for value, text in axis.ticks(low, high, width / pitch):
+            x, half = round(left + (value - low) / (high - low) * width), measure(text) / 2
+            if free_from <= x - half and x + half <= own.left_px + (-6 if name else 6):
+                labels.append(Label(text, x - half, top, x))
+                free_from = x + half + 6
+        if len(labels) > 2:
+            break
+    return labels
+
+
+def labels_up(axis: Axis, limits: tuple[float, float], area: QRectF, line_px: int, measure: Measure) -> list[Label]:
+    """Left of an area: the labels of the ticks that fit above each other."""
+    (low, high), bottom, height = limits, area.bottom(), area.height()
+    for pitch in (max(1.6 * line_px, height / 10), 0.9 * line_px, 0.45 * line_px):
+        labels, free_to = [], math.inf
+        for value, text in sorted(axis.ticks(low, high, height / pitch)):
+            y = round(bottom - (value - low) / (high - low) * height)
+            top = min(max(y - line_px / 2, area.top() - 4), bottom + 4 - line_px)
+            if top + 0.85 * line_px <= free_to:
+                labels.append(Label(text, area.left() - 6 - measure(text), top, y))
+                free_to = top
+        if len(labels) > 1:
+            break
+    return labels
 
 
 def time_axis(start_s: float, end_s: float, clock_start: datetime | None = None) -> Axis:

@@ -14,34 +14,43 @@ from atrialviewer.views.plotting import LEFT, SOLID, Key, Plot, pen
 
 MOST_BOLD_POINTS = 260  # a smooth wide line costs some microseconds a point, and much more where it zigzags
 MOST_DOTS = 120
+_FAR_PX = 5000  # Qt is slow to paint a line that runs far outside the picture
 
 
-class Line(pg.PlotCurveItem):
+class Line:
     """Breaks at NaN. It is as wide as asked while it has few points, and a hairline beyond that."""
 
     def __init__(self) -> None:
-        super().__init__()
-        self.setSegmentedLineMode("off")
+        self.x = self.y = np.empty(0)
+        self._pen = pen("black")
 
     def set_points(
         self, x: Array, y: Array, colour: str | QColor, width: float = 1.0, style: Qt.PenStyle = SOLID
     ) -> None:
-        self.setVisible(drawn := bool(np.isfinite(y).any()))
-        if drawn:
-            few = len(x) <= MOST_BOLD_POINTS
-            line_pen = pen(colour, width if few else 1, style)
-            self.setData(x, y, pen=line_pen, connect="finite", antialias=few or width <= 1)
+        self.x, self.y = x, y
+        self._pen = pen(colour, width if width > 1 and len(x) <= MOST_BOLD_POINTS else 0, style)
 
     def set_key_points(self, x: Array, y: Array, key: Key, width: float) -> None:
         """In the look of a legend's entry. A line wider than 2 is a ghost: a pale band behind the others."""
-        colour = QColor(key.colour or "")
-        colour.setAlphaF(0.55 if width > 2 and len(x) <= MOST_BOLD_POINTS else 1)
-        self.set_points(x, y, colour, width, key.style or SOLID)
+        pale = width > 2 and len(x) <= MOST_BOLD_POINTS
+        self.set_points(
+            x, y, theme.translucent(str(key.colour), 0.55) if pale else key.colour or "", width, key.style or SOLID
+        )
 
     def values(self) -> Array:
         """Those that are drawn."""
-        y = self.yData if self.isVisibleTo(self.parentItem()) and self.yData is not None else np.empty(0)
-        return y[np.isfinite(y)]
+        return self.y[np.isfinite(self.y)] if len(self.y) else self.y
+
+    def paint(self, plot: Plot, painter: QPainter) -> None:
+        if len(self.values()) < 2:
+            return
+        y_px = np.clip(plot.y_px(self.y), -_FAR_PX, _FAR_PX)
+        path = pg.arrayToQPath(plot.x_px(self.x), y_px, connect="finite")
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(self._pen)
+        painter.drawPath(path)
+        if not self._pen.widthF() and plot.devicePixelRatioF() > 1.4:  # one hairline is too faint on a dense screen
+            painter.drawPath(path.translated(0.4, 0.4))
 
 
 def paint_dots(plot: Plot, painter: QPainter, x: Array, y: Array, colour: str, diameter_px: float = 5) -> None:
@@ -83,7 +92,9 @@ class Heat:
         if self._image.width() < 1.5 * columns:
             self._shrunk = self._image
         elif self._shrunk.width() != columns:  # drawing alone would skip columns, and so show a moiré
-            self._shrunk = self._image.scaled(columns, self._image.height(), mode=Qt.TransformationMode.SmoothTransformation)
+            self._shrunk = self._image.scaled(
+                columns, self._image.height(), mode=Qt.TransformationMode.SmoothTransformation
+            )
         painter.drawImage(target, self._shrunk)
 
 

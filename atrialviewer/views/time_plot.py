@@ -3,11 +3,13 @@
 from datetime import datetime
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QHelpEvent, QImage, QMouseEvent, QPainter, QWheelEvent
+from PySide6.QtWidgets import QToolTip
 
 from atrialviewer.analysis.tables import Reason
 from atrialviewer.model.stretches import invalid_stretches
+from atrialviewer.model.trends import row_at
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import Array
 from atrialviewer.views import theme
@@ -28,12 +30,11 @@ class TimePlot(Plot):
         self.document, self.timeline, self.analyser = workspace.document, workspace.timeline, workspace.analyser
         self.shows_time_axis = True
         self.veil = 0.55  # the opacity of the shade over time that is not valid; 0 for none
-        self.shows_reasons = True
         self._pressed_s: float | None = None
         self.document.recording_changed.connect(self.invalidate)
         self.analyser.analysis_changed.connect(self.invalidate)
         self.analyser.pinned_changed.connect(self.invalidate)
-        self.analyser.status_changed.connect(self._show_status)
+        self.analyser.status_changed.connect(self.invalidate_message)
         self.timeline.span_changed.connect(self.follow_span)
         self.timeline.cursor_changed.connect(self.repaint_later)
         self.timeline.selection_changed.connect(self.repaint_later)
@@ -46,27 +47,23 @@ class TimePlot(Plot):
 
     def clock_start(self) -> datetime | None:
         recording = self.document.recording
-        return recording.start_time if recording and getattr(self.timeline, "clock_time", False) else None
+        return recording.start_time if recording and self.timeline.clock_time else None
 
     def prepare(self) -> None:
         start_s, end_s = self.shown_span_s()
         self.x_axis = time_axis(start_s, end_s, self.clock_start()) if self.shows_time_axis else None
         self.set_range(x=(start_s, end_s if end_s > start_s else start_s + 1))
 
-    def _show_status(self) -> None:
-        if self.message:
-            self.invalidate()
-
     def paint_over(self, painter: QPainter) -> None:
         painter.setClipRect(self.area)
-        if self.veil:
-            self.paint_validity(painter, self.area)
         colours = theme.current()
+        reasons = self.paint_validity(painter) if self.veil else []
         if self.timeline.selection_s:
             painter.fillRect(self.band(*self.timeline.selection_s), theme.translucent(colours.accent, 0.14))
         x = round(self.x_px(self.timeline.cursor_s))
         painter.setPen(pen(colours.cursor))
         painter.drawLine(QLineF(x, self.area.top(), x, self.area.bottom()))
+        self.paint_reasons(painter, reasons)
 
     def band(self, start_s: float, end_s: float) -> QRectF:
         """The part of the plot between two times."""
@@ -82,26 +79,42 @@ class TimePlot(Plot):
         pixels[:, :3], pixels[:, 3] = QColor(colour).getRgb()[:3], 255 * opacity  # type: ignore[index]
         painter.drawImage(rect, QImage(pixels.data, len(opacity), 1, QImage.Format.Format_RGBA8888))
 
-    def paint_validity(self, painter: QPainter, rect: QRectF) -> None:
+    def paint_validity(self, painter: QPainter) -> list[tuple[QRectF, str]]:
+        """Shade the time that is not valid. Gives the bands with their reasons, to be written on top of all else."""
         analysis, colours = self.analyser.analysis, theme.current()
         if analysis is None:
-            return
+            return []
         invalid = invalid_stretches(analysis.trend, analysis.start_s, analysis.end_s)
         visible = invalid.within(*self.x_range)
-        shaded = [
-            (self.x_range[0], analysis.start_s, "not analysed yet"),
-            (analysis.end_s, self.x_range[0 if analysis.complete else 1], "not analysed yet"),
-        ]
+        outside = (0, analysis.start_s), (analysis.end_s, self.timeline.duration_s)
+        shaded = [(start_s, end_s, "not analysed yet") for start_s, end_s in outside if start_s < end_s]
         if len(visible) > MOST_LABELLED_STRETCHES:
-            self.paint_columns(painter, rect, colours.rule, self.veil * invalid.coverage(self.column_edges_s()))
+            self.paint_columns(painter, self.area, colours.rule, self.veil * invalid.coverage(self.column_edges_s()))
         else:
             shaded += zip(visible.start_s, visible.end_s, (Reason(kind).text for kind in visible.kind), strict=True)
-        for start_s, end_s, reason in shaded:
-            band = self.band(start_s, end_s)
-            if band.width() > 0:
-                painter.fillRect(band.intersected(rect), theme.translucent(colours.rule, self.veil))
-                if self.shows_reasons and band.width() > self.metrics.horizontalAdvance(reason) + 10:
-                    self.paint_tag(painter, reason, QPointF(band.left() + 2, rect.top() + 2), colours.muted)
+        bands = [(self.band(start_s, end_s), reason) for start_s, end_s, reason in shaded]
+        for band, _ in bands:
+            painter.fillRect(band, theme.translucent(colours.rule, self.veil))
+        return bands
+
+    def paint_reasons(self, painter: QPainter, bands: list[tuple[QRectF, str]]) -> None:
+        for band, reason in bands:
+            if band.width() > self.text_px(reason) + 10:
+                self.paint_tag(painter, reason, band.topLeft() + QPointF(2, 2), theme.current().muted)
+
+    def describe(self, time_s: float) -> str:
+        """The tooltip at a time, which gives the reason for a band too narrow to carry it."""
+        analysis = self.analyser.analysis
+        row = row_at(analysis, time_s) if analysis and self.veil else None
+        if analysis is None or row is None or analysis.trend.valid[row]:
+            return self.toolTip()
+        return f"Not valid: {Reason(analysis.trend.reason[row]).text}"
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip and not self.message:
+            QToolTip.showText(event.globalPos(), self.describe(self.x_at(event.pos().x())), self)
+            return True
+        return super().viewportEvent(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pressed_s = None if self.message else self.x_at(event.position().x())

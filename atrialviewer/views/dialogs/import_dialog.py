@@ -7,7 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import pyqtgraph as pg
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import (
     QComboBox,
@@ -28,10 +27,12 @@ from atrialviewer.formats.options import checked_options
 from atrialviewer.formats.preview import SPAN_S, Preview, preview
 from atrialviewer.formats.reading import question_about
 from atrialviewer.model.jobs import Job
+from atrialviewer.model.trends import NO_POINTS
 from atrialviewer.recording import Recording
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis
-from atrialviewer.views.plotting import Key, Plot, pen
+from atrialviewer.views.items import Line
+from atrialviewer.views.plotting import Key, Plot
 
 _RATES_HZ = ("128", "200", "250", "256", "300", "360", "400", "500", "512", "1000", "2000")
 _UNITS = {
@@ -221,7 +222,7 @@ class _PreviewPlot(Plot):
         super().__init__("Preview", Axis("Time", "s"))
         self.shown: Preview | None = None
         self.legend = [Key(f"lines are {_ROW_MV:g} mV apart")]
-        self._curves: list[pg.PlotCurveItem] = []
+        self._curves: list[Line] = []
 
     def show_preview(self, shown: Preview) -> None:
         self.shown = shown
@@ -236,13 +237,10 @@ class _PreviewPlot(Plot):
         rows = [(-_ROW_MV * row, name) for row, name in enumerate(self.shown.leads)]
         self.y_axis = Axis(ticks=lambda *_: [(-_ROW_MV, ""), (_ROW_MV, "")] * (count == 1) + rows)
         self.left_px = round(max(self.metrics.horizontalAdvance(name[:16]) for name in self.shown.leads)) + 16
-        self._curves += [self.add(pg.PlotCurveItem()) for _ in range(count - len(self._curves))]
+        self._curves += [self.add(Line()) for _ in range(count - len(self._curves))]
         for row, curve in enumerate(self._curves):
-            curve.setVisible(row < count)
-            if row < count:
-                # Far outside the picture a trace is cut, as Qt paints a line a mile long very slowly.
-                trace = self.shown.millivolts[:, row].clip(-30, 30) + rows[row][0]
-                curve.setData(self.shown.time_s, trace, pen=pen(theme.current().ecg), connect="finite")
+            points = (self.shown.time_s, self.shown.millivolts[:, row] + rows[row][0]) if row < count else NO_POINTS
+            curve.set_points(*points, theme.current().ecg)
         self.set_range((0, SPAN_S), (-_ROW_MV * (count + 0.1), _ROW_MV * 1.1))
 
 

@@ -37,7 +37,9 @@ class BeatPlot(TimePlot):
         if analysis is None:
             self.set_message(self.analyser.absence)
         else:
-            self.set_message(visible.obstacle(analysis, self.x_range, longest_s) if len(analysis.beats.time_s) else NO_BEATS)
+            self.set_message(
+                visible.obstacle(analysis, self.x_range, longest_s) if len(analysis.beats.time_s) else NO_BEATS
+            )
         return None if self.message else analysis
 
     def report(self, source: Derived[Any]) -> None:
@@ -57,7 +59,11 @@ class IntervalPlot(BeatPlot):
             colours, pinned = theme.current(), self.analyser.pinned
             time_s, rr_ms, _ = self._beats = visible.rr_intervals_ms(analysis, self.x_range)
             self.line.set_points(*(time_s, rr_ms) if len(time_s) <= MOST_DOTS else trends.NO_POINTS, colours.ghost)
-            ghost = visible.rr_intervals_ms(pinned, self.x_range)[:2] if pinned and len(time_s) <= MOST_DOTS else trends.NO_POINTS
+            ghost = (
+                visible.rr_intervals_ms(pinned, self.x_range)[:2]
+                if pinned and len(time_s) <= MOST_DOTS
+                else trends.NO_POINTS
+            )
             self.legend = [Key("pinned", colours.ghost)] if len(ghost[0]) else []
             self.ghost.set_key_points(*ghost, Key("pinned", colours.ghost), 4)
             low, high = padded(rr_ms, ghost[1], least=300, margin=0.15)
@@ -90,7 +96,9 @@ class AlignmentPlot(BeatPlot):
             return
         span_s = visible.pages(analysis, self.x_range)
         found = self._alignment.get(
-            analysis, span_s, lambda progress: visible.alignment(pipeline, analysis, span_s, progress)
+            analysis.atrial_mv,
+            (analysis.lead, span_s, analysis.parameters.cancellation),
+            lambda progress: visible.alignment(pipeline, analysis, span_s, progress),
         )
         self.report(self._alignment)
         if found is None:
@@ -104,9 +112,7 @@ class AlignmentPlot(BeatPlot):
             source, lead = divmod(index, count)
             points = (time_s[beats], group.matrix[beats, source, lead]) if source < count else trends.NO_POINTS
             own = self.legend[lead]
-            line.set_key_points(
-                *points, own if source == lead else Key("", own.colour, DOTTED), 1.5 if source == lead else 1
-            )
+            line.set_key_points(*points, own if source == lead else Key("", own.colour, DOTTED), 1)
         self.set_range(y=padded(group.matrix[beats], [0, 1]))
 
 
@@ -131,9 +137,9 @@ class ResidualPlot(BeatPlot):
 
     def resizeEvent(self, event: Any) -> None:
         super().resizeEvent(event)
-        if methods := getattr(self, "methods", None):
-            methods.adjustSize()
-            methods.move(self.width() - self.right_px - methods.width(), 1)
+        if self.methods:
+            self.methods.adjustSize()
+            self.methods.move(self.width() - self.right_px - self.methods.width(), 1)
 
     def _method(self, chosen: str) -> str:
         if self.methods is None:
@@ -148,10 +154,12 @@ class ResidualPlot(BeatPlot):
         if analysis is None or pipeline is None:
             return
         method, span_s = self._method(analysis.parameters.cancellation.method), visible.pages(analysis, self.x_range)
+        # The atrial signal stays the same array until cancellation runs again, so later stages' sliders cost nothing.
         found = self.residual.get(
-            analysis, (method, span_s),
+            analysis.atrial_mv,
+            (method, analysis.lead, span_s, analysis.parameters.cancellation),
             lambda progress: (method, visible.residual_uv(pipeline, analysis, method, span_s, progress)),
-        )  # fmt: skip
+        )
         self.report(self.residual)
         if found is None or found[0] != method:
             self.set_message(self.residual.error or "Computing…")
@@ -161,8 +169,9 @@ class ResidualPlot(BeatPlot):
         self.y_axis = Axis(unit=trends.amplitude_unit(analysis.recording))
         shown = {
             plot: visible.thinned(plot.residual.value[1], self.x_range, self.area.width())
-            for plot in self._pair if plot.residual.value
-        }  # fmt: skip
+            for plot in self._pair
+            if plot.residual.value
+        }
         self.line.set_points(*shown[self], theme.current().muted if self.methods else theme.current().atrial)
         reach = max(np.abs(padded(*(values for _, values in shown.values()), least=50, margin=0.03)))
         self.set_range(y=(-reach, reach))

@@ -34,6 +34,7 @@ class Comparison(Derived[dict[str, Compared]]):
             self.forget()
             plot.set_message(visible.obstacle(analysis, span_s) if analysis else self._analyser.absence)
             return {}
+        span_s = visible.with_margins(span_s)
         compared = self.get(analysis, span_s, lambda progress: visible.compare(analysis, span_s, progress))
         plot.set_message("" if compared else self.error or "Computing…")
         plot.set_stale(self.late)
@@ -46,7 +47,7 @@ class DistributionPlot(TimePlot):
         self.kind, self._comparison = kind, comparison
         self.grid, self.veil = False, 0.6
         self.setToolTip(
-            "Δf is the frequency resolution: the band about the ridge that holds half the power.\n"
+            "Δf is the frequency resolution in valid time: the band about the ridge that holds half the power.\n"
             "For a simulation, the error is the ridge's RMS distance from the true frequency."
         )
         self.truth = self.add(Line())
@@ -73,11 +74,9 @@ class DistributionPlot(TimePlot):
         self.truth.set_key_points(
             *trends.true_frequency(self.document.recording, self.x_range, self.area.width()), true, 1.5
         )
-        self.legend = [Key("ridge", colours.model)] * compared.valid + [true] * bool(len(self.truth.values()))
-        resolved = compared.valid and math.isfinite(shown.resolution_hz)
-        self.figures = [f"Δf {shown.resolution_hz:.2f} Hz"] if resolved else []
-        if math.isfinite(compared.rms_error_hz):
-            self.figures.append(f"error {compared.rms_error_hz:.2f} Hz")
+        self.legend = [Key("ridge", colours.model), *[true] * bool(len(self.truth.values()))]
+        figures_hz = zip(("Δf", "error"), compared.figures_hz(self.x_range), strict=True)
+        self.figures = [f"{name} {value:.2f} Hz" for name, value in figures_hz if math.isfinite(value)]
 
     def paint_under(self, painter: QPainter) -> None:
         if self._heat:
@@ -86,7 +85,7 @@ class DistributionPlot(TimePlot):
     def paint_over(self, painter: QPainter) -> None:
         if self.compared:  # as dots, because a ridge jumps between peaks
             time_s, ridge_hz = self.compared.ridge
-            shown = slice(None, None, len(time_s) // round(self.area.width()) + 1)
+            shown = slice(None, None, len(time_s) // round(2 * self.area.width()) + 1)
             painter.setClipRect(self.area)
             paint_dots(self, painter, time_s[shown], ridge_hz[shown], theme.current().model, 2)
         super().paint_over(painter)
@@ -107,20 +106,20 @@ class CursorSpectra(Plot):
         self._keys: list[Key] = []
         self.setToolTip("Bessel and Choi-Williams can be negative. The images show that in the bar's second colour.")
         analyser = workspace.analyser
-        for signal in (comparison.changed, self._timeline.cursor_changed, self._timeline.span_changed):
+        for signal in (comparison.changed, self._timeline.cursor_changed, analyser.analysis_changed):
             signal.connect(self.invalidate)
-        for signal in (analyser.analysis_changed, analyser.status_changed):
-            signal.connect(self.invalidate)
+        self._timeline.span_changed.connect(self.invalidate)
+        analyser.status_changed.connect(self.invalidate_message)
         self.right_px = round(self.metrics.horizontalAdvance("−00") + 34)
 
     def redraw(self) -> None:
         compared, colours = self._comparison.for_plot(self), theme.current()
-        styles = (colours.atrial, SOLID), (colours.adaptive, DASHED), (colours.muted, DOTTED)
+        styles = (colours.atrial, SOLID), (colours.adaptive, SOLID), (colours.muted, DOTTED)
         self._keys, lowest, highest = [], 0.0, 0.0
         for index, (kind, each) in enumerate(compared.items()):
             self._keys.append(Key(DISTRIBUTIONS[kind], *styles[index % len(styles)]))
             power = each.spectrum_at(self._timeline.cursor_s)
-            self.lines[kind].set_key_points(power, each.distribution.frequency_hz, self._keys[-1], 1.5)
+            self.lines[kind].set_key_points(power, each.distribution.frequency_hz, self._keys[-1], 1)
             lowest, highest = min(lowest, power.min(), -0.1 * each.top), max(highest, power.max(), each.top)
         self.x_axis = Axis("Power", f"{trends.amplitude_unit(self._document.recording)}²/Hz")
         if compared:

@@ -1,8 +1,7 @@
 """The whole recording in a strip: episodes, frequency, validity, and the visible span."""
 
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QWheelEvent
-from PySide6.QtWidgets import QToolTip
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QMouseEvent, QPainter, QPixmap, QWheelEvent
 
 from atrialviewer.analysis.tables import Reason
 from atrialviewer.model import trends
@@ -33,6 +32,7 @@ class OverviewPanel(TimePlot):
         self.document.notes_changed.connect(self.repaint_later)
         self.right_px = round(self.key_width(Key("fibrillation", "black")) + 14)
         self._grip_s = 0.0
+        self._backdrop: QPixmap | None = None
         self._clock = self.clock_start()
 
     def shown_span_s(self) -> tuple[float, float]:
@@ -45,7 +45,7 @@ class OverviewPanel(TimePlot):
 
     def redraw(self) -> None:
         analysis, colours = self.analyser.analysis, theme.current()
-        self._clock = self.clock_start()
+        self._clock, self._backdrop = self.clock_start(), None
         self.set_message("" if self.document.recording else self.analyser.absence)
         self.episodes = episode_stretches(analysis.episodes) if analysis else {}
         self.line.set_points(*self._line.points(analysis, self.x_range, self.area.width()), colours.atrial, 1.5)
@@ -55,18 +55,34 @@ class OverviewPanel(TimePlot):
         self.set_range(y=(low, high + 0.2 * (high - low)))  # clear of the ribbon
         self.y_axis = Axis(unit="Hz") if len(self.line.values()) else None
 
+    def paint(self, painter: QPainter) -> None:
+        """Scrolling moves only the frame round the visible span, so all else is kept as a picture."""
+        ratio = self.devicePixelRatioF()
+        if self._backdrop is None or self._backdrop.devicePixelRatio() != ratio:
+            self._backdrop = QPixmap(self.size() * ratio)
+            self._backdrop.setDevicePixelRatio(ratio)
+            with QPainter(self._backdrop) as once:
+                super().paint(once)
+        painter.drawPixmap(0, 0, self._backdrop)
+        if not self.message:
+            self._paint_places(painter)
+
     def paint_over(self, painter: QPainter) -> None:
         colours = theme.current()
-        painter.setClipRect(self.area.adjusted(-1, -1, 2, 2))
-        self.paint_validity(painter, self.area)
-        if self.analyser.analysis is None:
-            self.paint_tag(painter, self.analyser.absence, self.area.topLeft() + QPointF(2, 2), colours.muted)
+        bands = self.paint_validity(painter) if self.analyser.analysis else [(self.area, self.analyser.absence)]
+        self.paint_reasons(painter, [(band.translated(0, RIBBON_PX), reason) for band, reason in bands])
         ribbon = QRectF(self.area.left(), self.area.top(), self.area.width(), RIBBON_PX)
         for rhythm, stretches in self.episodes.items():
             # Any part of a pixel fills it, so that a few seconds still show in a week.
             self.paint_columns(
                 painter, ribbon, getattr(colours, rhythm), stretches.coverage(self.column_edges_s()) > 1e-9
             )
+        keys = [Key(rhythm, getattr(colours, rhythm), None) for rhythm in self.episodes]
+        for index, key in enumerate([*keys, Key("not valid", colours.rule, None)] if self.analyser.analysis else ()):
+            self.paint_key(painter, key, QPointF(self.area.right() + 6, self.area.top() + index * self.line_px))
+
+    def _paint_places(self, painter: QPainter) -> None:
+        colours = theme.current()
         if self.timeline.selection_s:
             painter.fillRect(self.band(*self.timeline.selection_s), theme.translucent(colours.accent, 0.14))
         painter.setPen(pen(colours.text, 2))
@@ -74,14 +90,15 @@ class OverviewPanel(TimePlot):
             x = round(self.x_px(note.time_s))
             painter.drawLine(QLineF(x, self.area.bottom() - 4, x, self.area.bottom()))
         span = self.band(*self.timeline.span_s)
-        span.adjust(-(grow := max(2 - span.width() / 2, 0)), 0, grow, 0)
+        growth_px = max(2 - span.width() / 2, 0)
+        span.adjust(-growth_px, 0, growth_px, 0)
         painter.fillRect(span, theme.translucent(colours.accent, 0.1))
         painter.setPen(pen(colours.cursor, 2))
         painter.drawRect(span)
-        painter.setClipping(False)
-        keys = [*(Key(rhythm, getattr(colours, rhythm), None) for rhythm in self.episodes), Key("not valid", colours.rule, None)]
-        for index, key in enumerate(keys if self.analyser.analysis else ()):
-            self.paint_key(painter, key, QPointF(self.area.right() + 6, self.area.top() + index * self.line_px))
+
+    def invalidate_message(self) -> None:
+        if self.analyser.analysis is None:
+            self.invalidate()
 
     def describe(self, time_s: float) -> str:
         analysis = self.analyser.analysis
@@ -93,12 +110,6 @@ class OverviewPanel(TimePlot):
         trend = analysis.trend
         state = f"{trend.frequency_hz[row]:.1f} Hz" if trend.valid[row] else Reason(trend.reason[row]).text
         return f"{' and '.join(rhythms).capitalize() or 'No episode'}: {state}"
-
-    def viewportEvent(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and not self.message:
-            QToolTip.showText(event.globalPos(), self.describe(self.x_at(event.pos().x())), self)
-            return True
-        return bool(super().viewportEvent(event))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         time_s, (start_s, end_s) = self.x_at(event.position().x()), self.timeline.span_s

@@ -11,7 +11,7 @@ from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, log_ticks
 from atrialviewer.views.items import Line, paint_dots
-from atrialviewer.views.plotting import DOTTED, Key, Plot, pen
+from atrialviewer.views.plotting import DOTTED, SOLID, Key, Plot, pen
 
 
 class ProfilePanel(Plot):
@@ -26,7 +26,7 @@ class ProfilePanel(Plot):
         self._welch = Derived[Spectrum](workspace, self)
         for signal in (self.analyser.analysis_changed, self.analyser.pinned_changed, self._welch.changed):
             signal.connect(self.invalidate)
-        self.analyser.status_changed.connect(self.invalidate)
+        self.analyser.status_changed.connect(self.invalidate_message)
         self.timeline.cursor_changed.connect(self._follow_cursor)
 
     def _rows_at_cursor(self) -> tuple[int | None, ...]:
@@ -50,7 +50,7 @@ class ProfilePanel(Plot):
         self.set_message("")
         profile = self.profile = analysis.profile_at(self.timeline.cursor_s)
         log_hz = np.log10(profile.frequency_hz)
-        self._keys = [Key("profile", colours.atrial if profile.valid else colours.ghost)]
+        self._keys = [Key("profile", colours.atrial, SOLID if profile.valid else DOTTED)]
         self.curve.set_key_points(log_hz, profile.magnitude, self._keys[0], 2 if profile.valid else 1)
         if profile.valid and len(profile.line_magnitude):
             self._keys.append(Key("line model", colours.model))
@@ -61,7 +61,7 @@ class ProfilePanel(Plot):
             self.legend = [Key(Reason(analysis.trend.reason[row]).text)]
 
         welch = self._welch.get(analysis, None, lambda _: analysis.welch)
-        self._show(self.welch, welch, Key("Welch", colours.muted, DOTTED), 1.5)
+        self._show(self.welch, welch, Key("Welch", colours.muted), 1)
         ghost = pinned.profile_at(self.timeline.cursor_s) if pinned and pinned_row is not None else None
         self._show(self.ghost, ghost if ghost and ghost.valid else None, Key("pinned", colours.ghost), 4)
         highest = max(line.values().max(initial=0.2) for line in (self.curve, self.welch, self.ghost))
@@ -82,6 +82,6 @@ class ProfilePanel(Plot):
                 painter.drawLine(QLineF(x, self.area.bottom(), x, y))
             paint_dots(self, painter, log_hz, magnitude, colour, 6)
         # The upper right is free: harmonics are lower than the fundamental.
-        for index, key in enumerate(self._keys[: int(self.area.height() * 0.7 / self.line_px)]):
+        for index, key in enumerate(self._keys[: int(self.area.height() * 0.45 / self.line_px)]):
             left = self.area.right() - 4 - max(map(self.key_width, self._keys))
             self.paint_key(painter, key, QPointF(left, self.area.top() + 2 + index * self.line_px))

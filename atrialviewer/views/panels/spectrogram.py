@@ -53,7 +53,9 @@ class SpectrogramPanel(TimePlot):
         if image := self._spectra.image(analysis, span_s, width_px):
             if image.merged:  # maxima are higher than single spectra
                 self._full_scale_uv *= 1.5
-            self.heat = Heat(image.time_s, log_hz, image.step_s, (image.rows / self._full_scale_uv) ** LIFT, colours.heat)
+            self.heat = Heat(
+                image.time_s, log_hz, image.step_s, (image.rows / self._full_scale_uv) ** LIFT, colours.heat
+            )
         self.legend = []
         for line, (time_s, frequency_hz), width, key in (
             (self.track, self._track.points(analysis, span_s, width_px), 2, Key("track", colours.model)),

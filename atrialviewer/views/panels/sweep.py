@@ -41,7 +41,7 @@ class SweepPlot(Plot):
         self.line = self.add(Line())
         self._x = self._y = np.empty(0)
         sweep.changed.connect(self.invalidate)
-        self._analyser.status_changed.connect(self.invalidate)
+        self._analyser.status_changed.connect(self.invalidate_message)
 
     def place_of(self, value: Value) -> float:
         declaration = DECLARATIONS[self._sweep.key]
@@ -180,6 +180,4 @@ class SweepPanel(QWidget):
             advice = "" if sweep.busy else " Click a point to take its value."
             self.status.setText(f"{scope}: {len(sweep.steps)} of {len(sweep.values)} values.{advice}")
         else:
-            self.status.setText(
-                "Runs on the selection, a short recording, or 2 min round the cursor."
-            )
+            self.status.setText("Runs on the selection, a short recording, or 2 min round the cursor.")

@@ -29,8 +29,9 @@ class TemplatePlot(Plot):
         self._spans_ms: list[tuple[float, float]] = []
         self._overlaid = Derived[tuple[int, trends.Points]](workspace, self)
         self._page_s: object = None
-        for signal in (self._overlaid.changed, self._analyser.analysis_changed, self._analyser.status_changed):
+        for signal in (self._overlaid.changed, self._analyser.analysis_changed):
             signal.connect(self.invalidate)
+        self._analyser.status_changed.connect(self.invalidate_message)
         self._timeline.span_changed.connect(self._follow_span)
 
     def _follow_span(self) -> None:
@@ -49,7 +50,9 @@ class TemplatePlot(Plot):
         self.title = "Odd beats" if shape.mixed else f"Class {index + 1}"
         self.legend = [Key(f"{shape.count} beat{'s' * (shape.count != 1)}")]
         self.y_axis = Axis(unit="mV" if analysis.recording.calibrated else "a.u.")
-        found = self._overlaid.get(analysis, span_s, lambda _: visible.overlaid_beats(analysis, index, span_s))
+        found = self._overlaid.get(
+            shape, (analysis.lead, span_s), lambda _: visible.overlaid_beats(analysis, index, span_s)
+        )
         count, beats = found or (0, trends.NO_POINTS)
         self.setToolTip(
             f"Lead {analysis.lead}, with {count} of the beats. Shaded: the QRS, and on to the end of the T wave."
