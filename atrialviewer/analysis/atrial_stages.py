@@ -19,6 +19,7 @@ from atrialviewer.engine import line_model, ridge
 from atrialviewer.engine.rhythm import runs
 from atrialviewer.recording import Array
 
+_FARTHEST_PATTERN = 3.5  # standard deviations; beyond this an episode is like none of the three
 _NO_BEATS_S = 4  # with no beat this near, the ECG is unreadable, not merely slow
 
 
@@ -176,8 +177,9 @@ def _episodes(request: Request, x: Array, frames: Frames, rhythm: Array, trend: 
         rows, (start_s, end_s) = slice(*run), frames.edges_s[list(run)]
         samples = slice(*(round((edge_s - frames.start_s) * ATRIAL_FS) for edge_s in (start_s, end_s)))
         pattern = time_frequency.pattern(x[samples], valid[samples], request.parameters.distribution)
+        name = pattern.nearest if pattern and pattern.distance <= _FARTHEST_PATTERN else ""
         frequency_hz = median(trend.frequency_hz[rows][trend.valid[rows]])
-        return Episode(float(start_s), float(end_s), RHYTHMS[rhythm[run[0]]], frequency_hz, pattern.nearest if pattern else "")
+        return Episode(float(start_s), float(end_s), RHYTHMS[rhythm[run[0]]], frequency_hz, name)
 
     found = sorted((first, stop) for kind in range(1, len(RHYTHMS)) for first, stop in runs(rhythm == kind))
     return tuple(request.map("episodes", episode, found))

@@ -40,6 +40,10 @@ class BlockSignal:
     fs: float
     highpass_hz: float
 
+    def like_ecg(self, x: Array) -> Array:
+        """Filter a model of the beats as the ECG was, so that subtracting it leaves no offset."""
+        return remove_baseline(x, self.fs, self.highpass_hz)
+
 
 def blocks_of(start_s: float, end_s: float, length_s: float | None = None, margin_s: float = MARGIN_S) -> list[Block]:
     """Seams lie on a fixed grid, so that a wider span reuses the blocks of a narrower one."""

@@ -163,7 +163,7 @@ def _average(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters:
     part, inside = _in_qrs(span, beats)
     shift = best_shift(span.cut(ecg)[:, part] * inside, shifted[:, :, part][beats.labels] * inside[:, None])
     own = until_next_beat(beats.beat_s, span.time_s, -span.time_s[0])
-    return Ventricular(span.paste(shifted[beats.labels, shift] * own), np.bincount(beats.labels))
+    return Ventricular(signal.like_ecg(span.paste(shifted[beats.labels, shift] * own)), np.bincount(beats.labels))
 
 
 def _spatiotemporal(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters) -> Ventricular:
@@ -194,13 +194,16 @@ def _spatiotemporal(signal: BlockSignal, beats: BlockInput, groups: Groups, para
         shift[partial], matrix[partial] = parameters.max_shift_ms, np.eye(len(group))
         fitted[..., group] = shifted[..., group][beats.labels, shift] @ matrix.astype(np.float32)  # equation 5
         alignments.append((matrix.astype(np.float32), parameters.max_shift_ms - shift))
-    return Ventricular(span.paste(fitted * own), np.bincount(beats.labels), alignments)
+    return Ventricular(signal.like_ecg(span.paste(fitted * own)), np.bincount(beats.labels), alignments)
 
 
 def _wiener(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters) -> Ventricular:
     ecg, usable = signal.ecg_mv, signal.present
     beat_s, early_s = beats.beat_s, beats.early_s(parameters.onset_ms / 1000)
-    span = Segments.around(beat_s - early_s[beats.labels], -parameters.onset_ms / 1000, templates.END_S, WORK_FS, len(ecg))
+    # The span takes the U wave too, unless that would also take the next beat's P wave.
+    before_p_s = np.median(np.diff(beat_s)) - 0.27 if len(beat_s) > 1 else np.inf
+    end_s = min(templates.END_S, max(before_p_s, (beats.waves_s[:, 2] + early_s).max() + _T_WAVE_SLACK_S))
+    span = Segments.around(beat_s - early_s[beats.labels], -parameters.onset_ms / 1000, end_s, WORK_FS, len(ecg))
     rows = np.round((span.time_s - early_s[:, None] - TEMPLATE_START_S) * WORK_FS).astype(int)
     prior = zero_ends(np.take_along_axis(beats.borrowed_mv, rows[:, :, None], axis=1), WORK_FS)
     fitted = templates.fit_beats(ecg, usable, WORK_FS, signal.highpass_hz, beat_s, beats.labels, span, prior, beats.borrowed_beats)

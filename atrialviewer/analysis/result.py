@@ -11,7 +11,7 @@ import numpy as np
 from atrialviewer.analysis import time_frequency
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
-from atrialviewer.analysis.summary import summarize
+from atrialviewer.analysis.summary import is_enough, summarize
 from atrialviewer.analysis.tables import (
     ATRIAL_FS,
     Alignment,
@@ -142,5 +142,7 @@ class Analysis:
         return slice(*np.round((edges_s - self.start_s) * ATRIAL_FS).clip(0, len(self.atrial_mv)).astype(int))
 
     def _valid_samples(self, lead: str) -> Array:
-        lengths = np.diff(np.round(self.frame_edges_s * ATRIAL_FS).astype(int))
-        return np.repeat(self.valid_by_lead[:, self.recording.leads.index(lead)], lengths)
+        """None are, if the lead has too little valid time for a finding."""
+        valid = self.valid_by_lead[:, self.recording.leads.index(lead)]
+        enough = is_enough(np.diff(self.frame_edges_s)[valid].sum(), self.end_s - self.start_s)
+        return np.repeat(valid & enough, np.diff(np.round(self.frame_edges_s * ATRIAL_FS).astype(int)))

@@ -1,7 +1,8 @@
 """Summaries of valid time: of an interval, of each lead and of each episode."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,6 +17,7 @@ ENOUGH_VALID_S, ENOUGH_VALID_FRACTION = 10, 0.25  # either makes a finding
 PAPER_WINDOWS = 20
 _QRS_SAMPLES = np.arange(-3, 4)  # +-60 ms
 _HIGH_RESIDUE = 2.0
+_TWO_TO_ONE_RR_S = (0.3, 0.5)
 
 
 def summarize(analysis: "Analysis", start_s: float, end_s: float) -> Summary:
@@ -42,9 +44,9 @@ def summarize(analysis: "Analysis", start_s: float, end_s: float) -> Summary:
     rr_s = rr_s[rr_s < 4]  # longer ones are gaps
     first, stop = (round((time_s - analysis.start_s) * ATRIAL_FS) for time_s in (start_s, end_s))
     residue = ventricular_residue(analysis.lead_mv[first:stop], beat_s - start_s)
-    return Summary(
+    summary = Summary(
         lead=analysis.lead,
-        atrial_signal=valid_s >= min(ENOUGH_VALID_S, ENOUGH_VALID_FRACTION * duration_s),
+        atrial_signal=is_enough(valid_s, duration_s),
         rhythm=max(by_rhythm_s, key=by_rhythm_s.__getitem__, default="none"),
         frequency_hz=median(trend.frequency_hz[valid]),
         frequency_sd_hz=float(trend.frequency_hz[valid].std()) if valid.sum() > 1 else math.nan,
@@ -62,8 +64,9 @@ def summarize(analysis: "Analysis", start_s: float, end_s: float) -> Summary:
         n_beats=len(beat_s),
         ventricular_rate_bpm=float(60 / rr_s.mean()) if len(rr_s) else math.nan,
         ventricular_residue=residue,
-        warnings=tuple(_warnings(analysis, by_reason_s / duration_s, len(beat_s), residue, duration_s)),
+        warnings=(),
     )
+    return replace(summary, warnings=tuple(_warnings(analysis, summary, lasts_s, rr_s)))
 
 
 def median(values: Array) -> float:
@@ -84,14 +87,33 @@ def ventricular_residue(x: Array, beat_s: Array) -> float:
     return float(inside.mean() / outside.mean()) if len(inside) and outside.any() else math.nan
 
 
-def _warnings(analysis: "Analysis", shares: Array, n_beats: int, residue: float, duration_s: float) -> Sequence[str]:
-    parameters, found = analysis.parameters, []
-    if shares[Reason.GAP] > 0.99:
-        found.append(f"Lead {analysis.lead} is flat or missing. Check the electrodes, or choose another lead.")
-    elif not n_beats and parameters.cancellation.method != "none" and duration_s > 2:
-        found.append("No beats were found. If this is an atrial signal already, set cancellation.method to none.")
-    if shares[Reason.VALID] and residue > _HIGH_RESIDUE:
-        found.append("Much of the QRS is left in the atrial signal, so amplitude and shape may be wrong.")
-    if shares[Reason.VALID] and not parameters.profile.two_pass and analysis.end_s - analysis.start_s < 30:
-        found.append("A one-pass profile needs 30 s to converge: here its shape and SNR read high, even in sinus rhythm.")
-    return found
+def is_enough(valid_s: float, duration_s: float) -> bool:
+    """Whether this much valid time makes a finding."""
+    return bool(valid_s >= min(ENOUGH_VALID_S, ENOUGH_VALID_FRACTION * duration_s))
+
+
+def _warnings(analysis: "Analysis", summary: Summary, lasts_s: Array, rr_s: Array) -> Iterator[str]:
+    parameters, trend, duration_s = analysis.parameters, analysis.trend, summary.end_s - summary.start_s
+    unassessed = lasts_s[~analysis.assessable].sum() / duration_s
+    if lasts_s[trend.reason == Reason.GAP].sum() > 0.99 * duration_s:
+        yield f"Lead {analysis.lead} is flat or missing. Check the electrodes, or choose another lead."
+    elif not summary.n_beats and parameters.cancellation.method != "none" and duration_s > 2:
+        yield "No beats were found. If this is an atrial signal already, set cancellation.method to none."
+    elif lasts_s[trend.valid & ~analysis.assessable].sum() > 0.2 * duration_s:
+        yield "Atrial waves run under a regular, wide QRS, as in pacing. That time is left out of episodes and burden."
+    elif unassessed > 0.2:
+        yield f"The rhythm could not be judged {unassessed:.0%} of the time."
+    if summary.rhythm == "none" and _steady_share(rr_s, *_TWO_TO_ONE_RR_S) > 0.5:
+        yield "In a regular tachycardia, flutter waves at 2:1 can hide in the QRS and T waves: flutter is not ruled out."
+    if summary.rhythm == "flutter" and _steady_share(rr_s, *_TWO_TO_ONE_RR_S) > 0.5:
+        yield "At 2:1 conduction the flutter waves overlap the T waves, so their amplitude and shape are uncertain."
+    if summary.valid_s and summary.ventricular_residue > _HIGH_RESIDUE:
+        yield "Much of the QRS is left in the atrial signal, so amplitude and shape may be wrong."
+    if summary.valid_s and not parameters.profile.two_pass and analysis.end_s - analysis.start_s < 30:
+        yield "A one-pass profile needs 30 s to converge: here its shape and SNR read high, even in sinus rhythm."
+
+
+def _steady_share(rr_s: Array, shortest_s: float, longest_s: float) -> float:
+    """The share of RR intervals that lie in a range and differ by under 20 ms from the one before."""
+    steady = (rr_s[1:] > shortest_s) & (rr_s[1:] < longest_s) & (np.abs(np.diff(rr_s)) < 0.02)
+    return float(steady.mean()) if len(steady) else 0

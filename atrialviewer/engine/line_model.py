@@ -17,8 +17,12 @@ def harmonic_offsets(bins: int) -> Array:
 
 
 def fit_peaks(profiles: Array, fundamental: Array, frequency_hz: Array, limit_hz: float) -> tuple[Array, Array]:
-    """b and gamma of equations 43 to 45: a straight line through the logarithms of the harmonics' peaks."""
-    peaks = _at(profiles, fundamental[:, None] + harmonic_offsets(len(frequency_hz)))
+    """b and gamma of equations 43 to 45: a straight line through the logarithms of the harmonics' peaks.
+
+    Each peak is the highest of three bins: the offsets are rounded, and high harmonics are little wider than a bin.
+    """
+    positions = fundamental[:, None] + harmonic_offsets(len(frequency_hz))
+    peaks = np.max([_at(profiles, positions + step) for step in (-1, 0, 1)], axis=0)
     return _fit_line(peaks, _below(limit_hz, frequency_hz[fundamental]).astype(float))
 
 

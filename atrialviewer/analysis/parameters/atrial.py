@@ -103,7 +103,7 @@ class ValidityParameters:
 @dataclass(frozen=True)
 class EpisodeParameters:
     irregularity: float = declare(
-        0.07, "RR irregularity", "Unpatterned change of the RR interval, as a share of it, that speaks for "
+        0.075, "RR irregularity", "Unpatterned change of the RR interval, as a share of it, that speaks for "
         "fibrillation.", limits=(0.01, 0.3), logarithmic=True,
     )
     p_wave_likeness: float = declare(

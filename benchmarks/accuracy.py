@@ -1,0 +1,193 @@
+"""How right the default analysis is on annotated recordings. Prints the tables of docs/validation.md.
+
+ATRIALVIEWER_DATA=folder python benchmarks/accuracy.py [beats cancellation tracking termination resting episodes noise]
+"""
+
+import argparse
+import csv
+from collections.abc import Callable, Iterable, Sequence
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import wfdb
+from mixing import CASES, data_folder, healthy_subjects, mix
+from wfdb.processing import compare_annotations
+
+import atrialviewer as av
+from atrialviewer.analysis.pipeline import Pipeline
+from atrialviewer.engine.filtering import bandpass, resample
+from atrialviewer.recording import Array
+
+DEFAULT, PAPER = av.Parameters(), av.Parameters.preset("paper")
+PRESETS = {"default": DEFAULT, "paper": PAPER}
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+    print()
+
+
+def headers(data: Path, *databases: str) -> list[Path]:
+    return [header for database in databases for header in sorted((data / database).glob("*.hea"))]
+
+
+def beats(data: Path) -> None:
+    """Detected beats against the reference annotations, within 150 ms."""
+    rows = []
+    for database in ("mitdb", "cpsc2021"):
+        hit = missed = false = 0
+        for header in headers(data, database):
+            recording = av.read(header)
+            truth_s = np.array([note.time_s for note in recording.annotations if note.is_beat])
+            found_s = av.analyze(recording).beats.time_s
+            match = compare_annotations(*(np.round(1000 * t).astype(int) for t in (truth_s, found_s)), 150)
+            hit, missed, false = hit + match.tp, missed + match.fn, false + match.fp
+        rows.append((database, hit + missed, f"{hit / (hit + missed):.2%}", f"{hit / (hit + false):.2%}"))
+    table(("Database", "Beats", "Sensitivity", "Positive predictivity"), rows)
+
+
+def cancellation(data: Path) -> None:
+    """Error power from 2.5 to 25 Hz over that of average beat subtraction: median and worst subject."""
+    subjects, rows = list(healthy_subjects(data)), []
+    for case, method in product(CASES, ("spatiotemporal", "wiener")):
+        ratios = []
+        for subject in subjects:
+            mixture = mix(subject, case)
+            errors = [mixture.errors_uv2(DEFAULT.with_values({"cancellation.method": m}))[0] for m in (method, "average")]
+            ratios.append(errors[0] / errors[1])
+        whole, qrs, _ = np.median(ratios, axis=0)
+        rows.append((case, method, f"{qrs:.2f}", f"{whole:.2f}", f"{np.max(ratios, axis=0)[0]:.2f}"))
+    table(("Case", "Method", "QRS", "Whole beat", "Whole beat, worst subject"), rows)
+
+
+def tracking(data: Path) -> None:
+    """RMS error in hertz on 7 +- 1 Hz with harmonics in white noise, over all seconds of 20 signals."""
+
+    def error_hz(method: str, snr_db: float) -> str:
+        parameters = DEFAULT.with_values({"cancellation.method": "none", "tracking.method": method})
+        errors = []
+        for seed in range(20):
+            recording = av.simulate("bessel-harmonic", snr_db=snr_db, seed=seed)
+            trend = av.analyze(recording, parameters).trend
+            errors.append(np.sqrt(np.mean((trend.frequency_hz - recording.truth.frequency_hz(trend.time_s)) ** 2)))
+        return f"{np.mean(errors):.2f}"
+
+    levels = (0, -5, -10)
+    table(
+        ("Tracker", *(f"{level} dB" for level in levels)),
+        ((method, *(error_hz(method, level) for level in levels)) for method in ("ridge", "profile", "adaptive")),
+    )
+
+
+def termination(data: Path) -> None:
+    """AF that goes on (n) against AF that ends at once (t), by one threshold on the frequency."""
+    chosen = [header for header in headers(data, "aftdb") if header.stem[0] in "nt"]
+    goes_on, cuts_hz, rows = np.array([header.stem[0] == "n" for header in chosen]), np.arange(4, 8, 0.02), []
+    for name, parameters in PRESETS.items():
+        summaries = [av.analyze(av.read(header), parameters).summary for header in chosen]
+        frequency_hz = np.array([summary.frequency_hz for summary in summaries])
+        right = ((frequency_hz > cuts_hz[:, None]) == goes_on) & np.isfinite(frequency_hz)
+        held_out = 0
+        for record in range(len(chosen)):
+            others = right.sum(axis=1) - right[:, record]
+            held_out += right[round(np.flatnonzero(others == others.max()).mean()), record]
+        found = sum(summary.atrial_signal for summary in summaries)
+        rows.append((name, found, (frequency_hz < 3.5).sum(), right.sum(axis=1).max(), held_out))
+    table((f"Of {len(chosen)} records", "Atrial signal", "Under 3.5 Hz", "Right, best threshold", "Right, left out"), rows)
+
+
+def resting(data: Path) -> None:
+    """Short 12-lead ECGs in which an atrial signal is reported."""
+    with (data / "resting/labels.tsv").open(encoding="utf-8") as file:
+        labels = list(csv.DictReader(file, delimiter="\t"))
+    sinus, rows = np.array([row["rhythm"] == "sinus" for row in labels]), []
+    for name, parameters in PRESETS.items():
+        summaries = [av.analyze(av.read(data / f"resting/{row['record']}.hea"), parameters).summary for row in labels]
+        found = np.array([summary.atrial_signal for summary in summaries])
+        rows.append((name, f"{found[~sinus].sum()} of {(~sinus).sum()}", f"{found[sinus].sum()} of {sinus.sum()}"))
+    table(("Preset", "Fibrillation or flutter", "Sinus rhythm"), rows)
+
+
+def episodes(data: Path) -> None:
+    """Seconds of fibrillation or flutter, with the defaults and with thresholds chosen on the other patients."""
+    grid = [{}] + [
+        {"episodes.irregularity": irregularity, "episodes.p_wave_likeness": likeness}
+        for irregularity, likeness in product((0.05, 0.075, 0.11), (0.25, 0.35, 0.45, 0.55))
+    ]
+    patients: dict[str, Array] = {}
+    for header in headers(data, "mitdb", "cpsc2021"):
+        pipeline = Pipeline(av.read(header))
+        counts = np.array([_seconds(header, pipeline.run(DEFAULT.with_values(values))) for values in grid])
+        patient = f"{header.parent.name} {header.stem.rsplit('_', 1)[0]}"
+        patients[patient] = patients.get(patient, 0) + counts
+    total = sum(patients.values())
+    held_out = 0
+    for counts in patients.values():
+        rest = (total - counts)[1:]
+        held_out += counts[1 + (rest[:, 1] / rest[:, 0] + rest[:, 3] / rest[:, 2]).argmin()]
+
+    def row(name: str, counts: Array) -> tuple[object, ...]:
+        right = [f"{1 - wrong / seconds:.1%}" if seconds else "" for seconds, wrong in counts.reshape(2, 2)]
+        return name, counts[0], right[0], counts[2], right[1]
+
+    rows = [row(name, counts[0]) for name, counts in patients.items()]
+    table(
+        ("Patient", "Seconds of AF or flutter", "Sensitivity", "Other seconds", "Specificity"),
+        [*rows, row("**all**", total[0]), row("all, each patient left out", held_out)],
+    )
+
+
+def _seconds(header: Path, analysis: av.Analysis) -> list[int]:
+    """Annotated seconds of AF or flutter, those missed, other seconds, and those falsely found."""
+    notes, time_s = wfdb.rdann(str(header.with_suffix("")), "atr"), np.arange(0.5, analysis.end_s)
+    truth, found = np.zeros((2, len(time_s)), bool)
+    for sample, note in zip(notes.sample, notes.aux_note, strict=True):
+        if note.startswith("("):
+            truth[time_s >= sample / analysis.recording.fs] = note.startswith(("(AFIB", "(AFL"))
+    for episode in analysis.episodes:
+        found |= (time_s >= episode.start_s) & (time_s < episode.end_s)
+    return [truth.sum(), (truth & ~found).sum(), (~truth).sum(), (found & ~truth).sum()]
+
+
+def noise(data: Path) -> None:
+    """Recorded noise added to real AF. SNR is f-waves over noise in 3 to 12 Hz; wrong is over 1 Hz from the clean track."""
+    recordings, rng, rows = [av.read(header) for header in headers(data, "aftdb")], np.random.default_rng(0), []
+    clean = [av.analyze(recording) for recording in recordings]
+    for name, title in (("em", "electrode motion"), ("ma", "muscle"), ("bw", "baseline wander")):
+        source = av.read(data / f"nstdb/{name}.hea")
+        noise_mv = resample(source.samples(), source.fs, recordings[0].fs)
+        starts = rng.integers(len(noise_mv) - recordings[0].n_samples, size=len(recordings))
+        for snr_db in (6, 0, -6, -12, -18):
+            counts = sum(_with_noise(reference, noise_mv[start:], snr_db) for reference, start in zip(clean, starts, strict=True))
+            seconds, valid, wrong, valid_and_wrong, findings, wrong_findings = counts
+            shares = (f"{count / seconds:.0%}" for count in (valid, wrong))
+            rows.append((title, snr_db, *shares, f"{valid_and_wrong / seconds:.1%}", findings, wrong_findings))
+    table(("Noise", "SNR, dB", "Valid", "Wrong", "Valid and wrong", f"Findings of {len(clean)}", "Wrong findings"), rows)
+
+
+def _with_noise(clean: av.Analysis, noise_mv: Array, snr_db: float) -> Array:
+    recording = clean.recording
+    noise_mv = noise_mv[: recording.n_samples]
+    levels = bandpass(clean.atrial_mv, 50, 3, 12).std(axis=0) / bandpass(noise_mv, recording.fs, 3, 12).std(axis=0)
+    noisy_mv = recording.samples() + noise_mv * levels * 10 ** (-snr_db / 20)
+    noisy = av.analyze(
+        av.Recording.from_array(noisy_mv, recording.fs, recording.leads), DEFAULT.with_values({"lead": clean.lead})
+    )
+    valid = noisy.trend.valid[clean.trend.valid]
+    wrong = (np.abs(noisy.trend.frequency_hz - clean.trend.frequency_hz) > 1)[clean.trend.valid]
+    found, off_hz = noisy.summary.atrial_signal, abs(noisy.summary.frequency_hz - clean.summary.frequency_hz)
+    return np.array([len(valid), valid.sum(), wrong.sum(), (valid & wrong).sum(), found, found and off_hz > 1])
+
+
+CHECKS: dict[str, Callable[[Path], None]] = {
+    check.__name__: check for check in (beats, cancellation, tracking, termination, resting, episodes, noise)
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("checks", nargs="*", choices=[[], *CHECKS], metavar="CHECK")
+    for name in parser.parse_args().checks or CHECKS:
+        print(f"{name}: {CHECKS[name].__doc__}\n")
+        CHECKS[name](data_folder())
