@@ -161,10 +161,10 @@ def noise(data: Path) -> None:
         starts = rng.integers(len(noise_mv) - recordings[0].n_samples, size=len(recordings))
         for snr_db in (6, 0, -6, -12, -18):
             counts = sum(_with_noise(reference, noise_mv[start:], snr_db) for reference, start in zip(clean, starts, strict=True))
-            seconds, valid, wrong, valid_and_wrong, findings, wrong_findings = counts
+            seconds, valid, wrong, valid_and_wrong, *findings = counts
             shares = (f"{count / seconds:.0%}" for count in (valid, wrong))
-            rows.append((title, snr_db, *shares, f"{valid_and_wrong / seconds:.1%}", findings, wrong_findings))
-    table(("Noise", "SNR, dB", "Valid", "Wrong", "Valid and wrong", f"Findings of {len(clean)}", "Wrong findings"), rows)
+            rows.append((title, snr_db, *shares, f"{valid_and_wrong / seconds:.1%}", *findings))
+    table(("Noise", "SNR, dB", "Valid", "Wrong", "Valid and wrong", f"Findings of {len(clean)}", "Wrong findings", "Without a caution"), rows)
 
 
 def _with_noise(clean: av.Analysis, noise_mv: Array, snr_db: float) -> Array:
@@ -178,7 +178,9 @@ def _with_noise(clean: av.Analysis, noise_mv: Array, snr_db: float) -> Array:
     valid = noisy.trend.valid[clean.trend.valid]
     wrong = (np.abs(noisy.trend.frequency_hz - clean.trend.frequency_hz) > 1)[clean.trend.valid]
     found, off_hz = noisy.summary.atrial_signal, abs(noisy.summary.frequency_hz - clean.summary.frequency_hz)
-    return np.array([len(valid), valid.sum(), wrong.sum(), (valid & wrong).sum(), found, found and off_hz > 1])
+    misleading = found and off_hz > 1
+    seconds = len(valid), valid.sum(), wrong.sum(), (valid & wrong).sum()
+    return np.array([*seconds, found, misleading, misleading and not noisy.summary.warnings])
 
 
 CHECKS: dict[str, Callable[[Path], None]] = {

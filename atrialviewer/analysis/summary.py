@@ -17,6 +17,7 @@ ENOUGH_VALID_S, ENOUGH_VALID_FRACTION = 10, 0.25  # either makes a finding
 PAPER_WINDOWS = 20
 _QRS_SAMPLES = np.arange(-3, 4)  # +-60 ms
 _HIGH_RESIDUE = 2.0
+_FAINT_CONCENTRATION = 0.47
 _TWO_TO_ONE_RR_S = (0.3, 0.5)
 
 
@@ -107,6 +108,8 @@ def _warnings(analysis: "Analysis", summary: Summary, lasts_s: Array, rr_s: Arra
         yield "In a regular tachycardia, flutter waves at 2:1 can hide in the QRS and T waves: flutter is not ruled out."
     if summary.rhythm == "flutter" and _steady_share(rr_s, *_TWO_TO_ONE_RR_S) > 0.5:
         yield "At 2:1 conduction the flutter waves overlap the T waves, so their amplitude and shape are uncertain."
+    if summary.atrial_signal and median(trend.concentration[trend.valid & (lasts_s > 0)]) < _FAINT_CONCENTRATION:
+        yield "The atrial peak barely stands out from the noise, so the rate may be off by 60/min or more."
     if summary.valid_s and summary.ventricular_residue > _HIGH_RESIDUE:
         yield "Much of the QRS is left in the atrial signal, so amplitude and shape may be wrong."
     if summary.valid_s and not parameters.profile.two_pass and analysis.end_s - analysis.start_s < 30:

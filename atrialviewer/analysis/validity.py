@@ -30,7 +30,9 @@ def reliability(
 def judged(frames: Frames, reliable: Array, ridges: Ridges, atrial: Array, parameters: ValidityParameters) -> Array:
     """(frames, leads) of reasons. `atrial` marks the frames whose rhythm is fibrillation or flutter."""
     usual_uv = np.column_stack([ndimage.median_filter(x, frames.count_of(60), mode="reflect") for x in ridges.rms_uv.T])
-    clear = ndimage.uniform_filter1d(ridges.clarity, frames.count_of(5), axis=0) >= parameters.min_concentration
+    # Noise throws up a peak for a few seconds at a time; f-waves keep theirs.
+    lasting = [ndimage.uniform_filter1d(ridges.clarity, frames.count_of(length_s), axis=0) for length_s in (5, 21)]
+    clear = np.mean(lasting, axis=0) >= parameters.min_concentration
     burst = (ridges.rms_uv > parameters.noise_ratio * usual_uv) & (ridges.concentration < _PLAIN_PEAK)
     rules = (
         ((reliable != Reason.VALID) & (reliable != Reason.RARE_BEAT), reliable),

@@ -91,7 +91,7 @@ class ValidityParameters:
         limits=(1, 10), symbol="κ", used_with=("validity.method", "snr"),
     )
     min_concentration: float = declare(
-        0.38, "Peak concentration", "The share of the atrial band's power that must lie on the tracked peak.",
+        0.39, "Peak concentration", "The share of the atrial band's power that must lie on the tracked peak.",
         limits=(0.05, 0.9), used_with=_FULL,
     )
     noise_ratio: float = declare(
