@@ -36,6 +36,10 @@ class Derived(QObject, Generic[T]):
         self._after_painting.timeout.connect(self._start)
         workspace.document.recording_changed.connect(self.forget)
 
+    @property
+    def pending(self) -> bool:
+        return self._work is not None or self._job.busy
+
     def get(self, basis: object, detail: object, work: Callable[[Progress], T]) -> T | None:
         """The newest value there is; `work` is started if that is not of this basis and detail.
 

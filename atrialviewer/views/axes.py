@@ -30,7 +30,7 @@ def linear_ticks(low: float, high: float, most: float) -> Ticks:
 
 def log_ticks(low: float, high: float, most: float) -> Ticks:
     """For an axis whose coordinate is log10 of the value."""
-    for digits in ((1, 1.5, 2, 3, 4, 5, 6, 8), (1, 2, 3, 4, 6), (1, 2, 5), (1, 3), (1,)):
+    for digits in ((1, 1.5, 2, 3, 4, 5, 6, 8), (1, 2, 3, 4, 6), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):
         values = [digit * 10.0**power for power in range(math.floor(low), math.ceil(high) + 1) for digit in digits]
         ticks = [(math.log10(value), number(value)) for value in values if low <= math.log10(value) <= high]
         if len(ticks) <= most:
@@ -75,13 +75,17 @@ def labels_across(axis: Axis, limits: tuple[float, float], area: QRectF, line_px
     name = axis.label_within(width / 5, measure)
     own = Label(name, left + width - measure(name), top, left + width)
     widest = max((measure(text) for _, text in axis.ticks(low, high, 3)), default=0)
-    for pitch in (widest + 2.4 * line_px, widest + 8, widest / 2 + 4):  # one number alone gives no scale
+    for pitch in (
+        widest + min(1.6 * widest, 2.4 * line_px),
+        widest + 12,
+        widest / 2 + 6,
+    ):  # one number alone gives no scale
         labels, free_from = [own], 0.0
         for value, text in axis.ticks(low, high, width / pitch):
             x, half = round(left + (value - low) / (high - low) * width), measure(text) / 2
             if free_from <= x - half and x + half <= own.left_px + (-6 if name else 6):
                 labels.append(Label(text, x - half, top, x))
-                free_from = x + half + 6
+                free_from = x + half + (10 if name else 6)
         if len(labels) > 2:
             break
     return labels

@@ -12,7 +12,7 @@ from functools import cache, lru_cache
 from typing import Any, Protocol, TypeVar
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
+from PySide6.QtGui import QColor, QFontMetricsF, QGuiApplication, QPainter, QPen
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from atrialviewer.views import theme
@@ -24,8 +24,9 @@ SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle
 
 
 def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = SOLID) -> QPen:
-    """A pen wider than 1 is ten times slower: keep it for short curves."""
-    return QPen(_pen(colour if isinstance(colour, str) else colour.name(QColor.NameFormat.HexArgb), width, style))
+    """A pen wider than 1 is ten times slower: keep it for short curves. Only those grow with the screen's density."""
+    name = colour if isinstance(colour, str) else colour.name(QColor.NameFormat.HexArgb)
+    return QPen(_pen(name, width * QGuiApplication.primaryScreen().devicePixelRatio() if width > 1 else width, style))
 
 
 @cache

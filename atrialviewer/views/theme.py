@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
 
 NAMES = ("system", "light", "dark")
+_BUTTON_SIZES_PX = (16, 20)
 
 
 @dataclass(frozen=True)
@@ -161,6 +162,8 @@ def icon(name: str) -> QIcon:
     for folder in (package / "icons", package.parent / "icons"):  # installed, or in a checkout
         if (path := folder / f"{name}.svg").is_file():
             result = QIcon(str(path))
-            result.addPixmap(_faded(result.pixmap(48)), QIcon.Mode.Disabled)  # Qt's own grey is bright on a dark bar
+            # Qt's own grey is bright on a dark bar, and it takes ours only in the exact size.
+            for size_px in _BUTTON_SIZES_PX:
+                result.addPixmap(_faded(result.pixmap(size_px)), QIcon.Mode.Disabled)
             return result
     raise FileNotFoundError(f"The icon {name}.svg is not in {package / 'icons'}. Reinstall atrialviewer.")

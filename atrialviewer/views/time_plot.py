@@ -19,6 +19,30 @@ from atrialviewer.views.plotting import Plot, pen
 MOST_LABELLED_STRETCHES = 60
 
 
+class Shade:
+    """Covers the time that is not valid. It is a plot's first item: over what `paint_under` drew, under the lines."""
+
+    def __init__(self) -> None:
+        self.bands: list[tuple[QRectF, str]] = []  # as last painted, with their reasons
+
+    def paint(self, plot: Plot, painter: QPainter) -> None:
+        assert isinstance(plot, TimePlot)
+        analysis, colour, self.bands = plot.analyser.analysis, theme.current().rule, []
+        if analysis is None or not plot.veil:
+            return
+        invalid = invalid_stretches(analysis.trend, analysis.start_s, analysis.end_s)
+        visible = invalid.within(*plot.x_range)
+        outside = (0, analysis.start_s), (analysis.end_s, plot.timeline.duration_s)
+        shaded = [(start_s, end_s, "not analysed yet") for start_s, end_s in outside if start_s < end_s]
+        if len(visible) > MOST_LABELLED_STRETCHES:
+            plot.paint_columns(painter, plot.area, colour, plot.veil * invalid.coverage(plot.column_edges_s()))
+        else:
+            shaded += zip(visible.start_s, visible.end_s, (Reason(kind).text for kind in visible.kind), strict=True)
+        self.bands = [(plot.band(start_s, end_s), reason) for start_s, end_s, reason in shaded]
+        for band, _ in self.bands:
+            painter.fillRect(band, theme.translucent(colour, plot.veil))
+
+
 class TimePlot(Plot):
     """Is redrawn when the recording, the analysis or the span changes.
 
@@ -30,6 +54,7 @@ class TimePlot(Plot):
         self.document, self.timeline, self.analyser = workspace.document, workspace.timeline, workspace.analyser
         self.shows_time_axis = True
         self.veil = 0.55  # the opacity of the shade over time that is not valid; 0 for none
+        self.shade = self.add(Shade())
         self._pressed_s: float | None = None
         self.document.recording_changed.connect(self.invalidate)
         self.analyser.analysis_changed.connect(self.invalidate)
@@ -57,13 +82,12 @@ class TimePlot(Plot):
     def paint_over(self, painter: QPainter) -> None:
         painter.setClipRect(self.area)
         colours = theme.current()
-        reasons = self.paint_validity(painter) if self.veil else []
         if self.timeline.selection_s:
             painter.fillRect(self.band(*self.timeline.selection_s), theme.translucent(colours.accent, 0.14))
         x = round(self.x_px(self.timeline.cursor_s))
         painter.setPen(pen(colours.cursor))
         painter.drawLine(QLineF(x, self.area.top(), x, self.area.bottom()))
-        self.paint_reasons(painter, reasons)
+        self.paint_reasons(painter, self.shade.bands)
 
     def band(self, start_s: float, end_s: float) -> QRectF:
         """The part of the plot between two times."""
@@ -78,24 +102,6 @@ class TimePlot(Plot):
         pixels = np.empty((len(opacity), 4), np.uint8)
         pixels[:, :3], pixels[:, 3] = QColor(colour).getRgb()[:3], 255 * opacity  # type: ignore[index]
         painter.drawImage(rect, QImage(pixels.data, len(opacity), 1, QImage.Format.Format_RGBA8888))
-
-    def paint_validity(self, painter: QPainter) -> list[tuple[QRectF, str]]:
-        """Shade the time that is not valid. Gives the bands with their reasons, to be written on top of all else."""
-        analysis, colours = self.analyser.analysis, theme.current()
-        if analysis is None:
-            return []
-        invalid = invalid_stretches(analysis.trend, analysis.start_s, analysis.end_s)
-        visible = invalid.within(*self.x_range)
-        outside = (0, analysis.start_s), (analysis.end_s, self.timeline.duration_s)
-        shaded = [(start_s, end_s, "not analysed yet") for start_s, end_s in outside if start_s < end_s]
-        if len(visible) > MOST_LABELLED_STRETCHES:
-            self.paint_columns(painter, self.area, colours.rule, self.veil * invalid.coverage(self.column_edges_s()))
-        else:
-            shaded += zip(visible.start_s, visible.end_s, (Reason(kind).text for kind in visible.kind), strict=True)
-        bands = [(self.band(start_s, end_s), reason) for start_s, end_s, reason in shaded]
-        for band, _ in bands:
-            painter.fillRect(band, theme.translucent(colours.rule, self.veil))
-        return bands
 
     def paint_reasons(self, painter: QPainter, bands: list[tuple[QRectF, str]]) -> None:
         for band, reason in bands:

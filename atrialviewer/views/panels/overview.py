@@ -1,7 +1,7 @@
 """The whole recording in a strip: episodes, frequency, validity, and the visible span."""
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPixmap, QWheelEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPixmap, QWheelEvent
 
 from atrialviewer.analysis.tables import Reason
 from atrialviewer.model import trends
@@ -69,8 +69,9 @@ class OverviewPanel(TimePlot):
 
     def paint_over(self, painter: QPainter) -> None:
         colours = theme.current()
-        bands = self.paint_validity(painter) if self.analyser.analysis else [(self.area, self.analyser.absence)]
+        bands = self.shade.bands if self.analyser.analysis else [(self.area, self.analyser.absence)]
         self.paint_reasons(painter, [(band.translated(0, RIBBON_PX), reason) for band, reason in bands])
+        painter.fillRect(0, 0, self.width(), 1, QColor(colours.rule))
         ribbon = QRectF(self.area.left(), self.area.top(), self.area.width(), RIBBON_PX)
         for rhythm, stretches in self.episodes.items():
             # Any part of a pixel fills it, so that a few seconds still show in a week.
@@ -92,7 +93,8 @@ class OverviewPanel(TimePlot):
         span = self.band(*self.timeline.span_s)
         growth_px = max(2 - span.width() / 2, 0)
         span.adjust(-growth_px, 0, growth_px, 0)
-        painter.fillRect(span, theme.translucent(colours.accent, 0.1))
+        if self.timeline.width_s < self.timeline.duration_s:
+            painter.fillRect(span, theme.translucent(colours.accent, 0.1))
         painter.setPen(pen(colours.cursor, 2))
         painter.drawRect(span)
 

@@ -11,7 +11,7 @@ from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, log_ticks
 from atrialviewer.views.items import Line, paint_dots
-from atrialviewer.views.plotting import DOTTED, SOLID, Key, Plot, pen
+from atrialviewer.views.plotting import DASHED, Key, Plot, pen
 
 
 class ProfilePanel(Plot):
@@ -50,8 +50,8 @@ class ProfilePanel(Plot):
         self.set_message("")
         profile = self.profile = analysis.profile_at(self.timeline.cursor_s)
         log_hz = np.log10(profile.frequency_hz)
-        self._keys = [Key("profile", colours.atrial, SOLID if profile.valid else DOTTED)]
-        self.curve.set_key_points(log_hz, profile.magnitude, self._keys[0], 2 if profile.valid else 1)
+        self._keys = [Key("profile", colours.atrial) if profile.valid else Key("not valid", colours.ghost, DASHED)]
+        self.curve.set_key_points(log_hz, profile.magnitude, self._keys[0], 2 if profile.valid else 1.5)
         if profile.valid and len(profile.line_magnitude):
             self._keys.append(Key("line model", colours.model))
         if profile.valid:

@@ -1,0 +1,120 @@
+"""Compare, Beats, Leads and Sweep: what they compute beside the analysis equals what Python gives."""
+
+import threading
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+
+import atrialviewer as av
+from atrialviewer.analysis.parameters import DECLARATIONS
+from atrialviewer.model.derived import Derived
+from atrialviewer.model.lead_table import COLUMNS
+from atrialviewer.model.sweep import sweepable, values_for
+from atrialviewer.views.panels.beats import BeatsPanel
+from atrialviewer.views.panels.compare import ComparePanel
+from atrialviewer.views.panels.leads import LeadsPanel
+from atrialviewer.views.panels.sweep import SweepPanel
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def test_a_derived_value_is_of_the_newest_basis_and_of_the_open_recording(workspace, settle, qtbot, fibrillation):
+    derived, arrived, started, release = Derived(workspace, workspace), [], threading.Event(), threading.Event()
+    derived.changed.connect(lambda: arrived.append(derived.value))
+    derived.get("old", 0, lambda _: started.set() or (release.wait(60) and "old"))
+    qtbot.waitUntil(started.is_set, timeout=60_000)
+    derived.get("new", 0, lambda _: "new")
+    release.set()
+    settle(workspace)
+    assert set(arrived) - {None} == {"new"}
+    workspace.document.open(fibrillation)
+    assert derived.value is None
+
+
+def test_compare_gives_the_figures_of_the_visible_span_on_one_scale(workspace, show, draw):
+    recording = av.simulate("bessel", duration_s=400)
+    panel = show(ComparePanel, recording, {"cancellation.method": "none"})
+    workspace.timeline.set_span(100, 110)
+    for plot in draw(panel).plots:
+        expected = workspace.analyser.analysis.distribution(plot.kind, 100, 110)
+        figures = expected.resolution_hz, expected.rms_error_hz(recording.truth.frequency_hz)
+        assert [float(text.split()[1]) for text in plot.figures] == pytest.approx(figures, abs=0.015)
+        assert np.ptp(plot.compared.distribution.time_s) < 25
+    assert len({plot.compared.top for plot in panel.plots}) == 1
+    bessel, _, stft = (plot.compared.level for plot in panel.plots)
+    assert bessel.min() < 0 <= stft.min()
+    workspace.timeline.set_span(0, 400)
+    assert {plot.message for plot in draw(panel).plots} == {"Zoom in to 5 min or less."}
+
+
+def test_beats_shows_each_class_and_both_methods(workspace, show, draw, fibrillation):
+    panel = show(BeatsPanel, fibrillation, {"lead": "V1"})
+    analysis, v1 = workspace.analyser.analysis, fibrillation.leads.index("V1")
+    assert len(panel.templates.plots) == len(analysis.classes)
+    np.testing.assert_array_equal(panel.templates.plots[0].template.y, analysis.classes[0].template_mv[:, v1])
+    rr_ms = panel.intervals.line.y
+    np.testing.assert_allclose(rr_ms, 1000 * np.diff(fibrillation.truth.beat_time_s)[: len(rr_ms)], atol=30)
+
+    panel.other_residual.methods.setCurrentText("spatiotemporal")
+    draw(panel)
+    other = av.analyze(fibrillation, analysis.parameters.with_values({"cancellation.method": "spatiotemporal"}))
+    for plot, source in ((panel.residual, analysis), (panel.other_residual, other)):
+        np.testing.assert_allclose(plot.residual.value[1][1], 1000 * source.residual.samples()[:, v1], atol=0.01)
+    assert panel.residual.y_range == panel.other_residual.y_range
+    matrix = next(group.matrix for group in other.alignments if "V1" in group.leads)
+    drawn = np.array([line.y for line in panel.alignment.lines]).T
+    np.testing.assert_allclose(drawn, matrix.reshape(len(matrix), -1)[: len(drawn)], atol=1e-6)
+    assert workspace.analyser.analysis is analysis
+
+
+def cells(panel, lead):
+    row = panel.table.leads.index(lead)
+    return {column.field: panel.table.index(row, index).data() for index, column in enumerate(COLUMNS)}
+
+
+def test_the_lead_table_has_the_features_and_a_click_picks_the_lead(workspace, qtbot, show, draw, fibrillation):
+    panel = show(LeadsPanel, fibrillation, {"lead": "V1"})
+    features = workspace.analyser.analysis.adaptive_features["II"]
+    true_hz = np.median(fibrillation.truth.frequency_hz(np.arange(30.0)))
+    assert float(cells(panel, "II")["frequency_hz"]) == pytest.approx(true_hz, abs=0.2)
+    assert {name: float(cells(panel, "II")[name]) for name in vars(features)} == pytest.approx(vars(features), abs=0.05)
+    panel.scrollToTop()
+    qtbot.mouseClick(panel.viewport(), LEFT, pos=panel.visualRect(panel.table.index(1, 3)).center())
+    assert draw(panel).currentIndex().row() == 1
+    assert workspace.analyser.analysis.lead == "II"
+
+
+def test_the_lead_table_gives_no_atrial_figures_in_sinus_rhythm(show):
+    panel = show(LeadsPanel, av.simulate("sinus", duration_s=10, fs=250))
+    assert {cells(panel, "V1")[column.field] for column in COLUMNS if column.is_finding} == {"–"}
+
+
+@pytest.mark.parametrize("preset", ["default", "paper"])
+def test_every_value_offered_for_a_sweep_is_allowed(preset):
+    for key in sweepable(av.Parameters.preset(preset)):
+        values = values_for(key, *(DECLARATIONS[key].limits or (0, 0)), 9)
+        assert len(values) > 1
+        assert [DECLARATIONS[key].checked(key, value) for value in values] == values
+
+
+def test_a_sweep_equals_separate_analyses_and_a_click_takes_a_value(workspace, qtbot, show, draw, fibrillation):
+    panel = show(SweepPanel, fibrillation, {"lead": "V1"})
+    panel.count.setValue(3)
+    qtbot.mouseClick(panel.run, LEFT)
+    snr = draw(panel).plots[-1]
+    parameters = [workspace.document.parameters.with_values({"profile.beta": beta}) for beta in (0.005, 0.05, 0.5)]
+    np.testing.assert_allclose(snr.line.y, [av.analyze(fibrillation, each).summary.snr for each in parameters])
+    qtbot.mouseClick(snr.viewport(), LEFT, pos=QPoint(round(snr.x_px(snr.place_of(0.5))), round(snr.area.center().y())))
+    assert workspace.document.parameters.profile.beta == 0.5
+    assert not draw(panel).plots[-1].stale
+    workspace.document.set_values({"tracking.drift_hz": 1})
+    assert draw(panel).plots[-1].stale
+    assert "Run it again" in panel.status.text()
+
+
+def test_a_sweep_that_cannot_run_says_why(workspace, show, draw, fibrillation):
+    panel = show(SweepPanel, fibrillation)
+    workspace.timeline.select((4, 5))
+    panel.run.click()
+    assert "too short" in draw(panel).plots[0].message

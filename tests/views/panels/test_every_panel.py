@@ -1,0 +1,69 @@
+"""What holds for all panels, on good and on bad recordings."""
+
+import numpy as np
+import pytest
+
+import atrialviewer as av
+from atrialviewer.model import jobs
+from atrialviewer.views.panels import PANELS
+from atrialviewer.views.plotting import Plot
+
+
+def plots_of(panels):
+    return [plot for panel in panels for plot in [panel, *panel.findChildren(Plot)] if isinstance(plot, Plot)]
+
+
+def with_gap():
+    whole = av.simulate("af", duration_s=20, fs=250)
+    millivolts = whole.samples()[:, 6:8]
+    millivolts[500:2000] = np.nan
+    return av.Recording.from_array(millivolts, 250, ["V1", "V2"])
+
+
+AWKWARD = {
+    "flat": lambda: av.Recording.from_array(np.zeros(2500), 250, "II"),
+    "all missing": lambda: av.Recording.from_array(np.full(2500, np.nan), 250, "II"),
+    "too short": lambda: av.Recording.from_array(np.ones(250), 250, "II"),
+    "one spectrum": lambda: av.Recording.from_array(
+        av.simulate(duration_s=10, fs=250).samples(0, 760)[:, 6], 250, "V1"
+    ),
+    "gap": with_gap,
+    "no beats": lambda: av.simulate("bessel", duration_s=20),
+}
+
+
+def test_with_nothing_open_every_plot_says_so(show):
+    assert {plot.message for plot in plots_of(show(entry.build) for entry in PANELS)} == {"No recording is open."}
+
+
+@pytest.mark.parametrize("kind", AWKWARD)
+def test_every_plot_has_units_or_a_reason_at_any_zoom(workspace, show, draw, kind):
+    workspace.document.open(AWKWARD[kind]())
+    panels = [show(entry.build) for entry in PANELS]
+    workspace.analyser.pin()
+    for span_s in (0, 0.5), (3, 5), (0, 1000):
+        workspace.timeline.set_span(*span_s)
+        for plot in plots_of([draw(panel) for panel in panels]):
+            assert plot.message not in ("Computing…", "Analysing…")
+            assert plot.message or all(axis.unit for axis in (plot.x_axis, plot.y_axis) if axis)
+
+
+def test_hidden_panels_compute_nothing(workspace, qtbot, settle, fibrillation):
+    panels, started = [entry.build(workspace) for entry in PANELS], []
+    for panel in panels:
+        qtbot.addWidget(panel)
+        for job in panel.findChildren(jobs.Job):
+            job.busy_changed.connect(started.append)
+    workspace.document.open(fibrillation)
+    settle(workspace)
+    workspace.timeline.scroll(7)
+    settle(workspace)
+    assert workspace.analyser.analysis is not None
+    assert not started
+
+
+@pytest.mark.parametrize("name", ["resting/A0017", "aftdb/n02"])
+def test_real_fibrillation_fills_every_plot(workspace, show, data, name):
+    workspace.document.open(av.read(data / f"{name}.hea"))
+    plots = plots_of(show(entry.build) for entry in PANELS if entry.name != "sweep")
+    assert [plot.title for plot in plots if plot.message] == []
