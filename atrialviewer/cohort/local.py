@@ -16,7 +16,6 @@ from atrialviewer.cohort.task import WORKER_DIED, Task
 # The rows that are newly done, by their task's index. It comes a few times a second even if empty, to allow a cancel.
 Results = Generator[dict[int, Row], None, None]
 POLL_S = 0.2
-WORKER_FLAG = "--batch-worker"  # makes the stand-alone application, which has no `python -m`, a worker
 
 
 def run_locally(tasks: list[Task], workers: int | None) -> Results:
@@ -92,7 +91,7 @@ class _Worker:
 def _start_process() -> "subprocess.Popen[bytes]":
     environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
     if getattr(sys, "frozen", False):
-        arguments = [WORKER_FLAG]
+        arguments = ["--batch-worker"]  # the stand-alone application has no -m: see packaging/launcher.py
     else:
         arguments = ["-P", "-m", "atrialviewer.cohort.worker"]
         environment["PYTHONPATH"] = os.pathsep.join(sys.path)  # the same code as here, however that was found
