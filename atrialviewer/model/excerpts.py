@@ -76,6 +76,12 @@ def baseline_filtered(recording: Recording, parameters: "FilterParameters") -> R
     return filtered(recording, parameters)
 
 
+def residual_source(analysis: "Analysis") -> object:
+    """What the residual and the beats depend on. The parameters of later stages leave them as they are."""
+    stages = analysis.parameters
+    return stages.filter, stages.beats, stages.cancellation, analysis.edits, analysis.start_s, analysis.end_s
+
+
 def residual_range_mv(analysis: "Analysis") -> float:
     """A round half-height that holds the analysed lead's residual, and stays as the user scrolls."""
     sizes = np.abs(analysis.lead_mv[:: 1 + len(analysis.lead_mv) // 10_000])

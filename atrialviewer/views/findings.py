@@ -151,7 +151,7 @@ class FindingsPanel(QScrollArea):
             return f"Selection, {start} to {end} (Esc clears it)"
         if analysis and not analysis.complete:
             done = duration_text(analysis.end_s - analysis.start_s)
-            return f"Provisional: only {done} of the {kind}’s {duration_text(recording.duration_s)}"
+            return f"Provisional: only {done} of {duration_text(recording.duration_s)} analysed"
         return f"Whole {kind}"
 
     def _show(self, assessment: Assessment) -> None:
@@ -177,6 +177,7 @@ class FindingsPanel(QScrollArea):
             figures.show_rows(its_rows)
         self._content.setEnabled(True)
         self.scope.setText(self._scope())
+        self.scope.setFont(theme.small_font(bold=self._analyser.provisional or bool(self._timeline.selection_s)))
         if self._analyser.stale:
             self._patience.start()
 

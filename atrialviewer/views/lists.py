@@ -56,7 +56,9 @@ class EntryList(QTreeView):
         self.setModel(self.table)
         self.header().setResizeContentsPrecision(20)
         self.header().setMinimumSectionSize(20)
+        self.header().setDefaultSectionSize(20)  # the last column takes what is left
         self.absence = ""
+        self._measured = False
         self.clicked.connect(self._choose)
 
     def show_entries(self, entries: Sequence[Any], absence: str) -> None:
@@ -64,8 +66,7 @@ class EntryList(QTreeView):
         self.table.entries, self.absence = entries, absence
         self.table.endResetModel()
         self.setHeaderHidden(not entries or len(self.table.columns) == 1)
-        for column in range(len(self.table.columns) - 1):
-            self.resizeColumnToContents(column)
+        self._measured = False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         before = self.currentIndex().row()
@@ -74,12 +75,19 @@ class EntryList(QTreeView):
             self._choose(self.currentIndex())
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        if not self._measured:  # only now, as the list may lie behind another tab
+            self._measured = True
+            for column in range(len(self.table.columns) - 1):
+                self.header().resizeSection(column, self._width_of(column))
         super().paintEvent(event)
         if not self.table.entries:
             with QPainter(self.viewport()) as painter:
                 painter.setPen(QColor(theme.current().muted))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.viewport().rect().adjusted(10, 0, -10, 0), flags, self.absence)
+
+    def _width_of(self, column: int) -> int:
+        return max(self.sizeHintForColumn(column), self.header().sectionSizeHint(column)) + 6
 
     def _choose(self, index: QModelIndex) -> None:
         if index.isValid():

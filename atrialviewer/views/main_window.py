@@ -48,6 +48,8 @@ class MainWindow(QMainWindow):
         self.theme_name = "system"
         self.cohort: CohortWindow | None = None
         self._may_close = False
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._show_state)
 
         self.files: FileCommands = FileCommands(workspace, self)
         self.centre: Centre = Centre(workspace)
@@ -152,12 +154,15 @@ class MainWindow(QMainWindow):
             self.paper.changed,
             self.paper.tool_changed,
         ):
-            signal.connect(self._show_state)
+            signal.connect(self._show_state_soon)
         library.browsing.connect(self.docks["Recordings"].show)
         library.opened.connect(self._show_opened)
         self.recordings.chosen.connect(self._open_chosen)
         self.timeline.playing_changed.connect(self._show_playing)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
+
+    def _show_state_soon(self) -> None:
+        self._soon.start()  # once for all the signals that one change sets off
 
     def _show_state(self) -> None:
         recording, sessions, steps = self.document.recording, self.workspace.sessions, self.document.undo_stack

@@ -153,7 +153,7 @@ def test_opening_and_closing_in_mid_analysis_shows_nothing_of_the_earlier_record
     for interrupt in (lambda: user.open(folder / "2-sinus.hea"), window.close):
         library.open(Request(None, {"duration_s": 7200, "fs": 125}))
         qtbot.waitUntil(lambda: analyser.provisional, timeout=120_000)
-        assert analyser.busy
+        assert analyser.busy and window.findings.scope.text().startswith("Provisional")
         interrupt()
         user.wait()
         assert not analyser.provisional

@@ -14,7 +14,7 @@ def test_a_fast_drag_ends_with_the_last_values_result_and_reruns_no_earlier_stag
     window.findings.more.setChecked(True)
     analyser, row, stale_arrivals = window.analyser, window.parameters.reveal("profile.beta"), []
     analyser.analysis_changed.connect(lambda: stale_arrivals.append(analyser.stale))
-    runs = analyser.pipeline().runs.copy()
+    runs, residual = analyser.pipeline().runs.copy(), window.centre.residual._present.excerpt
     user.slide(row.slider, [*np.linspace(0.5, 0, 30), *np.linspace(0, 1, 60)])
     user.wait()
 
@@ -25,7 +25,7 @@ def test_a_fast_drag_ends_with_the_last_values_result_and_reruns_no_earlier_stag
     assert stale_arrivals and not any(stale_arrivals) and not any(veil.isVisible() for veil in window.centre.veils)
     rerun = set(analyser.pipeline().runs - runs)
     assert "profile" in rerun and not rerun & {"filter", "beats", "classes", "cancellation", "spectrogram"}
-    assert window.document.undo_stack.count() == 1
+    assert window.centre.residual._present.excerpt is residual and window.document.undo_stack.count() == 1
 
 
 def test_results_keep_coming_while_the_hand_never_rests(user, window, folder, qtbot):
@@ -42,12 +42,25 @@ def test_results_keep_coming_while_the_hand_never_rests(user, window, folder, qt
     assert len(arrivals) >= 3
 
 
+@pytest.mark.parametrize("change", [{"filter.highpass_hz": 2}, {"cancellation.method": "none"}, {"lead": "aVL"}])
+def test_the_residual_on_screen_is_that_of_the_present_parameters(user, window, folder, change):
+    user.open(folder / "2-sinus.hea")
+    window.document.set_values(change)
+    user.wait()
+    panel, expected = window.centre.residual, av.analyze(window.document.recording, window.document.parameters)
+    at = user.point(panel, 3.0)
+    sample_mv = expected.residual.samples()[
+        round(250 * panel.x_at(at.x())), expected.recording.leads.index(expected.lead)
+    ]
+    assert panel.value_at(at.toPointF()) == (f"{expected.lead} residual", pytest.approx(sample_mv))
+
+
 def test_a_slow_replacement_is_announced_over_the_old_result(user, window, folder, qtbot, monkeypatch):
     user.open(folder / "1-af.hea")
     monkeypatch.setattr(window.analyser._job, "start", lambda work: None)  # it never comes
     window.document.set_values({"profile.beta": 0.2})
-    assert not window.commands["report"].isEnabled()
     qtbot.waitUntil(lambda: all(veil.isVisible() for veil in window.centre.veils))
+    assert not window.commands["report"].isEnabled()
     qtbot.waitUntil(lambda: window.findings.scope.text() == "Updating…" and not window.findings.headline.isEnabled())
     user.press("Ctrl+Z")
     assert window.findings.headline.isEnabled() and not any(veil.isVisible() for veil in window.centre.veils)

@@ -27,6 +27,7 @@ class User:
         self.wait()
 
     def press(self, keys):
+        QApplication.processEvents()
         if QApplication.activeWindow() is not self.window:
             self.window.activateWindow()
             self.qtbot.waitUntil(self.window.isActiveWindow)

@@ -2,12 +2,18 @@
 
 import math
 from functools import partial
-from typing import Any
 
-from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPolygonF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPolygonF, QResizeEvent, QShowEvent
 
-from atrialviewer.model.excerpts import Excerpt, Feed, baseline_filtered, read_excerpt, residual_range_mv
+from atrialviewer.model.excerpts import (
+    Excerpt,
+    Feed,
+    baseline_filtered,
+    read_excerpt,
+    residual_range_mv,
+    residual_source,
+)
 from atrialviewer.model.lead_layout import Cell, arrange
 from atrialviewer.model.paper import CHOICES
 from atrialviewer.model.workspace import Workspace
@@ -33,7 +39,10 @@ class EcgPanel(Sheet):
         for feed in (self._filtered, self._residual):
             feed.changed.connect(self.invalidate)
             self.document.recording_changed.connect(feed.forget)
-        self.document.parameters_changed.connect(self.invalidate)
+        self._basis: object = None
+        self.analyser.analysis_changed.disconnect(self.invalidate)
+        self.analyser.analysis_changed.connect(self._invalidate_if_concerned)
+        self.document.parameters_changed.connect(self._invalidate_if_concerned)
         self.document.edits_changed.connect(self.repaint_later)
         self.document.notes_changed.connect(self.repaint_later)
         self.paper.changed.connect(self._tell_width)
@@ -100,7 +109,7 @@ class EcgPanel(Sheet):
         if style.signal == "residual" and not style.residual_gain_mm_mv:
             room_mm_mv = self._row_px / 2 / self.px_per_mm / residual_range_mv(analysis)
             gain_mm_mv = max(gain for gain in CHOICES["residual_gain_mm_mv"] if gain <= max(room_mm_mv, 10))
-        excerpt = self._residual.get(analysis, lambda: analysis.residual, self.x_range, self.step_s)
+        excerpt = self._residual.get(residual_source(analysis), lambda: analysis.residual, self.x_range, self.step_s)
         if excerpt:
             self._draw(recording, excerpt, colour, gain_mm_mv * self.px_per_mm, centred=False)
         if style.signal == "residual":
@@ -177,20 +186,22 @@ class EcgPanel(Sheet):
         marks.paint_annotations(self, painter)
         super().paint_over(painter)
 
-    def resizeEvent(self, event: Any) -> None:
+    def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        if hasattr(self, "cells"):  # the base class calls this while it is built
-            self._tell_width()
+        self._tell_width()
 
-    def event(self, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.ScreenChangeInternal:
-            self._tell_width()
-        return super().event(event)
+    def showEvent(self, event: QShowEvent) -> None:
+        self.window().windowHandle().screenChanged.connect(self._tell_width, Qt.ConnectionType.UniqueConnection)
+        self._tell_width()
 
     def _tell_width(self) -> None:
-        if self.isVisible() or self.window().isVisible():
+        if self.isVisible():
             self.paper.set_width_mm(self.area.width() / self.px_per_mm)
 
-    def showEvent(self, event: QEvent) -> None:
-        super().showEvent(event)
-        self._tell_width()
+    def _invalidate_if_concerned(self) -> None:
+        """This is the dearest panel to paint, and most sliders change nothing in it."""
+        analysis = self.analyser.analysis
+        basis = self.document.parameters.filter, analysis and (analysis.lead, residual_source(analysis))
+        if basis != self._basis:
+            self._basis = basis
+            self.invalidate()

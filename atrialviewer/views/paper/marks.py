@@ -37,7 +37,7 @@ def paint_beats(sheet: Sheet, painter: QPainter) -> None:
         if label and not 0 < room_px < 20:
             painter.drawText(lane.adjusted(x + 5, 0, x + 40, 0), Qt.AlignmentFlag.AlignVCenter, label)
         interval = f"{1000 * (beats.time_s[index + 1] - time_s):.0f}" if room_px else ""
-        needed_px = sheet.metrics.horizontalAdvance(interval) + 12 + 2 * sheet.metrics.horizontalAdvance(label)
+        needed_px = sheet.text_px(interval) + 12 + 2 * sheet.text_px(label)
         if room_px > needed_px and x + (room_px + needed_px) / 2 < sheet.area.right():
             painter.setPen(QColor(colours.muted))
             painter.drawText(lane.adjusted(x, 0, x + room_px, 0), Qt.AlignmentFlag.AlignCenter, interval)
@@ -74,7 +74,7 @@ def paint_annotations(sheet: Sheet, painter: QPainter) -> None:
             continue
         x = round(sheet.x_px(time_s))
         text = sheet.metrics.elidedText(text, Qt.TextElideMode.ElideRight, LONGEST_TAG_PX)
-        width = round(sheet.metrics.horizontalAdvance(text)) + 6
+        width = round(sheet.text_px(text)) + 6
         left = max(min(x + 1 if pole_px else x - width // 2, round(area.right()) - width), round(area.left()))
         if pole_px:
             painter.setPen(pen(colour, style=DASHED))

@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QPainter
 
 from atrialviewer.model.derived import Derived
-from atrialviewer.model.excerpts import Feed, residual_range_mv
+from atrialviewer.model.excerpts import Feed, residual_range_mv, residual_source
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis
@@ -62,7 +62,7 @@ class ResidualPanel(Sheet):
         self.set_stale(self._present.late)
 
     def _draw(self, analysis: "Analysis", feed: Feed, colour: str | QColor) -> None:
-        if excerpt := feed.get(analysis, lambda: analysis.residual, self.x_range, self.step_s):
+        if excerpt := feed.get(residual_source(analysis), lambda: analysis.residual, self.x_range, self.step_s):
             line = excerpt.line(analysis.recording.leads.index(analysis.lead), *self.x_range)
             self.add_line(colour, *line, self.area.center().y(), self.px_per_mv)
 

@@ -139,7 +139,7 @@ def paint_calipers(sheet: "Sheet", painter: QPainter) -> None:
     painter.setPen(pen(colour, 2))
     painter.drawLine(QLineF(left, start.y(), right, start.y()))
     text = calipers.text(with_voltage=sheet.measures_voltage)
-    width = sheet.metrics.horizontalAdvance(text) + 10
+    width = sheet.text_px(text) + 10
     x = right + 6 if right + width < area.right() else max(left - width, area.left())
     y = min(max(start.y() - sheet.line_px - 4, area.top()), area.bottom() - sheet.line_px)
     for _ in range(2):  # two plates hide the trace behind the figures

@@ -1,6 +1,7 @@
 """One row of controls for one parameter, of the kind that its declaration calls for."""
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
@@ -33,7 +34,7 @@ class Row(QWidget):
         super().__init__()
         self.key, self.declaration, self.control = key, DECLARATIONS[key], control
         declared = self.declaration
-        self._preset_value = declared.default
+        self._shown: tuple[Value, Value] | None = None  # the value and the preset's
         self.name = label(f"{declared.label} {declared.symbol}".strip(), wrap=True)
         self.name.setBuddy(control)
         self.reset = QToolButton(autoRaise=True)
@@ -62,7 +63,9 @@ class Row(QWidget):
         control.installEventFilter(self)
 
     def show_value(self, value: Value, preset_value: Value) -> None:
-        self._preset_value = preset_value
+        if (value, preset_value) == self._shown:
+            return
+        self._shown = value, preset_value
         changed, font = value != preset_value, self.name.font()
         font.setBold(changed)
         self.name.setFont(font)
@@ -82,7 +85,8 @@ class Row(QWidget):
         return False
 
     def _reset(self) -> None:
-        self.edited.emit(self.key, self._preset_value)
+        if self._shown:
+            self.edited.emit(self.key, self._shown[1])
 
 
 class SwitchRow(Row):
@@ -133,13 +137,13 @@ class NumberRow(Row):
         self.adopt(self.slider)
 
     def set_control(self, value: Value) -> None:
+        number = float(value)
+        self.box.setSingleStep(_round_step(self.declaration, number))
         if self.slider.isSliderDown():  # the hand is ahead of the analysis
             return
-        number = float(value)
         self.box.setValue(number)
-        self.box.setSingleStep(_round_step(self.declaration, number))
         with QSignalBlocker(self.slider):
-            self.slider.setValue(min(range(len(self._stops)), key=lambda index: abs(self._stops[index] - number)))
+            self.slider.setValue(bisect_left(self._stops, number))
 
     def _slide(self, position: int) -> None:
         value = self._stops[position]
