@@ -6,6 +6,7 @@ Importing this module loads neither SciPy nor numba.
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +35,11 @@ class Distribution:
     frequency_hz: Array
     power: Array  # [time, frequency] in µV²/Hz; Cohen's class goes negative; NaN in gaps
     ridge_hz: Array  # each moment's maximum from 3 to 12 Hz
-    resolution_hz: float  # equation 13 of Kodituwakku et al., averaged over time
+
+    @cached_property
+    def resolution_hz(self) -> float:
+        """Equation 13 of Kodituwakku et al., averaged over time."""
+        return _finite_mean(distributions.resolution(self.power, self.frequency_hz, self.ridge_hz))
 
     def rms_error_hz(self, true_frequency_hz: Callable[[Array], Array]) -> float:
         """Their equation 12, over the moments that have both a ridge and a true frequency."""
@@ -81,8 +86,14 @@ def distribution(
     frequency_hz = distributions.frequency_axis(ATRIAL_FS)
     ridge_hz = distributions.ridge(power, frequency_hz)
     ridge_hz[distributions.is_flat(nearby)[at - first]] = np.nan
-    resolution_hz = _finite_mean(distributions.resolution(power, frequency_hz, ridge_hz))
-    return Distribution(kind, x_start_s + at / ATRIAL_FS, frequency_hz, power, ridge_hz, resolution_hz)
+    return Distribution(kind, x_start_s + at / ATRIAL_FS, frequency_hz, power, ridge_hz)
+
+
+def settings_of(kind: str, parameters: DistributionParameters) -> tuple[object, ...]:
+    """All that one kind takes from the parameters: while this is equal, so is the distribution."""
+    if kind in _KERNELS:
+        return _KERNELS[kind](parameters), parameters.lag_samples
+    return parameters.stft_window, parameters.stft_samples
 
 
 def _moments(n_samples: int, x_start_s: float, start_s: float | None, end_s: float | None) -> Array:

@@ -143,7 +143,7 @@ def true_frequency(recording: Recording | None, span_s: Span, width_px: float) -
     """What a simulation put in; no points for a real recording."""
     if recording is None or recording.truth is None:
         return NO_POINTS
-    time_s = np.linspace(*span_s, max(round(width_px / 3), 2))
+    time_s = np.linspace(*span_s, max(round(width_px / 4), 2))
     return time_s, recording.truth.frequency_hz(time_s)
 
 

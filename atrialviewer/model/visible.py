@@ -1,14 +1,11 @@
-"""What is computed for the visible span alone: distributions, the adaptive track, and other methods' results."""
+"""What is computed for the visible span alone: the adaptive track, beats, and other methods' results."""
 
 import math
-from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from atrialviewer.analysis.tables import Alignment
-from atrialviewer.analysis.time_frequency import DISTRIBUTIONS, Distribution
-from atrialviewer.engine.distributions import resolution
 from atrialviewer.model.analyser import LazyPipeline
 from atrialviewer.model.jobs import Progress
 from atrialviewer.model.timeline import Span
@@ -19,8 +16,6 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis
 
 LONGEST_SPAN_S = 300
-RANGE_DB = 20
-SHOWN_BAND_HZ = (1.0, 16.0)
 _PAGE_S = 30
 
 
@@ -49,59 +44,6 @@ def with_margins(span_s: Span) -> Span:
 def adaptive_frequency(analysis: "Analysis", span_s: Span) -> Points:
     track = analysis.adaptive_track(*span_s)
     return where_valid(analysis, track.time_s, track.frequency_hz)
-
-
-@dataclass(frozen=True, eq=False)
-class Compared:
-    """A distribution within SHOWN_BAND_HZ."""
-
-    distribution: Distribution
-    level: Array  # [time, frequency], -1 to 1: dB above the floor as a share of RANGE_DB, with the power's sign
-    top: float  # the power at level 1, the same for all that are compared
-    ridge: Points
-    resolution_hz: Array  # at each moment; NaN where it is not valid
-    error_hz: Array  # of the ridge at each moment, valid or not; NaN unless simulated
-
-    def figures_hz(self, span_s: Span) -> tuple[float, float]:
-        """The mean resolution and the RMS error in a span (Kodituwakku et al., equations 13 and 12)."""
-        part = slice(*np.searchsorted(self.distribution.time_s, span_s))
-        return _finite_mean(self.resolution_hz[part]), math.sqrt(_finite_mean(self.error_hz[part] ** 2))
-
-    def spectrum_at(self, time_s: float) -> Array:
-        times_s = self.distribution.time_s
-        return self.distribution.power[min(int(np.searchsorted(times_s, time_s)), len(times_s) - 1)]
-
-
-def compare(analysis: "Analysis", span_s: Span, progress: Progress) -> dict[str, Compared]:
-    found: list[Distribution] = []
-    for kind in DISTRIBUTIONS:
-        progress(kind, len(found) / len(DISTRIBUTIONS))
-        found.append(analysis.distribution(kind, *span_s))
-    time_s, frequency_hz, truth = found[0].time_s, found[0].frequency_hz, analysis.recording.truth
-    band = slice(*np.searchsorted(frequency_hz, SHOWN_BAND_HZ) + np.array([-1, 1]))
-    powers = [np.nan_to_num(each.power[:, band]) for each in found]
-    valid = np.isfinite(where_valid(analysis, time_s, time_s)[1])
-    # A percentile of the valid time, so that one artefact does not push all else below the floor.
-    top = max(1e-6, *(float(np.percentile(power.max(axis=1)[valid | ~valid.any()], 95)) for power in powers))
-    true_hz = truth.frequency_hz(time_s) if truth else math.nan
-    compared = {}
-    for each, power in zip(found, powers, strict=True):
-        decibels = 10 * np.log10(np.maximum(np.abs(power) / top, 1e-12))
-        ridge_hz = np.where(valid, each.ridge_hz, np.nan)
-        compared[each.kind] = Compared(
-            replace(each, frequency_hz=frequency_hz[band], power=power),
-            np.sign(power) * np.clip(1 + decibels / RANGE_DB, 0, 1),
-            top,
-            (time_s, ridge_hz),
-            resolution(each.power, frequency_hz, ridge_hz),
-            each.ridge_hz - true_hz,
-        )
-    return compared
-
-
-def _finite_mean(values: Array) -> float:
-    finite = values[np.isfinite(values)]
-    return float(finite.mean()) if len(finite) else math.nan
 
 
 def _by_method(

@@ -9,7 +9,9 @@ from PySide6.QtWidgets import QToolTip
 
 from atrialviewer.analysis.tables import Reason
 from atrialviewer.model.stretches import invalid_stretches
+from atrialviewer.model.timeline import Span
 from atrialviewer.model.trends import row_at
+from atrialviewer.model.visible import with_margins
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import Array
 from atrialviewer.views import theme
@@ -57,12 +59,15 @@ class TimePlot(Plot):
         self.shade = self.add(Shade())
         self._pressed_s: float | None = None
         self.document.recording_changed.connect(self.invalidate)
-        self.analyser.analysis_changed.connect(self.invalidate)
+        self.analyser.analysis_changed.connect(self.follow_analysis)
         self.analyser.pinned_changed.connect(self.invalidate)
         self.analyser.status_changed.connect(self.invalidate_message)
         self.timeline.span_changed.connect(self.follow_span)
         self.timeline.cursor_changed.connect(self.repaint_later)
         self.timeline.selection_changed.connect(self.repaint_later)
+
+    def follow_analysis(self) -> None:
+        self.invalidate()
 
     def follow_span(self) -> None:
         self.invalidate()
@@ -152,3 +157,26 @@ class TimePlot(Plot):
             self.timeline.zoom(0.8**notches, self.x_at(event.position().x()))
         else:
             self.timeline.scroll(-notches * self.timeline.width_s / 10)
+
+
+class SlidingPlot(TimePlot):
+    """Its items reach past the span, so that most steps of scrolling only slide them and need no `redraw`."""
+
+    _page: tuple[Span, float] | None = None  # what the items were made for
+
+    def page(self) -> tuple[Span, float]:
+        """For `redraw`: the span to fill, and its width in pixels."""
+        self._page = self._wanted_page()
+        (start_s, end_s), visible_s = self._page
+        span_s = max(start_s, 0), min(end_s, self.timeline.duration_s)
+        return span_s, self.area.width() * (span_s[1] - span_s[0]) / visible_s
+
+    def follow_span(self) -> None:
+        if self.isVisible() and not self.message and self._wanted_page() == self._page:
+            self.prepare()
+        else:
+            self.invalidate()
+
+    def _wanted_page(self) -> tuple[Span, float]:
+        start_s, visible_s = self.timeline.span_s[0], max(round(self.timeline.width_s, 3), 0.001)
+        return with_margins((start_s, start_s + visible_s)), visible_s

@@ -239,8 +239,8 @@ class _PreviewPlot(Plot):
         self.left_px = round(max(self.metrics.horizontalAdvance(name[:16]) for name in self.shown.leads)) + 16
         self._curves += [self.add(Line()) for _ in range(count - len(self._curves))]
         for row, curve in enumerate(self._curves):
-            points = (self.shown.time_s, self.shown.millivolts[:, row] + rows[row][0]) if row < count else NO_POINTS
-            curve.set_points(*points, theme.current().ecg)
+            time_s, mv = (self.shown.time_s, self.shown.millivolts[:, row] + rows[row][0]) if row < count else NO_POINTS
+            curve.set_points(time_s, mv, theme.current().ecg)
         self.set_range((0, SPAN_S), (-_ROW_MV * (count + 0.1), _ROW_MV * 1.1))
 
 

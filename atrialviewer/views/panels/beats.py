@@ -130,7 +130,9 @@ class ResidualPlot(BeatPlot):
             self._pair = beside._pair = [beside, self]
             self.residual.changed.connect(beside.invalidate)
             beside.residual.changed.connect(self.invalidate)
-            self.methods = QComboBox(self, font=theme.small_font(), accessibleName="Method to compare with")
+            self.methods = QComboBox(self)
+            self.methods.setFont(theme.small_font())
+            self.methods.setAccessibleName("Method to compare with")
             self.methods.addItems(METHODS)
             self.methods.setFixedHeight(self.line_px + 5)
             self.methods.currentIndexChanged.connect(self.invalidate)
@@ -189,8 +191,8 @@ class BeatsPanel(PlotGrid):
     def arrange(self) -> None:
         plots = self.intervals, self.alignment, self.residual, self.other_residual
         rows = 4 if self.height() >= 4 * 6 * self.intervals.line_px else 2
-        cells = {plot: (index % rows, 1 + index // rows, 1, 1) for index, plot in enumerate(plots)}
-        self.place({self.templates: (0, 0, rows, 1), **cells}, (1, 3) if rows == 4 else (1, 1.15, 1.7))
+        cells = [(plot, (index % rows, 1 + index // rows, 1, 1)) for index, plot in enumerate(plots)]
+        self.place([(self.templates, (0, 0, rows, 1)), *cells], (1, 3) if rows == 4 else (1, 1.15, 1.7))
         for index, plot in enumerate(plots):
             plot.shows_time_axis = index % rows == rows - 1
             plot.invalidate()

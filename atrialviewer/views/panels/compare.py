@@ -2,13 +2,13 @@
 
 import math
 
+import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from atrialviewer.analysis.time_frequency import DISTRIBUTIONS
-from atrialviewer.model import trends, visible
-from atrialviewer.model.derived import Derived
-from atrialviewer.model.visible import RANGE_DB, SHOWN_BAND_HZ, Compared
+from atrialviewer.model import trends
+from atrialviewer.model.comparison import RANGE_DB, SHOWN_BAND_HZ, Compared, Comparison
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, linear_ticks
@@ -20,25 +20,12 @@ from atrialviewer.views.time_plot import TimePlot
 FREQUENCY = Axis("Frequency", "Hz")
 
 
-class Comparison(Derived[dict[str, Compared]]):
-    """Shared by the plots, whichever asks first."""
-
-    def __init__(self, workspace: Workspace, parent: PlotGrid) -> None:
-        super().__init__(workspace, parent)
-        self._analyser, self._timeline = workspace.analyser, workspace.timeline
-
-    def for_plot(self, plot: Plot) -> dict[str, Compared]:
-        """The distributions, or none, and then the plot says why."""
-        analysis, span_s = self._analyser.analysis, self._timeline.span_s
-        if analysis is None or visible.obstacle(analysis, span_s):
-            self.forget()
-            plot.set_message(visible.obstacle(analysis, span_s) if analysis else self._analyser.absence)
-            return {}
-        span_s = visible.with_margins(span_s)
-        compared = self.get(analysis, span_s, lambda progress: visible.compare(analysis, span_s, progress))
-        plot.set_message("" if compared else self.error or "Computing…")
-        plot.set_stale(self.late)
-        return compared or {}
+def _distributions(plot: Plot, comparison: Comparison) -> dict[str, Compared]:
+    """If there are none, the plot says why."""
+    answer = comparison.ask()
+    plot.set_message(answer if isinstance(answer, str) else "")
+    plot.set_stale(comparison.late)
+    return {} if isinstance(answer, str) else answer
 
 
 class DistributionPlot(TimePlot):
@@ -58,17 +45,22 @@ class DistributionPlot(TimePlot):
         self.set_range(y=SHOWN_BAND_HZ)
         comparison.changed.connect(self.invalidate)
 
+    def follow_analysis(self) -> None:
+        """A paint now would show nothing new, and only delay the computation."""
+        if self.isVisible() and self.compared and not isinstance(self._comparison.ask(), str):
+            return
+        self.invalidate()
+
     def redraw(self) -> None:
         colours = theme.current()
-        compared = self.compared = self._comparison.for_plot(self).get(self.kind)
+        compared = self.compared = _distributions(self, self._comparison).get(self.kind)
         if compared is None:
             self._heat, self._heat_of = None, ()
             return
-        shown = compared.distribution
         if self._heat_of != (compared, colours):
-            step_s = shown.time_s[1] - shown.time_s[0]
+            step_s = compared.time_s[1] - compared.time_s[0]
             scale = (*colours.negative_heat[:0:-1], *colours.heat)
-            self._heat = Heat(shown.time_s, shown.frequency_hz, step_s, (compared.level + 1) / 2, scale)
+            self._heat = Heat(compared.time_s, compared.frequency_hz, step_s, (compared.level + 1) / 2, scale)
             self._heat_of = compared, colours
         true = Key("true", colours.truth, DASHED)
         self.truth.set_key_points(
@@ -84,7 +76,7 @@ class DistributionPlot(TimePlot):
 
     def paint_over(self, painter: QPainter) -> None:
         if self.compared:  # as dots, because a ridge jumps between peaks
-            time_s, ridge_hz = self.compared.ridge
+            time_s, ridge_hz = self.compared.time_s, self.compared.ridge_hz
             shown = slice(None, None, len(time_s) // round(2 * self.area.width()) + 1)
             painter.setClipRect(self.area)
             paint_dots(self, painter, time_s[shown], ridge_hz[shown], theme.current().model, 2)
@@ -106,21 +98,26 @@ class CursorSpectra(Plot):
         self._keys: list[Key] = []
         self.setToolTip("Bessel and Choi-Williams can be negative. The images show that in the bar's second colour.")
         analyser = workspace.analyser
-        for signal in (comparison.changed, self._timeline.cursor_changed, analyser.analysis_changed):
+        for signal in (comparison.changed, self._timeline.cursor_changed, self._timeline.span_changed):
             signal.connect(self.invalidate)
-        self._timeline.span_changed.connect(self.invalidate)
+        analyser.analysis_changed.connect(self.invalidate)
         analyser.status_changed.connect(self.invalidate_message)
         self.right_px = round(self.metrics.horizontalAdvance("−00") + 34)
 
     def redraw(self) -> None:
-        compared, colours = self._comparison.for_plot(self), theme.current()
+        compared, colours = _distributions(self, self._comparison), theme.current()
         styles = (colours.atrial, SOLID), (colours.adaptive, SOLID), (colours.muted, DOTTED)
         self._keys, lowest, highest = [], 0.0, 0.0
         for index, (kind, each) in enumerate(compared.items()):
             self._keys.append(Key(DISTRIBUTIONS[kind], *styles[index % len(styles)]))
             power = each.spectrum_at(self._timeline.cursor_s)
-            self.lines[kind].set_key_points(power, each.distribution.frequency_hz, self._keys[-1], 1)
-            lowest, highest = min(lowest, power.min(), -0.1 * each.top), max(highest, power.max(), each.top)
+            if power is None:  # after a jump, until the new span arrives
+                power = np.full_like(each.frequency_hz, np.nan)
+            self.lines[kind].set_key_points(power, each.frequency_hz, self._keys[-1], 1)
+            lowest, highest = (
+                min(lowest, np.nanmin(power, initial=0), -0.1 * each.top),
+                max(highest, np.nanmax(power, initial=0), each.top),
+            )
         self.x_axis = Axis("Power", f"{trends.amplitude_unit(self._document.recording)}²/Hz")
         if compared:
             self.set_range(x=(1.05 * lowest, 1.05 * highest), y=SHOWN_BAND_HZ)
@@ -166,10 +163,10 @@ class ComparePanel(PlotGrid):
         for index, plot in enumerate(self.plots):
             plot.shows_time_axis = not stacked or index == count - 1
         if stacked:
-            cells = {plot: (row, 0, 1, 1) for row, plot in enumerate(self.plots)}
-            self.place({**cells, self.spectra: (0, 1, count, 1)}, (self.width() - 20 * line_px, 20 * line_px))
+            cells = [(plot, (row, 0, 1, 1)) for row, plot in enumerate(self.plots)]
+            self.place([*cells, (self.spectra, (0, 1, count, 1))], (self.width() - 20 * line_px, 20 * line_px))
         else:
             margins = [self._left_px - 8, *[0] * (count - 1), self.spectra.right_px - 8]
             each_px = (self.width() - sum(margins)) / (count + 1)
-            cells = {plot: (0, column, 1, 1) for column, plot in enumerate(self.plots)}
-            self.place({**cells, self.spectra: (0, count, 1, 1)}, [each_px + margin for margin in margins])
+            cells = [(plot, (0, column, 1, 1)) for column, plot in enumerate(self.plots)]
+            self.place([*cells, (self.spectra, (0, count, 1, 1))], [each_px + margin for margin in margins])

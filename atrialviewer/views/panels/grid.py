@@ -1,6 +1,6 @@
 """Plots in a grid that is arranged afresh for each size."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QPalette, QResizeEvent
@@ -22,12 +22,12 @@ class PlotGrid(QWidget):
     def arrange(self) -> None:
         """For a subclass: call `place`."""
 
-    def place(self, cells: Mapping[QWidget, Cell], column_shares: Sequence[float] = ()) -> None:
-        rows = max(row + count for row, _, count, _ in cells.values())
-        shares = column_shares or [1] * max(column + count for _, column, _, count in cells.values())
+    def place(self, cells: Sequence[tuple[QWidget, Cell]], column_shares: Sequence[float] = ()) -> None:
+        rows = max(row + count for _, (row, _, count, _) in cells)
+        shares = column_shares or [1] * max(column + count for _, (_, column, _, count) in cells)
         x = [round(self.width() * sum(shares[:index]) / sum(shares)) for index in range(len(shares) + 1)]
         y = [*(round((self.height() - TIME_AXIS_PX) * index / rows) for index in range(rows)), self.height()]
-        for widget, (row, column, tall, wide) in cells.items():
+        for widget, (row, column, tall, wide) in cells:
             if widget.parent() is not self:
                 widget.setParent(self)
             widget.setGeometry(x[column], y[row], x[column + wide] - x[column], y[row + tall] - y[row])

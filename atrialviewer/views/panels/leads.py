@@ -13,7 +13,9 @@ from atrialviewer.views import theme
 
 class LeadsPanel(QTableView):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(showGrid=False, alternatingRowColors=True, frameShape=QFrame.Shape.NoFrame)
+        super().__init__(showGrid=False)
+        self.setAlternatingRowColors(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName("Leads")
         self._analyser, self._document = workspace.analyser, workspace.document
         self.table = LeadTable(workspace, self)

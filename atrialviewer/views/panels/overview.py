@@ -32,11 +32,17 @@ class OverviewPanel(TimePlot):
         self.document.notes_changed.connect(self.repaint_later)
         self.right_px = round(self.key_width(Key("fibrillation", "black")) + 14)
         self._grip_s = 0.0
+        self._shown: object = None
         self._backdrop: QPixmap | None = None
         self._clock = self.clock_start()
 
     def shown_span_s(self) -> tuple[float, float]:
         return 0.0, self.timeline.duration_s
+
+    def follow_analysis(self) -> None:
+        analysis = self.analyser.analysis
+        if analysis is None or (analysis.trend, analysis.episodes) != self._shown:
+            self.invalidate()
 
     def follow_span(self) -> None:
         if self._clock != self.clock_start():
@@ -47,6 +53,7 @@ class OverviewPanel(TimePlot):
         analysis, colours = self.analyser.analysis, theme.current()
         self._clock, self._backdrop = self.clock_start(), None
         self.set_message("" if self.document.recording else self.analyser.absence)
+        self._shown = analysis and (analysis.trend, analysis.episodes)
         self.episodes = episode_stretches(analysis.episodes) if analysis else {}
         self.line.set_points(*self._line.points(analysis, self.x_range, self.area.width()), colours.atrial, 1.5)
         ghost = self._ghost.points(self.analyser.pinned, self.x_range, self.area.width())

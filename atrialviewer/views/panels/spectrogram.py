@@ -13,7 +13,7 @@ from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, linear_ticks, log_ticks
 from atrialviewer.views.items import Heat, Line, paint_colour_bar
 from atrialviewer.views.plotting import DASHED, LEFT, Key
-from atrialviewer.views.time_plot import TimePlot
+from atrialviewer.views.time_plot import SlidingPlot
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 LIFT = 0.75  # colour follows this power of the magnitude, so that harmonics show beside their fundamental
 
 
-class SpectrogramPanel(TimePlot):
+class SpectrogramPanel(SlidingPlot):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Spectrogram", Axis("Frequency", "Hz", log_ticks))
         self.grid, self.veil = False, 0.7
@@ -40,13 +40,13 @@ class SpectrogramPanel(TimePlot):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
     def redraw(self) -> None:
-        analysis, colours = self.analyser.analysis, theme.current()
+        analysis, pinned, colours = self.analyser.analysis, self.analyser.pinned, theme.current()
         self.title, self.heat = "Spectrogram", None
         self.set_message("" if analysis else self.analyser.absence)
         if analysis is None:
             return
         self.title = f"Spectrogram of {analysis.lead}"
-        span_s, width_px = self.x_range, self.area.width()
+        span_s, width_px = self.page()
         log_hz = np.log10(analysis.spectrogram.frequency_hz)
         self.set_range(y=(log_hz[0], log_hz[-1]))
         self._full_scale_uv = trends.full_scale_uv(analysis.spectrogram, analysis.trend)
@@ -57,28 +57,27 @@ class SpectrogramPanel(TimePlot):
                 image.time_s, log_hz, image.step_s, (image.rows / self._full_scale_uv) ** LIFT, colours.heat
             )
         self.legend = []
-        for line, (time_s, frequency_hz), width, key in (
-            (self.track, self._track.points(analysis, span_s, width_px), 2, Key("track", colours.model)),
-            (self.ghost, self._ghost.points(self.analyser.pinned, span_s, width_px), 4, Key("pinned", colours.ghost)),
-            (self.adaptive, self._adaptive_points(analysis), 1.5, Key("adaptive", colours.adaptive)),
-            (
-                self.truth,
-                trends.true_frequency(analysis.recording, span_s, width_px),
-                1.5,
-                Key("true", colours.truth, DASHED),
-            ),
-        ):
-            line.set_key_points(time_s, np.log10(np.maximum(frequency_hz, 0.1)), key, width)
-            self.legend += [key] if len(line.values()) else []
+        track, ghost = self._track.points(analysis, span_s, width_px), self._ghost.points(pinned, span_s, width_px)
+        self._show(self.track, track, Key("track", colours.model), 2)
+        self._show(self.ghost, ghost, Key("pinned", colours.ghost), 4)
+        adaptive = visible.thinned(self._adaptive_points(analysis, span_s), span_s, width_px)
+        self._show(self.adaptive, adaptive, Key("adaptive", colours.adaptive), 1.5)
+        true = trends.true_frequency(analysis.recording, span_s, width_px)
+        self._show(self.truth, true, Key("true", colours.truth, DASHED), 1.5)
 
-    def _adaptive_points(self, analysis: "Analysis") -> trends.Points:
+    def _show(self, line: Line, points: trends.Points, key: Key, width: float) -> None:
+        line.set_key_points(points[0], np.log10(np.maximum(points[1], 0.1)), key, width)
+        self.legend += [key] if len(line.values()) else []
+
+    def _adaptive_points(self, analysis: "Analysis", span_s: tuple[float, float]) -> trends.Points:
         wanted = self.show_adaptive.isChecked() or analysis.parameters.tracking.method == "adaptive"
-        if not wanted or visible.obstacle(analysis, self.x_range):
+        if not wanted or visible.obstacle(analysis, span_s, longest_s=3600):
             self._adaptive.forget()
             return trends.NO_POINTS
-        span_s = visible.pages(analysis, self.x_range)
-        points = self._adaptive.get(analysis, span_s, lambda _: visible.adaptive_frequency(analysis, span_s))
-        return visible.thinned(points or trends.NO_POINTS, self.x_range, self.area.width())
+        return (
+            self._adaptive.get(analysis, span_s, lambda _: visible.adaptive_frequency(analysis, span_s))
+            or trends.NO_POINTS
+        )
 
     def paint_under(self, painter: QPainter) -> None:
         if self.heat:

@@ -103,12 +103,15 @@ class SweepPanel(QWidget):
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self._document, self._analyser = workspace.document, workspace.analyser
         self.sweep = Sweep(workspace, self)
-        self.keys = QComboBox(accessibleName="Parameter to sweep", minimumContentsLength=12, maxVisibleItems=25)
+        self.keys = QComboBox(minimumContentsLength=12, maxVisibleItems=25)
         self.keys.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.low, self.high = QDoubleSpinBox(accessibleName="From"), QDoubleSpinBox(accessibleName="To")
-        self.count = QSpinBox(accessibleName="Steps", minimum=2, maximum=50, value=9, suffix=" steps")
+        self.low, self.high = QDoubleSpinBox(), QDoubleSpinBox()
+        self.count = QSpinBox(minimum=2, maximum=50, value=9, suffix=" steps")
         self.run = QPushButton(theme.icon("sweep"), "Run")
-        self.status = QLabel(minimumWidth=1)
+        for control, name in (self.keys, "Parameter"), (self.low, "From"), (self.high, "To"), (self.count, "Steps"):
+            control.setAccessibleName(name)
+        self.status = QLabel()
+        self.status.setMinimumWidth(1)  # its text must not hold the window open
         self.status.setTextFormat(Qt.TextFormat.PlainText)
         self.status.setFont(theme.small_font())
         self.status.setForegroundRole(QPalette.ColorRole.PlaceholderText)

@@ -73,7 +73,9 @@ class TemplatePlot(Plot):
 
 class TemplateList(QScrollArea):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, accessibleName="Templates")
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setAccessibleName("Templates")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._workspace = workspace
         self.plots: list[TemplatePlot] = []

@@ -12,7 +12,7 @@ from atrialviewer.views.axes import Axis, no_ticks
 from atrialviewer.views.items import Line, padded, paint_level
 from atrialviewer.views.panels.grid import PlotGrid
 from atrialviewer.views.plotting import DASHED, Key
-from atrialviewer.views.time_plot import TimePlot
+from atrialviewer.views.time_plot import SlidingPlot
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ QUANTITIES = (
 )
 
 
-class TrendPlot(TimePlot):
+class TrendPlot(SlidingPlot):
     def __init__(self, workspace: Workspace, quantity: Quantity) -> None:
         super().__init__(workspace, quantity.title)
         self.quantity = quantity
@@ -54,7 +54,7 @@ class TrendPlot(TimePlot):
             return
         unit = trends.amplitude_unit(analysis.recording) if field.endswith("_uv") else self.quantity.unit
         self.y_axis = Axis(unit=unit)
-        span_s, width_px = self.x_range, self.area.width()
+        span_s, width_px = self.page()
         self.line.set_points(*self._line.points(analysis, span_s, width_px), colours.atrial, 2)
         true = trends.true_frequency(analysis.recording if field == "frequency_hz" else None, span_s, width_px)
         self._keys = []
@@ -103,7 +103,7 @@ class TrendsPanel(PlotGrid):
     def arrange(self) -> None:
         row_px = 5.5 * self.plots[0].line_px
         rows = next((rows for rows in (6, 3) if rows * row_px <= self.height()), 2)
-        self.place({plot: (index % rows, index // rows, 1, 1) for index, plot in enumerate(self.plots)})
+        self.place([(plot, (index % rows, index // rows, 1, 1)) for index, plot in enumerate(self.plots)])
         for index, plot in enumerate(self.plots):
             plot.shows_time_axis = index % rows == rows - 1
             plot.invalidate()

@@ -40,10 +40,14 @@ def test_compare_gives_the_figures_of_the_visible_span_on_one_scale(workspace, s
         expected = workspace.analyser.analysis.distribution(plot.kind, 100, 110)
         figures = expected.resolution_hz, expected.rms_error_hz(recording.truth.frequency_hz)
         assert [float(text.split()[1]) for text in plot.figures] == pytest.approx(figures, abs=0.015)
-        assert np.ptp(plot.compared.distribution.time_s) < 25
+        assert np.ptp(plot.compared.time_s) < 25
     assert len({plot.compared.top for plot in panel.plots}) == 1
     bessel, _, stft = (plot.compared.level for plot in panel.plots)
     assert bessel.min() < 0 <= stft.min()
+    workspace.document.set_values({"distribution.alpha": 0.1})
+    for plot in draw(panel).plots:
+        expected = workspace.analyser.analysis.distribution(plot.kind, 100, 110)
+        assert plot.compared.figures_hz((100, 110))[0] == pytest.approx(expected.resolution_hz, abs=0.015)
     workspace.timeline.set_span(0, 400)
     assert {plot.message for plot in draw(panel).plots} == {"Zoom in to 5 min or less."}
 

@@ -99,6 +99,14 @@ def test_the_wheel_scrolls_and_zooms_about_the_pointer(workspace, show, fibrilla
     assert panel.x_range == timeline.span_s == pytest.approx((2, 10))
 
 
+@pytest.mark.parametrize("build", [SpectrogramPanel, TrendsPanel, OverviewPanel])
+def test_a_step_of_scrolling_shows_what_a_fresh_panel_would(workspace, show, draw, fibrillation, build):
+    panel = show(build, fibrillation)
+    for by_s in (0.2, 0.2, 6, 0.2):
+        workspace.timeline.scroll(by_s)
+        assert draw(panel).grab().toImage() == show(build).grab().toImage()
+
+
 def test_the_overview_marks_what_is_not_analysed_and_a_click_goes_there(workspace, qtbot, show, draw, fibrillation):
     overview = show(OverviewPanel, fibrillation)
     workspace.timeline.set_span(0, 4)
@@ -133,7 +141,7 @@ def test_three_seconds_show_at_every_zoom_of_a_week(workspace, show, draw, week)
     for width_s in (WEEK_S, 86_400, 3600, 60, 1):
         workspace.timeline.set_span(EVENT_S + 1.5 - width_s / 2, EVENT_S + 1.5 + width_s / 2)
         track, shares = draw(spectrogram).track, spectrogram.heat.shares
-        assert len(shares) <= spectrogram.width()
+        assert len(shares) <= 2.3 * spectrogram.width()
         assert (shares.argmax(axis=1) == 2).any()
         assert set(np.round(10 ** track.values(), 6)) == {5}
         assert np.abs(track.x[np.isfinite(track.y)] - EVENT_S).max() <= 3 + width_s / 150
