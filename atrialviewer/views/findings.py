@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QGridLayout, QLabel, QScrollArea, QVBoxLayout, QWidget
 
+from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.export.findings import Row, Verdict, duration_text
 from atrialviewer.model.assessment import Assessment, assess
 from atrialviewer.model.derived import LATE_MS
@@ -16,6 +17,8 @@ from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.heading import Heading
 from atrialviewer.views.plain_text import label, tooltip
+
+_DEFAULTS = Parameters()
 
 
 class Figures(QFrame):
@@ -139,7 +142,7 @@ class FindingsPanel(QScrollArea):
         """Figures that no longer hold are greyed until the new ones come."""
         outdated = self._analyser.stale or self._job.busy
         self._content.setEnabled(not outdated)
-        self.scope.setText("Updating…" if outdated else self._scope())
+        self.scope.setText("Updating…" if outdated else self._scope() + self._departures())
 
     def _scope(self) -> str:
         analysis, recording = self._analyser.analysis, self._workspace.document.recording
@@ -153,6 +156,12 @@ class FindingsPanel(QScrollArea):
             done = duration_text(analysis.end_s - analysis.start_s)
             return f"Provisional: only {done} of {duration_text(recording.duration_s)} analysed"
         return f"Whole {kind}"
+
+    def _departures(self) -> str:
+        """Parameters go along from one recording to the next, and must not do so unnoticed."""
+        analysis = self._analyser.analysis
+        changed = analysis is not None and set(analysis.parameters.changed_from(_DEFAULTS)) - {"lead"}
+        return "; not the default parameters" if changed else ""
 
     def _show(self, assessment: Assessment) -> None:
         words = assessment.findings
@@ -176,7 +185,7 @@ class FindingsPanel(QScrollArea):
         for figures, its_rows in zip((self.figures, self.details, self.differences), rows, strict=True):
             figures.show_rows(its_rows)
         self._content.setEnabled(True)
-        self.scope.setText(self._scope())
+        self.scope.setText(self._scope() + self._departures())
         self.scope.setFont(theme.small_font(bold=self._analyser.provisional or bool(self._timeline.selection_s)))
         if self._analyser.stale:
             self._patience.start()

@@ -109,6 +109,12 @@ def _clear(w: "MainWindow") -> None:
     w.paper.set_tool("pointer")
 
 
+def _show_help(w: "MainWindow") -> None:
+    dialog = w.findChild(HelpDialog) or HelpDialog(w.commands.by_menu, w)
+    dialog.show()
+    dialog.raise_()
+
+
 def _write_note(w: "MainWindow") -> None:
     ask_note(w.workspace, editing.note_near(w.workspace, w.timeline.cursor_s), w)
 
@@ -241,7 +247,7 @@ _ANALYSIS = Menu("&Analysis", [
 ])
 
 _HELP = Menu("&Help", [
-    Command("help", "&Keys and mouse", lambda w: HelpDialog(w.commands.by_menu, w).show(), "F1", icon="help"),
+    Command("help", "&Keys and mouse", _show_help, "F1", icon="help"),
     Command("about", "&About atrialviewer", show_about),
 ])
 # fmt: on

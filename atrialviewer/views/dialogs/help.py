@@ -3,7 +3,6 @@
 import html
 from collections.abc import Iterable
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QTextBrowser, QVBoxLayout, QWidget
 
@@ -23,7 +22,6 @@ class HelpDialog(QDialog):
     def __init__(self, menus: dict[str, list[QAction]], parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Keys and mouse")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         sections = [_section("Mouse", _MOUSE)]
         for title, actions in menus.items():
             rows = [(_keys(action), action.statusTip()) for action in actions if action.shortcuts()]

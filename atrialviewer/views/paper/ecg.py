@@ -40,9 +40,7 @@ class EcgPanel(Sheet):
             feed.changed.connect(self.invalidate)
             self.document.recording_changed.connect(feed.forget)
         self._basis: object = None
-        self.analyser.analysis_changed.disconnect(self.invalidate)
-        self.analyser.analysis_changed.connect(self._invalidate_if_concerned)
-        self.document.parameters_changed.connect(self._invalidate_if_concerned)
+        self.document.parameters_changed.connect(self.follow_analysis)
         self.document.edits_changed.connect(self.repaint_later)
         self.document.notes_changed.connect(self.repaint_later)
         self.paper.changed.connect(self._tell_width)
@@ -198,7 +196,7 @@ class EcgPanel(Sheet):
         if self.isVisible():
             self.paper.set_width_mm(self.area.width() / self.px_per_mm)
 
-    def _invalidate_if_concerned(self) -> None:
+    def follow_analysis(self) -> None:
         """This is the dearest panel to paint, and most sliders change nothing in it."""
         analysis = self.analyser.analysis
         basis = self.document.parameters.filter, analysis and (analysis.lead, residual_source(analysis))
