@@ -55,7 +55,9 @@ def cancellation(data: Path) -> None:
         ratios = []
         for subject in subjects:
             mixture = mix(subject, case)
-            errors = [mixture.errors_uv2(DEFAULT.with_values({"cancellation.method": m}))[0] for m in (method, "average")]
+            errors = [
+                mixture.errors_uv2(DEFAULT.with_values({"cancellation.method": m}))[0] for m in (method, "average")
+            ]
             ratios.append(errors[0] / errors[1])
         whole, qrs, _ = np.median(ratios, axis=0)
         rows.append((case, method, f"{qrs:.2f}", f"{whole:.2f}", f"{np.max(ratios, axis=0)[0]:.2f}"))
@@ -95,7 +97,9 @@ def termination(data: Path) -> None:
             held_out += right[round(np.flatnonzero(others == others.max()).mean()), record]
         found = sum(summary.atrial_signal for summary in summaries)
         rows.append((name, found, (frequency_hz < 3.5).sum(), right.sum(axis=1).max(), held_out))
-    table((f"Of {len(chosen)} records", "Atrial signal", "Under 3.5 Hz", "Right, best threshold", "Right, left out"), rows)
+    table(
+        (f"Of {len(chosen)} records", "Atrial signal", "Under 3.5 Hz", "Right, best threshold", "Right, left out"), rows
+    )
 
 
 def resting(data: Path) -> None:
@@ -160,11 +164,25 @@ def noise(data: Path) -> None:
         noise_mv = resample(source.samples(), source.fs, recordings[0].fs)
         starts = rng.integers(len(noise_mv) - recordings[0].n_samples, size=len(recordings))
         for snr_db in (6, 0, -6, -12, -18):
-            counts = sum(_with_noise(reference, noise_mv[start:], snr_db) for reference, start in zip(clean, starts, strict=True))
+            counts = sum(
+                _with_noise(reference, noise_mv[start:], snr_db) for reference, start in zip(clean, starts, strict=True)
+            )
             seconds, valid, wrong, valid_and_wrong, *findings = counts
             shares = (f"{count / seconds:.0%}" for count in (valid, wrong))
             rows.append((title, snr_db, *shares, f"{valid_and_wrong / seconds:.1%}", *findings))
-    table(("Noise", "SNR, dB", "Valid", "Wrong", "Valid and wrong", f"Findings of {len(clean)}", "Wrong findings", "Without a caution"), rows)
+    table(
+        (
+            "Noise",
+            "SNR, dB",
+            "Valid",
+            "Wrong",
+            "Valid and wrong",
+            f"Findings of {len(clean)}",
+            "Wrong findings",
+            "Without a caution",
+        ),
+        rows,
+    )
 
 
 def _with_noise(clean: av.Analysis, noise_mv: Array, snr_db: float) -> Array:

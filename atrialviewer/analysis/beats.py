@@ -110,8 +110,12 @@ def link(blocks: Sequence[BlockBeats], correlation: float) -> SortedBeats:
 
 
 def edited(
-    beats: SortedBeats, edits: Edits, recording: Recording, span_s: tuple[float, float],
-    filtering: FilterParameters, correlation: float,
+    beats: SortedBeats,
+    edits: Edits,
+    recording: Recording,
+    span_s: tuple[float, float],
+    filtering: FilterParameters,
+    correlation: float,
 ) -> SortedBeats:
     """Templates stay as detected, so that an edit changes nothing outside its own block."""
     added_s = [time_s for time_s in edits.added_s if span_s[0] <= time_s < span_s[1]]

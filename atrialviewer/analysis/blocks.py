@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from atrialviewer.analysis.parameters import FilterParameters
-from atrialviewer.engine.filtering import bridge_gaps, remove_baseline, remove_mains, resample
+from atrialviewer.engine.filtering import bridge_gaps, remove_baseline, remove_mains, resample, stuck
 from atrialviewer.recording import Array, Recording
 
 BLOCK_S = 90
@@ -55,7 +55,7 @@ def blocks_of(start_s: float, end_s: float, length_s: float | None = None, margi
 
 def load(recording: Recording, block: Block, parameters: FilterParameters, fs: float) -> BlockSignal:
     raw = recording.samples(round(block.first_s * recording.fs), round(block.last_s * recording.fs))
-    missing = ~np.isfinite(raw)
+    missing = ~np.isfinite(raw) | stuck(raw, recording.fs)
     has_gaps = missing.any()
     x = bridge_gaps(np.where(missing, np.nan, raw)) if has_gaps else raw
     x = (x - x[0]).astype(np.float32)  # an offset would cost precision, and ripple when resampled

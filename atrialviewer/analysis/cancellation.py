@@ -91,10 +91,14 @@ def block_input(beats: SortedBeats, block: Block, excluded_s: Sequence[tuple[flo
     labels = separate_unique(index, mixed[index]) if len(index) else index
     _, example, counts = np.unique(labels, return_index=True, return_counts=True)
     classes = [beats.classes[number] for number in index[example]]
-    borrowed = np.array([
-        0 if known.mixed or count >= templates.BORROWED_BEATS else min(known.count - count, templates.BORROWED_BEATS)
-        for known, count in zip(classes, counts, strict=True)
-    ])
+    borrowed = np.array(
+        [
+            0
+            if known.mixed or count >= templates.BORROWED_BEATS
+            else min(known.count - count, templates.BORROWED_BEATS)
+            for known, count in zip(classes, counts, strict=True)
+        ]
+    )
     nearby = [stretch for stretch in excluded_s if stretch[0] < block.last_s and stretch[1] > block.first_s]
     return BlockInput(
         int(first),
@@ -112,7 +116,7 @@ def ventricular(
 ) -> Ventricular:
     if not len(beats.beat_s):
         return Ventricular(np.zeros_like(signal.ecg_mv), np.empty(0))
-    excluded = covered(*beats.excluded_s.T, signal.fs, len(signal.ecg_mv))
+    excluded = covered(beats.excluded_s[:, 0], beats.excluded_s[:, 1], signal.fs, len(signal.ecg_mv))
     usable = (signal.present & ~excluded[:, None]).astype(np.float32)
     waves_mv, locked = _locked_flutter(signal, beats, parameters)
     without_flutter = replace(signal, ecg_mv=signal.ecg_mv - waves_mv, present=usable)
@@ -127,7 +131,9 @@ def atrial(
     residual = with_length(resample((signal.ecg_mv - found.signal_mv) * signal.present, signal.fs, ATRIAL_FS), length)
     # An early onset cancels the P waves, so they are then sought in the ECG itself.
     with_p = resample(signal.ecg_mv, signal.fs, ATRIAL_FS) if parameters.onset_ms > 120 else residual
-    p_wave = p_waves.repeating_share(with_p, ATRIAL_FS, beats.beat_s - beats.early_s(0.08)[beats.labels], beats.conducted)
+    p_wave = p_waves.repeating_share(
+        with_p, ATRIAL_FS, beats.beat_s - beats.early_s(0.08)[beats.labels], beats.conducted
+    )
     if not signal.present.all():
         residual = np.where(any_within(~signal.present, length), np.nan, residual)
     return BlockAtrial(residual, found.support[beats.labels], p_wave, found.locked, found.alignments)
@@ -137,13 +143,19 @@ def _locked_flutter(signal: BlockSignal, beats: BlockInput, parameters: Cancella
     if not parameters.keep_flutter:
         return np.zeros(1, np.float32), np.zeros(len(beats.beat_s), bool)
     waves_mv, locked = flutter.locked_waves(
-        resample(signal.ecg_mv, signal.fs, WORK_FS), WORK_FS, beats.beat_s, beats.waves_s[beats.labels, :2],
-        beats.conducted, parameters.flutter_likeness,
+        resample(signal.ecg_mv, signal.fs, WORK_FS),
+        WORK_FS,
+        beats.beat_s,
+        beats.waves_s[beats.labels, :2],
+        beats.conducted,
+        parameters.flutter_likeness,
     )
     return with_length(resample(waves_mv, WORK_FS, signal.fs), len(signal.ecg_mv)), locked
 
 
-def _shifted(ecg: Array, usable: Array, beats: BlockInput, parameters: CancellationParameters) -> tuple[Segments, Array]:
+def _shifted(
+    ecg: Array, usable: Array, beats: BlockInput, parameters: CancellationParameters
+) -> tuple[Segments, Array]:
     onset_s, end_s = parameters.onset_ms / 1000, beats.waves_s[:, 2] + _T_WAVE_SLACK_S
     onset_s += beats.early_s(onset_s)[np.bincount(beats.labels).argmax()]
     return shifted_templates(ecg, usable, PAPER_FS, beats.beat_s, beats.labels, onset_s, end_s, parameters.max_shift_ms)
@@ -166,7 +178,9 @@ def _average(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters:
     return Ventricular(signal.like_ecg(span.paste(shifted[beats.labels, shift] * own)), np.bincount(beats.labels))
 
 
-def _spatiotemporal(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters) -> Ventricular:
+def _spatiotemporal(
+    signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters
+) -> Ventricular:
     ecg, usable = signal.ecg_mv, signal.present
     span, shifted = _shifted(ecg, usable, beats, parameters)
     part, inside = _in_qrs(span, beats)
@@ -189,7 +203,9 @@ def _spatiotemporal(signal: BlockSignal, beats: BlockInput, groups: Groups, para
     whole = span.cut(usable)[:, part].min(axis=1) > 0.99  # a QRS that is cut off cannot be fitted
     fitted, alignments = np.zeros((len(observed), *shifted.shape[2:]), np.float32), []
     for group in groups:
-        shift, matrix = spatiotemporal.align(observed[..., group], model[..., group][beats.labels], parameters.iterations)
+        shift, matrix = spatiotemporal.align(
+            observed[..., group], model[..., group][beats.labels], parameters.iterations
+        )
         partial = ~whole[:, group].all(axis=1)
         shift[partial], matrix[partial] = parameters.max_shift_ms, np.eye(len(group))
         fitted[..., group] = shifted[..., group][beats.labels, shift] @ matrix.astype(np.float32)  # equation 5
@@ -206,7 +222,9 @@ def _wiener(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: 
     span = Segments.around(beat_s - early_s[beats.labels], -parameters.onset_ms / 1000, end_s, WORK_FS, len(ecg))
     rows = np.round((span.time_s - early_s[:, None] - TEMPLATE_START_S) * WORK_FS).astype(int)
     prior = zero_ends(np.take_along_axis(beats.borrowed_mv, rows[:, :, None], axis=1), WORK_FS)
-    fitted = templates.fit_beats(ecg, usable, WORK_FS, signal.highpass_hz, beat_s, beats.labels, span, prior, beats.borrowed_beats)
+    fitted = templates.fit_beats(
+        ecg, usable, WORK_FS, signal.highpass_hz, beat_s, beats.labels, span, prior, beats.borrowed_beats
+    )
     wide = beats.waves_s[:, 1] - beats.waves_s[:, 0] > 0.135
     qrs_s = np.where(wide[:, None], _WIDE_QRS_S, _NARROW_QRS_S)
     t_wave_s = np.broadcast_to(_T_WAVE_S, qrs_s.shape)
@@ -218,6 +236,7 @@ def _wiener(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: 
                 residual[:, group], known[:, group], fs, beat_s, beats.labels, spans_s, context_s, parameters.excess
             )
         fitted += resample(error, fs, WORK_FS)[: len(fitted)]
+    fitted += wiener.cut_off_beats(ecg - fitted, WORK_FS)
     return Ventricular(fitted, np.bincount(beats.labels) + beats.borrowed_beats)
 
 

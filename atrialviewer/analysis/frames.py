@@ -1,8 +1,9 @@
 """The grid of spectra: where each one lies, and how to move between it and samples, beats and intervals."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from atrialviewer.engine.spectra import LogSpectra
 from atrialviewer.recording import Array
 
 SECTION_FRAMES = 1200  # long recordings are tracked in overlapping sections of this many spectra
+Columns = TypeVar("Columns", bound=Any)
 
 
 @dataclass(frozen=True)
@@ -85,9 +87,22 @@ class Frames:
         """Which frames' windows reach into any of the stretches."""
         touched = np.zeros(len(self.time_s), bool)
         for start_s, end_s in stretches_s:
-            touched[slice(*np.searchsorted(self.time_s, (start_s - self.window_s / 2, end_s + self.window_s / 2)))] = True
+            touched[slice(*np.searchsorted(self.time_s, (start_s - self.window_s / 2, end_s + self.window_s / 2)))] = (
+                True
+            )
         return touched
 
     def to_samples(self, values: Array) -> Array:
         """Repeat each frame's value for the samples that it speaks for."""
         return np.repeat(values, np.diff(np.round(self.edges_s * ATRIAL_FS).astype(int)))
+
+
+def joined(parts: list[Columns], sections: list[Section]) -> Columns:
+    """One dataclass of arrays over frames, from those of its sections."""
+
+    def column(name: str) -> Array:
+        return np.concatenate(
+            [getattr(part, name)[section.kept] for part, section in zip(parts, sections, strict=True)]
+        )
+
+    return type(parts[0])(*(column(member.name) for member in fields(parts[0])))

@@ -21,8 +21,12 @@ Span = tuple[float, float]
 
 
 def analyze(
-    recording: Recording, parameters: Parameters | None = None, *,
-    edits: Edits | None = None, start_s: float | None = None, end_s: float | None = None,
+    recording: Recording,
+    parameters: Parameters | None = None,
+    *,
+    edits: Edits | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
 ) -> Analysis:
     """Analyse a recording, or only its part from `start_s` to `end_s`. Raises ValueError if that cannot be done."""
     span_s = 0 if start_s is None else start_s, recording.duration_s if end_s is None else end_s
@@ -46,12 +50,19 @@ class Pipeline:
         return Pipeline(self.recording, StageCache(self._cache))
 
     def run(
-        self, parameters: Parameters, edits: Edits | None = None, span_s: Span | None = None,
+        self,
+        parameters: Parameters,
+        edits: Edits | None = None,
+        span_s: Span | None = None,
         progress: Progress | None = None,
     ) -> Analysis:
         """`progress(stage, fraction)` is called between blocks, and may raise to stop the run."""
         request = Request(
-            self.recording, parameters, edits or Edits(), self._checked(span_s, parameters), self._cache,
+            self.recording,
+            parameters,
+            edits or Edits(),
+            self._checked(span_s, parameters),
+            self._cache,
             progress or (lambda stage, fraction: None),
         )
         if parameters.lead != "auto":

@@ -12,6 +12,7 @@ from atrialviewer.recording import Recording
 
 Item = TypeVar("Item")
 T = TypeVar("T")
+_PARTS_KEPT = 5000
 Progress = Callable[[str, float], object]
 
 
@@ -24,9 +25,9 @@ class Request:
     cache: StageCache
     progress: Progress
 
-    def cached(self, stage: str, key: Hashable, compute: Callable[[], T]) -> T:
-        """A stage that covers the whole span. A partial span does not displace the whole recording's result."""
-        return self.cache.get(stage, self.is_whole, key, compute)
+    def cached(self, stage: str, key: Hashable, compute: Callable[[], T], part: int = 0) -> T:
+        """A stage's result for the span, or for one part of it. A partial span does not displace the whole."""
+        return self.cache.get(stage, (self.is_whole, part), key, compute, keep=_PARTS_KEPT)
 
     def map(self, stage: str, function: Callable[[Item], T], items: Sequence[Item]) -> list[T]:
         return in_threads(function, items, lambda fraction: self.progress(stage, fraction))

@@ -28,7 +28,9 @@ def residual_recording(
     @lru_cache(maxsize=3)
     def of_block(block: Block) -> Array:
         with serial_algebra():
-            return _block_residual(recording, block, parameters, cancellation.block_input(beats, block, edits.excluded_s))
+            return _block_residual(
+                recording, block, parameters, cancellation.block_input(beats, block, edits.excluded_s)
+            )
 
     def source(start: int, stop: int) -> Array:
         touched = (b for b in blocks if b.start_s - FADE_S < stop / fs and b.end_s + FADE_S > start / fs)
@@ -39,13 +41,17 @@ def residual_recording(
     return replace(recording, source=source, name=f"{recording.name} residual", annotations=(), truth=None)
 
 
-def _block_residual(recording: Recording, block: Block, parameters: Parameters, beats: cancellation.BlockInput) -> Array:
+def _block_residual(
+    recording: Recording, block: Block, parameters: Parameters, beats: cancellation.BlockInput
+) -> Array:
     full = load(recording, block, parameters.filter, recording.fs)
     residual = full.ecg_mv
     if len(beats.beat_s):
         fs = cancellation.rate_of(parameters.cancellation.method)
         work = full if fs == full.fs else load(recording, block, parameters.filter, fs)
-        found = cancellation.ventricular(work, beats, cancellation.lead_groups(recording.leads), parameters.cancellation)
+        found = cancellation.ventricular(
+            work, beats, cancellation.lead_groups(recording.leads), parameters.cancellation
+        )
         residual = with_length(resample(work.ecg_mv - found.signal_mv, fs, full.fs), len(residual))
         if fs < full.fs:
             # The sharp part of each QRS lies above the rate that the method works at: its average is subtracted.

@@ -92,9 +92,14 @@ class Analysis:
         lines = lines[lines < np.searchsorted(frequency_hz, self.parameters.profile.harmonic_limit_hz)]
         lines = lines[: len(lines) if np.isfinite(trend.decay[row]) else 0]
         return Profile(
-            float(trend.time_s[row]), frequency_hz, self.profile_history[row].astype(float),
-            frequency_hz[lines], trend.profile_peak[row] * np.exp(-trend.decay[row] * np.arange(len(lines))),
-            float(trend.decay[row]), float(trend.snr[row]), bool(trend.valid[row]),
+            float(trend.time_s[row]),
+            frequency_hz,
+            self.profile_history[row].astype(float),
+            frequency_hz[lines],
+            trend.profile_peak[row] * np.exp(-trend.decay[row] * np.arange(len(lines))),
+            float(trend.decay[row]),
+            float(trend.snr[row]),
+            bool(trend.valid[row]),
         )
 
     @cached_property
@@ -114,12 +119,16 @@ class Analysis:
 
     def distribution(self, kind: str, start_s: float | None = None, end_s: float | None = None) -> Distribution:
         """The analysed lead's "bessel", "choi-williams" or "stft" distribution over a span."""
-        return time_frequency.distribution(kind, self.lead_mv, self.start_s, start_s, end_s, self.parameters.distribution)
+        return time_frequency.distribution(
+            kind, self.lead_mv, self.start_s, start_s, end_s, self.parameters.distribution
+        )
 
     def pattern(self, start_s: float | None = None, end_s: float | None = None) -> Pattern | None:
         """The time-frequency pattern of a span's valid time, or None if there is too little of it."""
         rows = self._samples(start_s, end_s)
-        return time_frequency.pattern(self.lead_mv[rows], self._valid_samples(self.lead)[rows], self.parameters.distribution)
+        return time_frequency.pattern(
+            self.lead_mv[rows], self._valid_samples(self.lead)[rows], self.parameters.distribution
+        )
 
     def adaptive_track(self, start_s: float | None = None, end_s: float | None = None) -> AdaptiveTrack:
         rows, settling = self._samples(start_s, end_s), round(_SETTLING_S * ATRIAL_FS)
@@ -127,7 +136,9 @@ class Analysis:
         x = self.lead_mv[first : rows.stop + settling]
         track = time_frequency.adaptive_track(x, self.start_s + first / ATRIAL_FS, self.parameters.adaptive)
         kept = slice(rows.start - first, rows.stop - first)
-        return AdaptiveTrack(track.time_s[kept], track.frequency_hz[kept], track.component_mv[kept], track.delay_samples)
+        return AdaptiveTrack(
+            track.time_s[kept], track.frequency_hz[kept], track.component_mv[kept], track.delay_samples
+        )
 
     @cached_property
     def adaptive_features(self) -> dict[str, AdaptiveFeatures]:

@@ -1,4 +1,7 @@
-"""The rhythm stage: which frames lie in fibrillation or flutter, from RR intervals, P waves and the spectrum."""
+"""Which frames lie in fibrillation or flutter, from RR intervals, P waves and the atrial spectrum.
+
+Each kind of evidence is a log-odds per second, positive for fibrillation or flutter. Their sum decides.
+"""
 
 from dataclasses import dataclass
 
@@ -7,20 +10,26 @@ from scipy import ndimage
 
 from atrialviewer.analysis.frames import Frames
 from atrialviewer.analysis.parameters import EpisodeParameters
-from atrialviewer.analysis.tracking import Ridges
+from atrialviewer.analysis.ridges import Ridges
 from atrialviewer.analysis.ventricular_stages import AtrialSignal
-from atrialviewer.engine.rhythm import irregularity, likeliest_states, runs
+from atrialviewer.engine.rhythm import irregularity, likeliest_states
+from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
 
 NONE, FIBRILLATION, FLUTTER = range(3)
 RHYTHMS = ("none", "fibrillation", "flutter")
 
 _CHANCE_CLARITY = 0.4  # the best lead of a rhythm without f-waves stays under this
-_P_WEIGHT, _PEAK_WEIGHT, _NO_P = 3.0, 9.0, 0.07
+_PEAK_WEIGHT, _LEAST_PEAK = 9.0, -0.7  # fine fibrillation has no peak, so its absence says only so much
+_P_WEIGHT, _MOST_NO_P = 3.0, 0.2  # P waves rule fibrillation out, but noise alone can hide them
+_UNEVEN_LIMITS = (-1.5, 0.5)  # a regular pulse says more against it than an irregular one for it
+# f-waves never pause, while P waves stand alone and make the signal spiky.
+_UNBROKEN_KURTOSIS, _UNBROKEN_WEIGHT, _UNBROKEN_LIMITS = 4.5, 2.0, (-2.0, 0.3)
 _ECHO_DISCOUNT = 0.35
-_SWITCH_COST = 4.0  # seconds of plain evidence that a change of rhythm needs
+_LOCKED = 2.0
+_SWITCH_COST = 4.0  # of a change of rhythm
 _PACED_QRS_S = 0.135
-_FASTEST_FLUTTER_HZ, _STEADY_HZ, _FLUTTER_CONCENTRATION = 5.9, 0.1, 0.7
+_FASTEST_FLUTTER_HZ, _STEADY_HZ_PER_S, _FLUTTER_CLARITY = 5.9, 0.1, 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,50 +37,76 @@ class Rhythm:
     """One entry a frame."""
 
     kind: Array  # NONE outside episodes
-    atrial: Array  # fibrillation or flutter waves may be measured: episodes, and such waves under a paced rhythm
+    atrial: Array  # there are waves to measure: in episodes, and under a paced rhythm
+
+
+@dataclass(frozen=True, eq=False)
+class _Peak:
+    """Of the lead that is clearest at each frame."""
+
+    clarity: Array
+    frequency_hz: Array
+    step_hz: Array  # from the frame before
+    kurtosis: Array
 
 
 def rhythm_of(
-    frames: Frames, atrial: AtrialSignal, ridges: Ridges, assessable: Array, parameters: EpisodeParameters
+    frames: Frames, atrial: AtrialSignal, ridges: Ridges, readable: Array, parameters: EpisodeParameters
 ) -> Rhythm:
     """A signal that has no beats is judged on its spectrum alone."""
-
-    def states(evidence: Array) -> Array:
-        return likeliest_states(evidence * frames.step_s, _SWITCH_COST)
-
-    smoothed = ndimage.uniform_filter1d(ridges.clarity, frames.count_of(5), axis=0)
-    concentration, lead = smoothed.max(axis=1), smoothed.argmax(axis=1)
-    rows, excess = np.arange(len(lead)), concentration - _CHANCE_CLARITY
-    frequency_hz = ridges.frequency_hz[rows, lead]
-    paced = locked = np.zeros(len(lead), bool)
-    if not len(atrial.beats.time_s):
-        evidence = _PEAK_WEIGHT * excess
+    peak = _clearest_peak(frames, ridges)
+    if len(atrial.beats.time_s):
+        evidence, locked, paced = _evidence(frames, atrial, peak, parameters)
     else:
-        time_s, beat_s = frames.time_s, atrial.beats.time_s
-        width_s = np.array([known.qrs_end_s - known.qrs_onset_s for known in atrial.beats.classes])[atrial.beats.class_index]
-        uneven = np.log(irregularity(beat_s, width_s, time_s) / parameters.irregularity + 1e-3)
-        uneven = np.nan_to_num(uneven, nan=-0.5).clip(-1.5, 0.5)
-        no_p = np.minimum(parameters.p_wave_likeness - np.interp(time_s, beat_s, atrial.p_wave), _NO_P)
-        locked = np.interp(time_s, beat_s, atrial.locked) > 0.5
-        # A regular rhythm leaves sharp peaks at twice and three times its own rate.
-        turns = frequency_hz * np.interp(time_s, beat_s, ndimage.median_filter(np.diff(beat_s, prepend=0), 5))
-        echo = ndimage.uniform_filter1d(np.cos(2 * np.pi * turns) * (turns < 3.5), frames.count_of(5))
-        echo = echo.clip(min=0) * (-uneven).clip(0, 1)
-        peak = _PEAK_WEIGHT * np.maximum(excess - _ECHO_DISCOUNT * echo, -0.08)
-        evidence = np.where(locked, 2, uneven + _P_WEIGHT * no_p + peak)
-        wide = np.interp(time_s, beat_s, width_s) > _PACED_QRS_S
-        paced = likeliest_states(np.where(wide & ~locked, -uneven, -1) * frames.step_s, 2)
-
-    found = states(np.where(assessable, evidence, 0)) & assessable
+        evidence = _PEAK_WEIGHT * (peak.clarity - _CHANCE_CLARITY)
+        locked = paced = np.zeros(len(evidence), bool)
+    found = likeliest_states(evidence * readable * frames.step_s, _SWITCH_COST) & readable
     kind = np.where(found & ~paced, FIBRILLATION, NONE).astype(np.uint8)
+
     # Flutter is one circuit: slow, with a single peak that hardly moves.
-    step_hz = np.abs(frequency_hz - ridges.frequency_hz[np.abs(rows - 1).clip(max=rows[-1]), lead])
-    wander_hz = ndimage.median_filter(step_hz, frames.count_of(9))
-    steady = (wander_hz < _STEADY_HZ * frames.step_s) & (concentration > _FLUTTER_CONCENTRATION)
-    flutter = np.where(locked, 1, np.where(steady & (frequency_hz < _FASTEST_FLUTTER_HZ), 0.3, -0.3))
+    steady = ndimage.median_filter(peak.step_hz, frames.count_of(9)) < _STEADY_HZ_PER_S * frames.step_s
+    organised = steady & (peak.clarity > _FLUTTER_CLARITY) & (peak.frequency_hz < _FASTEST_FLUTTER_HZ)
+    flutter = np.select([locked, organised], [1, 0.3], -0.3) * frames.step_s
+    shortest_s = min(parameters.min_duration_s, frames.end_s - frames.start_s)
     for first, stop in runs(kind != NONE):
-        if frames.edges_s[stop] - frames.edges_s[first] < min(parameters.min_duration_s, frames.end_s - frames.start_s):
+        if frames.edges_s[stop] - frames.edges_s[first] < shortest_s:
             kind[first:stop], found[first:stop] = NONE, False
         else:
-            kind[first:stop][states(flutter[first:stop])] = FLUTTER
+            kind[first:stop][likeliest_states(flutter[first:stop], _SWITCH_COST)] = FLUTTER
     return Rhythm(kind, found)
+
+
+def _clearest_peak(frames: Frames, ridges: Ridges) -> _Peak:
+    clarity = ndimage.uniform_filter1d(ridges.clarity * ~ridges.missing, frames.count_of(5), axis=0)
+    rows, lead = np.arange(len(clarity)), clarity.argmax(axis=1)
+    frequency_hz, neighbour = ridges.frequency_hz[rows, lead], np.abs(rows - 1).clip(max=rows[-1])
+    step_hz = np.abs(frequency_hz - ridges.frequency_hz[neighbour, lead])
+    return _Peak(clarity[rows, lead], frequency_hz, step_hz, ridges.kurtosis[rows, lead])
+
+
+def _evidence(
+    frames: Frames, atrial: AtrialSignal, peak: _Peak, parameters: EpisodeParameters
+) -> tuple[Array, Array, Array]:
+    """For each frame: the evidence, whether flutter is locked to the QRS, and whether the rhythm looks paced."""
+    beat_s, classes = atrial.beats.time_s, atrial.beats.classes
+    width_s = np.array([known.qrs_end_s - known.qrs_onset_s for known in classes])[atrial.beats.class_index]
+
+    def at_frames(of_beats: Array) -> Array:
+        return np.interp(frames.time_s, beat_s, of_beats)
+
+    uneven = np.log(irregularity(beat_s, width_s, frames.time_s) / parameters.irregularity + 1e-3)
+    uneven = np.nan_to_num(uneven, nan=-0.5).clip(*_UNEVEN_LIMITS)
+    no_p = np.minimum(_P_WEIGHT * (parameters.p_wave_likeness - at_frames(atrial.p_wave)), _MOST_NO_P)
+
+    unbroken = np.clip(_UNBROKEN_WEIGHT * np.log(_UNBROKEN_KURTOSIS / (peak.kurtosis + 1e-3)), *_UNBROKEN_LIMITS)
+
+    # A regular rhythm leaves sharp peaks at twice and three times its own rate.
+    turns = peak.frequency_hz * at_frames(ndimage.median_filter(np.diff(beat_s, prepend=frames.start_s), 5))
+    on_harmonic = ndimage.uniform_filter1d(np.cos(2 * np.pi * turns) * (turns < 3.5), frames.count_of(5))
+    echo = _ECHO_DISCOUNT * on_harmonic.clip(min=0) * (-uneven).clip(0, 1)
+    waves = np.maximum(_PEAK_WEIGHT * (peak.clarity - echo - _CHANCE_CLARITY), _LEAST_PEAK)
+
+    locked = at_frames(atrial.locked) > 0.5
+    wide = (at_frames(width_s) > _PACED_QRS_S) & ~locked
+    paced = likeliest_states(np.where(wide, -uneven, -1) * frames.step_s, _SWITCH_COST / 2)
+    return np.where(locked, _LOCKED, uneven + no_p + waves + unbroken), locked, paced

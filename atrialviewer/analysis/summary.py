@@ -32,7 +32,9 @@ def summarize(analysis: "Analysis", start_s: float, end_s: float) -> Summary:
     by_reason_s = np.bincount(trend.reason, lasts_s, len(Reason))
     valid, valid_s = trend.valid & (lasts_s > 0), float(by_reason_s[Reason.VALID])
     # The published profile is still converging at first, so the paper reads its shape from the last windows.
-    settled = np.flatnonzero(valid)[slice(None) if analysis.parameters.profile.two_pass else slice(-PAPER_WINDOWS, None)]
+    settled = np.flatnonzero(valid)[
+        slice(None) if analysis.parameters.profile.two_pass else slice(-PAPER_WINDOWS, None)
+    ]
 
     by_rhythm_s: dict[str, float] = {}
     for episode in analysis.episodes:
@@ -60,7 +62,7 @@ def summarize(analysis: "Analysis", start_s: float, end_s: float) -> Summary:
         end_s=float(end_s),
         valid_s=valid_s,
         valid_fraction=min(1.0, valid_s / duration_s),
-        main_reason=Reason(1 + by_reason_s[1:].argmax()).text if by_reason_s[1:].any() else "",
+        main_reason=Reason(1 + int(by_reason_s[1:].argmax())).text if by_reason_s[1:].any() else "",
         burden=min(1.0, sum(by_rhythm_s.values()) / assessable_s) if assessable_s else math.nan,
         n_beats=len(beat_s),
         ventricular_rate_bpm=float(60 / rr_s.mean()) if len(rr_s) else math.nan,

@@ -125,7 +125,7 @@ class LeadSummary:
     lead: str
     frequency_hz: float
     effective_amplitude_uv: float
-    quality: float  # mean spectral concentration, 0 to 1
+    quality: float  # 0 to 1: how clear its atrial peak is, and whether the other leads agree
     valid_fraction: float
     ventricular_residue: float
 

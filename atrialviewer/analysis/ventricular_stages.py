@@ -5,7 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from atrialviewer.analysis import cancellation
-from atrialviewer.analysis.beats import NO_BEATS, WORK_FS, BlockBeats, SortedBeats, annotated_beats, edited, find_beats, link
+from atrialviewer.analysis.beats import (
+    NO_BEATS,
+    WORK_FS,
+    BlockBeats,
+    SortedBeats,
+    annotated_beats,
+    edited,
+    find_beats,
+    link,
+)
 from atrialviewer.analysis.blocks import Block, BlockSignal, blocks_of, join, load
 from atrialviewer.analysis.cache import digest
 from atrialviewer.analysis.cancellation import BlockAtrial, BlockInput
@@ -43,7 +52,10 @@ def _beat_settings(request: Request) -> tuple[object, ...]:
 def _filtered(request: Request, block: Block, fs: float) -> BlockSignal:
     settings = request.parameters.filter
     return request.cache.get(
-        "filter", (block.slot, fs), (block, settings), lambda: load(request.recording, block, settings, fs),
+        "filter",
+        (block.slot, fs),
+        (block, settings),
+        lambda: load(request.recording, block, settings, fs),
         keep=_FILTERED_BLOCKS_KEPT,
     )
 
@@ -59,7 +71,9 @@ def _beats(request: Request) -> SortedBeats:
 
         def of_block(block: Block) -> BlockBeats:
             return request.cache.get(
-                "beats", block.slot, (block, key),
+                "beats",
+                block.slot,
+                (block, key),
                 lambda: find_beats(_filtered(request, block, WORK_FS), block, p.beats, annotated_s),
             )
 
@@ -77,30 +91,41 @@ def _cancelled(request: Request, beats: SortedBeats) -> AtrialSignal:
     def of_block(block: Block) -> tuple[BlockInput, BlockAtrial]:
         given = cancellation.block_input(beats, block, request.edits.excluded_s)
         return given, request.cache.get(
-            "cancellation", block.slot, (block, p.filter, p.cancellation, given.key),
+            "cancellation",
+            block.slot,
+            (block, p.filter, p.cancellation, given.key),
             lambda: cancellation.atrial(_filtered(request, block, fs), block, given, groups, p.cancellation),
         )
 
     inputs, results = zip(*request.map("cancellation", of_block, blocks), strict=True)
     first, stop = (round(edge_s * ATRIAL_FS) for edge_s in request.span_s)
     signal_mv = np.zeros((stop - first, len(leads)), np.float32)
-    join(((block, result.signal_mv) for block, result in zip(blocks, results, strict=True)), ATRIAL_FS, first, stop, signal_mv)
+    join(
+        ((block, result.signal_mv) for block, result in zip(blocks, results, strict=True)),
+        ATRIAL_FS,
+        first,
+        stop,
+        signal_mv,
+    )
 
     # Each beat's figures come from the block that it lies in, not from those whose margins reach it.
     seams = np.r_[0, np.searchsorted(beats.time_s, [block.start_s for block in blocks[1:]]), len(beats.time_s)]
     own = [
         (result, slice(begin - given.first_beat, end - given.first_beat))
-        for given, result, begin, end in zip(inputs, results, seams, seams[1:], strict=False) if begin < end
+        for given, result, begin, end in zip(inputs, results, seams, seams[1:], strict=False)
+        if begin < end
     ]
     alignments = tuple(
         Alignment(
             tuple(leads[lead] for lead in group),
             *(np.concatenate([result.alignments[index][part][rows] for result, rows in own]) for part in (0, 1)),
         )
-        for index, group in enumerate(groups) if own and own[0][0].alignments
+        for index, group in enumerate(groups)
+        if own and own[0][0].alignments
     )
-    support = np.concatenate([[], *(result.support[rows] for result, rows in own)])
-    p_wave = np.concatenate([[], *(result.p_wave[rows] for result, rows in own)])
-    locked = np.concatenate([[], *(result.locked[rows] for result, rows in own)]).astype(bool)
+    support, p_wave, locked = (
+        np.concatenate([[], *(getattr(result, name)[rows] for result, rows in own)])
+        for name in ("support", "p_wave", "locked")
+    )
     key = digest(signal_mv, beats.time_s, beats.class_index, support, p_wave, locked)
     return AtrialSignal(key, signal_mv, beats, support, p_wave, locked, alignments)

@@ -6,7 +6,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
+from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
+
+_STUCK_S = 2.0
 
 
 def remove_baseline(x: Array, fs: float, cutoff_hz: float, order: int = 2) -> Array:
@@ -42,6 +45,20 @@ def bridge_gaps(x: Array) -> Array:
         gap = missing[:, lead]
         bridged[gap, lead] = np.interp(index[gap], index[~gap], x[~gap, lead])
     return bridged
+
+
+def stuck(x: Array, fs: float) -> Array:
+    """Where a lead holds exactly one value for long, as when an electrode is off or a file is padded."""
+    held = np.zeros(x.shape, bool)
+    if len(x) < _STUCK_S * fs + 5:
+        return held
+    glance = x[:: max(1, int(_STUCK_S * fs / 5))]  # a long run shows as five equal values even here
+    suspect = np.all([glance[step : len(glance) - 4 + step] == glance[:-4] for step in range(1, 5)], axis=0)
+    for lead in np.flatnonzero(suspect.any(axis=0)):
+        found = runs(x[1:, lead] == x[:-1, lead])
+        for first, stop in found[np.diff(found).ravel() >= _STUCK_S * fs]:
+            held[first : stop + 1, lead] = True
+    return held
 
 
 def _zero_phase(sections: Array, x: Array, padding: int) -> Array:

@@ -52,7 +52,9 @@ def locked_waves(
         if likeness >= min_likeness - 0.2 * np.clip((len(mean) / fs - cycle_s - 0.33) / 0.25, 0, 1):
             member = stretch == index
             found |= member
-            rows = slice(round(index * STRETCH_S * fs), None if index == count - 1 else round((index + 1) * STRETCH_S * fs))
+            rows = slice(
+                round(index * STRETCH_S * fs), None if index == count - 1 else round((index + 1) * STRETCH_S * fs)
+            )
             phase = _phase(np.arange(len(ecg))[rows] / fs, beat_s, cycle_s)
             waves[rows] = _harmonics(phase) @ _periodic_part(mean, time_s, cycle_s)
     return waves, found

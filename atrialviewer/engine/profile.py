@@ -26,8 +26,16 @@ class ProfileFit(NamedTuple):
 
 
 def sequential_profile(
-    spectra: Array, weights: Array, reliable: Array, *, beta: float, rho: float, initial_position: int,
-    initial_shift: int, max_shift: int, track: Array | None = None,
+    spectra: Array,
+    weights: Array,
+    reliable: Array,
+    *,
+    beta: float,
+    rho: float,
+    initial_position: int,
+    initial_shift: int,
+    max_shift: int,
+    track: Array | None = None,
 ) -> ProfileFit:
     """The published recursion. A `track` of positions, if given, takes the place of the search in equation 16."""
     given = np.full(len(spectra), -1) if track is None else np.round(track).clip(0, len(weights) - 1).astype(int)

@@ -27,10 +27,12 @@ def irregularity(beat_s: Array, qrs_width_s: Array, at_s: Array) -> Array:
     log_rr, time_s = np.log(np.diff(beat_s).clip(0.2, 3))[alike], (beat_s[1:] + beat_s[:-1])[alike] / 2
     changes = [
         np.interp(
-            at_s, (time_s[lag:] + time_s[:-lag]) / 2,
+            at_s,
+            (time_s[lag:] + time_s[:-lag]) / 2,
             ndimage.median_filter(np.abs(log_rr[lag:] - log_rr[:-lag]), _BEATS, mode="reflect"),
         )
-        for lag in (1, 2, 3) if len(log_rr) > 2 * lag
+        for lag in (1, 2, 3)
+        if len(log_rr) > 2 * lag
     ]
     return np.min(changes, axis=0) if changes else np.full(len(at_s), np.nan)
 
@@ -50,8 +52,3 @@ def likeliest_states(evidence: Array, switch_cost: float) -> Array:
             state = lead[t] > 0
         states[t] = state
     return states
-
-
-def runs(flags: Array) -> Array:
-    """(runs, 2): where each run of true values starts and stops."""
-    return np.flatnonzero(np.diff(flags.astype(np.int8), prepend=0, append=0)).reshape(-1, 2)

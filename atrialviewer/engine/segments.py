@@ -72,3 +72,8 @@ def covered(start_s: Array, end_s: Array, fs: float, n_samples: int) -> Array:
     opened = np.bincount(first.clip(0, n_samples), minlength=n_samples + 1)
     closed = np.bincount((last + 1).clip(0, n_samples), minlength=n_samples + 1)
     return np.cumsum(opened - closed)[:-1] > 0
+
+
+def runs(flags: Array) -> Array:
+    """(runs, 2): where each run of true values starts and stops."""
+    return np.flatnonzero(np.diff(flags.astype(np.int8), prepend=0, append=0)).reshape(-1, 2)

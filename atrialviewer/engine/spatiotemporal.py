@@ -38,7 +38,10 @@ def continued_f_waves(atrial: Array, fs: float, start: Array, stop: Array, inter
     free_from, free_to = np.r_[0, stop[:-1]].clip(0, n), np.r_[start[1:], n].clip(0, n)
     steps = np.arange(reach)
     before, after = start[:, None] - reach + steps, stop[:, None] + steps
-    sides = [(before, (before >= free_from[:, None]) & (before < n)), (after, (after < free_to[:, None]) & (after >= 0))]
+    sides = [
+        (before, (before >= free_from[:, None]) & (before < n)),
+        (after, (after < free_to[:, None]) & (after >= 0)),
+    ]
     cycle = _cycle_length([(atrial[index.clip(0, n - 1)], free) for index, free in sides], fs)[:, None]
 
     start, stop, interval = start[:, None, None], stop[:, None, None], interval[:, :, None]

@@ -48,8 +48,15 @@ class LogSpectra:
 
     def magnitudes(self, x: Array) -> Array:
         """q_l of equations 1 to 4, as (segments, bins). Missing samples count as zero."""
-        segments = sliding_window_view(np.nan_to_num(x), self.window_samples)[:: self.step_samples]
-        return np.abs((segments.astype(np.float32) @ self._matrix).view(np.complex64))
+        return np.abs((self.segments(np.nan_to_num(x)).astype(np.float32) @ self._matrix).view(np.complex64))
+
+    def segments(self, x: Array) -> Array:
+        return sliding_window_view(x, self.window_samples)[:: self.step_samples]
+
+    def kurtosis(self, x: Array) -> Array:
+        """Of each segment's slope, under the window: 1.5 for a sine wave, 3 for noise, more for waves with pauses."""
+        power, weights = self.segments(np.square(np.gradient(np.nan_to_num(x).astype(float)))), self._taper
+        return (power**2 @ weights) * weights.sum() / ((power @ weights) ** 2 + 1e-30)
 
     @cached_property
     def _taper(self) -> Array:

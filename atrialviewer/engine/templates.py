@@ -18,8 +18,15 @@ _MEAN, _TIME, _RR = range(3)
 
 
 def fit_beats(
-    ecg: Array, usable: Array, fs: float, highpass_hz: float,
-    beat_s: Array, labels: Array, span: Segments, prior: Array, prior_beats: Array,
+    ecg: Array,
+    usable: Array,
+    fs: float,
+    highpass_hz: float,
+    beat_s: Array,
+    labels: Array,
+    span: Segments,
+    prior: Array,
+    prior_beats: Array,
 ) -> Array:
     """The ventricular signal, as (samples, leads).
 

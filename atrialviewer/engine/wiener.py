@@ -16,7 +16,14 @@ _FLOOR = 4e-3  # white noise in the model, as a share of the atrial band's densi
 
 
 def ventricular_error(
-    residual: Array, usable: Array, fs: float, beat_s: Array, labels: Array, spans_s: Array, context_s: float, excess: float
+    residual: Array,
+    usable: Array,
+    fs: float,
+    beat_s: Array,
+    labels: Array,
+    spans_s: Array,
+    context_s: float,
+    excess: float,
 ) -> Array:
     """What is left of a wave in (samples, leads) of a few leads.
 
@@ -43,6 +50,15 @@ def ventricular_error(
         beats[:, inside] = (found @ colourer).reshape(len(beats), -1, residual.shape[1])
         error += around.paste(beats)
     return error
+
+
+def cut_off_beats(residual: Array, fs: float) -> Array:
+    """What exceeds the neighbouring atrial signal at each end, where too little of a QRS may be left to detect."""
+    edge, beside = round(0.12 * fs), round(2 * fs)
+    excess = np.zeros_like(residual)
+    for x, out in (residual, excess), (residual[::-1], excess[::-1]):
+        out[:edge] = x[:edge] - x[:edge].clip(x[edge:beside].min(axis=0), x[edge:beside].max(axis=0))
+    return excess
 
 
 def _lagged_covariance(x: Array, known: Array, fs: float) -> Array:

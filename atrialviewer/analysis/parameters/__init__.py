@@ -27,34 +27,33 @@ PRESETS = ("default", "paper")
 PRESET_FORMAT_VERSION = 1
 
 
-def _group(kind: type, title: str) -> Any:
-    return field(default=kind(), metadata={"title": title})
-
-
 @dataclass(frozen=True)
 class Parameters:
     """A complete, valid and immutable set of values. Keys are `lead` and `group.name`."""
 
-    lead: str = declare(
-        "auto", "Lead", "The lead to analyse, or auto for the one with the clearest atrial signal."
-    )
+    lead: str = declare("auto", "Lead", "The lead to analyse, or auto for the one with the clearest atrial signal.")
     prefer_v1: bool = declare(
         False, "Prefer V1", "With lead = auto, take V1 where there is one, as the papers do.", paper=True
     )
-    filter: FilterParameters = _group(FilterParameters, "Filter")
-    beats: BeatParameters = _group(BeatParameters, "Beats")
-    cancellation: CancellationParameters = _group(CancellationParameters, "QRST cancellation")
-    spectrum: SpectrumParameters = _group(SpectrumParameters, "Spectrogram")
-    tracking: TrackingParameters = _group(TrackingParameters, "Frequency tracking")
-    adaptive: AdaptiveParameters = _group(AdaptiveParameters, "Adaptive tracker")
-    profile: ProfileParameters = _group(ProfileParameters, "Spectral profile")
-    validity: ValidityParameters = _group(ValidityParameters, "Validity")
-    episodes: EpisodeParameters = _group(EpisodeParameters, "Episodes")
-    distribution: DistributionParameters = _group(DistributionParameters, "Distributions")
+    filter: FilterParameters = field(default_factory=FilterParameters, metadata={"title": "Filter"})
+    beats: BeatParameters = field(default_factory=BeatParameters, metadata={"title": "Beats"})
+    cancellation: CancellationParameters = field(
+        default_factory=CancellationParameters, metadata={"title": "QRST cancellation"}
+    )
+    spectrum: SpectrumParameters = field(default_factory=SpectrumParameters, metadata={"title": "Spectrogram"})
+    tracking: TrackingParameters = field(default_factory=TrackingParameters, metadata={"title": "Frequency tracking"})
+    adaptive: AdaptiveParameters = field(default_factory=AdaptiveParameters, metadata={"title": "Adaptive tracker"})
+    profile: ProfileParameters = field(default_factory=ProfileParameters, metadata={"title": "Spectral profile"})
+    validity: ValidityParameters = field(default_factory=ValidityParameters, metadata={"title": "Validity"})
+    episodes: EpisodeParameters = field(default_factory=EpisodeParameters, metadata={"title": "Episodes"})
+    distribution: DistributionParameters = field(
+        default_factory=DistributionParameters, metadata={"title": "Distributions"}
+    )
 
     def __post_init__(self) -> None:
         for key, declaration in DECLARATIONS.items():
-            declaration.checked(key, self[key])
+            if type(declaration.checked(key, self[key])) is not type(self[key]):
+                raise ValueError(f"{key} has the wrong type. Change values with `with_values`, which converts them.")
 
     @classmethod
     def preset(cls, name: str | os.PathLike[str] = "default") -> "Parameters":
@@ -104,7 +103,7 @@ def _declarations(group: Any, prefix: str = "") -> Iterator[tuple[str, Declarati
         if "declaration" in member.metadata:
             yield prefix + member.name, member.metadata["declaration"]
         else:
-            yield from _declarations(member.default, f"{member.name}.")
+            yield from _declarations(member.default_factory, f"{member.name}.")
 
 
 DECLARATIONS = dict(_declarations(Parameters))

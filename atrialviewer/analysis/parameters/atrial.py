@@ -12,15 +12,23 @@ _FULL = ("validity.method", "full")
 @dataclass(frozen=True)
 class SpectrumParameters:
     window_samples: int = declare(
-        128, "Window length", "Samples at 50 Hz in each spectrum; longer resolves frequency, shorter resolves time.",
-        limits=(48, 512), unit="samples", symbol="N", logarithmic=True,
+        128,
+        "Window length",
+        "Samples at 50 Hz in each spectrum; longer resolves frequency, shorter resolves time.",
+        limits=(48, 512),
+        unit="samples",
+        symbol="N",
+        logarithmic=True,
     )
     step_samples: int = declare(
         50, "Step", "Samples at 50 Hz from one spectrum to the next.", limits=(10, 100), unit="samples", symbol="L"
     )
     bins: int = declare(
-        128, "Frequency bins", "Points on the logarithmic frequency axis, which spans one decade.",
-        limits=(64, 256), symbol="K",
+        128,
+        "Frequency bins",
+        "Points on the logarithmic frequency axis, which spans one decade.",
+        limits=(64, 256),
+        symbol="K",
     )
     lowest_hz: float = declare(
         2.5, "Lowest frequency", "Where the frequency axis starts.", limits=(1.5, 2.5), unit="Hz", symbol="f₀"
@@ -33,8 +41,12 @@ class SpectrumParameters:
 @dataclass(frozen=True)
 class TrackingParameters:
     method: str = declare(
-        "ridge", "Method", "Match each spectrum to the profile, find the best path through all spectra, or follow "
-        "the signal with an adaptive filter.", choices=("profile", "ridge", "adaptive"), paper="profile",
+        "ridge",
+        "Method",
+        "Match each spectrum to the profile, find the best path through all spectra, or follow "
+        "the signal with an adaptive filter.",
+        choices=("profile", "ridge", "adaptive"),
+        paper="profile",
     )
     lowest_hz: float = declare(
         3.0, "Slowest rhythm", "The ridge stays above this frequency.", limits=(2.5, 6), unit="Hz", used_with=_RIDGE
@@ -43,71 +55,124 @@ class TrackingParameters:
         12.0, "Fastest rhythm", "The ridge stays below this frequency.", limits=(7, 15), unit="Hz", used_with=_RIDGE
     )
     drift_hz: float = declare(
-        0.4, "Drift", "How much the frequency is expected to change in a second.",
-        limits=(0.05, 2), unit="Hz", logarithmic=True, used_with=_RIDGE,
+        0.4,
+        "Drift",
+        "How much the frequency is expected to change in a second.",
+        limits=(0.05, 2),
+        unit="Hz",
+        logarithmic=True,
+        used_with=_RIDGE,
     )
 
 
 @dataclass(frozen=True)
 class ProfileParameters:
     beta: float = declare(
-        0.05, "Adaptation gain", "How fast the profile follows a change of wave shape.",
-        limits=(0.005, 0.5), symbol="β", logarithmic=True,
+        0.05,
+        "Adaptation gain",
+        "How fast the profile follows a change of wave shape.",
+        limits=(0.005, 0.5),
+        symbol="β",
+        logarithmic=True,
     )
     two_pass: bool = declare(
-        True, "Two passes", "Converge the profile first, so that the first 30 s and short ECGs are measured too.",
+        True,
+        "Two passes",
+        "Converge the profile first, so that the first 30 s and short ECGs are measured too.",
         paper=False,
     )
     rho: float = declare(
-        0.025, "Fundamental's gain", "How fast the profile's fundamental follows the average spectrum.",
-        limits=(0.002, 0.5), symbol="ρ", logarithmic=True, used_with=_PROFILE,
+        0.025,
+        "Fundamental's gain",
+        "How fast the profile's fundamental follows the average spectrum.",
+        limits=(0.002, 0.5),
+        symbol="ρ",
+        logarithmic=True,
+        used_with=_PROFILE,
     )
     initial_position: int = declare(
-        42, "Initial position", "The bin of the first profile's single peak.",
-        limits=(0, 63), unit="bins", symbol="p₀", used_with=_PROFILE,
+        42,
+        "Initial position",
+        "The bin of the first profile's single peak.",
+        limits=(0, 63),
+        unit="bins",
+        symbol="p₀",
+        used_with=_PROFILE,
     )
     initial_shift: int = declare(
-        42, "Initial largest shift", "How far the profile may shift until its fundamental has settled.",
-        limits=(1, 64), unit="bins", symbol="Θ₀", used_with=_PROFILE,
+        42,
+        "Initial largest shift",
+        "How far the profile may shift until its fundamental has settled.",
+        limits=(1, 64),
+        unit="bins",
+        symbol="Θ₀",
+        used_with=_PROFILE,
     )
     max_shift: int = declare(
-        25, "Largest shift", "How far the profile may shift to match a spectrum.",
-        limits=(1, 64), unit="bins", symbol="Θ", used_with=_PROFILE,
+        25,
+        "Largest shift",
+        "How far the profile may shift to match a spectrum.",
+        limits=(1, 64),
+        unit="bins",
+        symbol="Θ",
+        used_with=_PROFILE,
     )
     harmonic_limit_hz: float = declare(
-        20.0, "Highest harmonic", "The line model is fitted to the harmonics below this frequency.",
-        limits=(10, 24), unit="Hz",
+        20.0,
+        "Highest harmonic",
+        "The line model is fitted to the harmonics below this frequency.",
+        limits=(10, 24),
+        unit="Hz",
     )
 
 
 @dataclass(frozen=True)
 class ValidityParameters:
     method: str = declare(
-        "full", "Method", "Judge each second on the SNR alone, as published, or on rhythm, noise and the spectral "
-        "peak together.", choices=("snr", "full"), paper="snr",
+        "full",
+        "Method",
+        "Judge each second on the SNR alone, as published, or on rhythm, noise and the spectral peak together.",
+        choices=("snr", "full"),
+        paper="snr",
     )
     snr_threshold: float = declare(
-        2.7, "SNR threshold", "Below this SNR of the profile there is no atrial signal.",
-        limits=(1, 10), symbol="κ", used_with=("validity.method", "snr"),
+        2.7,
+        "SNR threshold",
+        "Below this SNR of the profile there is no atrial signal.",
+        limits=(1, 10),
+        symbol="κ",
+        used_with=("validity.method", "snr"),
     )
     min_concentration: float = declare(
-        0.39, "Peak concentration", "The share of the atrial band's power that must lie on the tracked peak.",
-        limits=(0.05, 0.9), used_with=_FULL,
+        0.39,
+        "Peak concentration",
+        "The share of the atrial band's power that must lie on the tracked peak.",
+        limits=(0.05, 0.9),
+        used_with=_FULL,
     )
     noise_ratio: float = declare(
-        2.5, "Noise burst", "A second is noise when its residual is this many times the usual.",
-        limits=(1.5, 10), logarithmic=True, used_with=_FULL,
+        2.5,
+        "Noise burst",
+        "A second is noise when its residual is this many times the usual.",
+        limits=(1.5, 10),
+        logarithmic=True,
+        used_with=_FULL,
     )
 
 
 @dataclass(frozen=True)
 class EpisodeParameters:
     irregularity: float = declare(
-        0.075, "RR irregularity", "Unpatterned change of the RR interval, as a share of it, that speaks for "
-        "fibrillation.", limits=(0.01, 0.3), logarithmic=True,
+        0.075,
+        "RR irregularity",
+        "Unpatterned change of the RR interval, as a share of it, that speaks for fibrillation.",
+        limits=(0.01, 0.3),
+        logarithmic=True,
     )
     p_wave_likeness: float = declare(
-        0.42, "P-wave likeness", "How alike the stretches before successive QRS complexes must be to count as P waves.",
+        0.42,
+        "P-wave likeness",
+        "How alike the stretches before successive QRS complexes must be to count as P waves.",
         limits=(0.1, 0.9),
     )
     min_duration_s: float = declare(

@@ -48,7 +48,7 @@ class Declaration:
         if isinstance(self.default, bool):
             return {"true": True, "false": False}.get(str(value).lower())
         if isinstance(self.default, str):
-            return value if isinstance(value, str) and value else None
+            return (str(value) or None) if type(value) is int or isinstance(value, str) else None
         if isinstance(value, bool) or not isinstance(value, Real | str):
             return None
         try:

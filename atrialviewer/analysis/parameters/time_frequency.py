@@ -25,16 +25,27 @@ class AdaptiveParameters:
 @dataclass(frozen=True)
 class DistributionParameters:
     alpha: float = declare(
-        0.5, "Bessel scale", "Larger spreads cross terms more thinly; 0 is the Wigner-Ville distribution.",
-        limits=(0, 1), symbol="α",
+        0.5,
+        "Bessel scale",
+        "Larger spreads cross terms more thinly; 0 is the Wigner-Ville distribution.",
+        limits=(0, 1),
+        symbol="α",
     )
     sigma: float = declare(
-        1.0, "Choi-Williams scale", "Smaller damps cross terms more; very large is the Wigner-Ville distribution.",
-        limits=(0.05, 1000), symbol="σ", logarithmic=True,
+        1.0,
+        "Choi-Williams scale",
+        "Smaller damps cross terms more; very large is the Wigner-Ville distribution.",
+        limits=(0.05, 1000),
+        symbol="σ",
+        logarithmic=True,
     )
     lag_samples: int = declare(
-        128, "Lag window", "For Bessel and Choi-Williams, at 50 Hz. Longer is sharper in frequency.",
-        limits=(16, 256), unit="samples", logarithmic=True,
+        128,
+        "Lag window",
+        "For Bessel and Choi-Williams, at 50 Hz. Longer is sharper in frequency.",
+        limits=(16, 256),
+        unit="samples",
+        logarithmic=True,
     )
     stft_samples: int = declare(
         128, "STFT length", "Samples at 50 Hz in each spectrum.", limits=(16, 512), unit="samples", logarithmic=True

@@ -1,0 +1,70 @@
+"""The table of all leads, and the choice of the one to analyse."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from atrialviewer.analysis.frames import Frames
+from atrialviewer.analysis.request import Request
+from atrialviewer.analysis.ridges import Ridges
+from atrialviewer.analysis.summary import is_enough, median, ventricular_residue
+from atrialviewer.analysis.tables import LeadSummary, Reason, Trend
+from atrialviewer.analysis.validity import Judgement, has_signal
+from atrialviewer.analysis.ventricular_stages import AtrialSignal
+from atrialviewer.recording import Array
+
+_AGREEING_HZ = 0.8
+
+
+def lead_table(
+    leads: tuple[str, ...], atrial: AtrialSignal, frames: Frames, ridges: Ridges, judgement: Judgement
+) -> tuple[LeadSummary, ...]:
+    atrial_frames = judgement.rhythm.atrial if judgement.rhythm.atrial.any() else slice(None)
+    quality = _quality(ridges, has_signal(judgement.reliable))[atrial_frames].mean(axis=0)
+    valid, beat_s = judgement.reason == Reason.VALID, atrial.beats.time_s - frames.start_s
+    return tuple(
+        LeadSummary(
+            lead=name,
+            quality=float(quality[lead]),
+            ventricular_residue=ventricular_residue(atrial.signal_mv[:, lead], beat_s),
+            **_figures(frames, valid[:, lead], ridges.frequency_hz[:, lead], ridges.rms_uv[:, lead]),
+        )
+        for lead, name in enumerate(leads)
+    )
+
+
+def with_trend(row: LeadSummary, frames: Frames, trend: Trend) -> LeadSummary:
+    """The analysed lead's row follows the chosen tracker and validity rule, as the summary does."""
+    return replace(row, **_figures(frames, trend.valid, trend.frequency_hz, trend.effective_amplitude_uv))  # type: ignore[arg-type]
+
+
+def chosen_lead(request: Request, table: tuple[LeadSummary, ...]) -> int:
+    leads = request.recording.leads
+    if request.parameters.lead != "auto":
+        return request.lead_index
+    if request.parameters.prefer_v1 and "V1" in leads:
+        return leads.index("V1")
+    if not any(row.valid_fraction for row in table):
+        # With no waves to choose by, show the lead in which clinicians look for them.
+        for usual in ("V1", "II"):
+            if usual in leads and table[leads.index(usual)].quality > 0:
+                return leads.index(usual)
+    return max(range(len(table)), key=lambda lead: (table[lead].frequency_hz > 0, table[lead].quality))
+
+
+def _quality(ridges: Ridges, usable: Array) -> Array:
+    """(frames, leads), from 0 to 1: how clear each lead's peak is, and whether the other leads bear it out."""
+    clarity = (ridges.clarity.clip(min=0) * usable).astype(np.float32)
+    frequency_hz, votes = ridges.frequency_hz.astype(np.float32), np.square(clarity)
+    support = [(votes * (np.abs(frequency_hz - own[:, None]) < _AGREEING_HZ)).sum(axis=1) for own in frequency_hz.T]
+    return clarity * (2 + np.column_stack(support) / (votes.sum(axis=1, keepdims=True) + 1e-9)) / 3
+
+
+def _figures(frames: Frames, valid: Array, frequency_hz: Array, rms_uv: Array) -> dict[str, float]:
+    valid_s, duration_s = np.diff(frames.edges_s)[valid].sum(), frames.end_s - frames.start_s
+    valid = valid & is_enough(valid_s, duration_s)
+    return {
+        "frequency_hz": median(frequency_hz[valid]),
+        "effective_amplitude_uv": median(rms_uv[valid]),
+        "valid_fraction": min(1.0, float(valid_s / duration_s)),
+    }

@@ -1,0 +1,143 @@
+"""The spectrogram and profile stages: one lead's track, spectral profile and line model, as a trend."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from atrialviewer.analysis import validity
+from atrialviewer.analysis.cache import digest
+from atrialviewer.analysis.frames import Frames, Section, joined
+from atrialviewer.analysis.parameters import Parameters, ProfileParameters
+from atrialviewer.analysis.request import Request
+from atrialviewer.analysis.ridges import Ridges
+from atrialviewer.analysis.tables import Reason, Trend
+from atrialviewer.analysis.time_frequency import adaptive_track
+from atrialviewer.engine import line_model, profile, ridge
+from atrialviewer.engine.spectra import LogSpectra
+from atrialviewer.recording import Array
+
+_FORGOTTEN = 14  # time constants, after which even a trusted spectrum no longer outweighs untrusted ones
+_UNTRUSTED = 1e-3  # so that far from valid time the profile is of what is there
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """The profile's history and what is read from it, one entry a frame."""
+
+    profile: Array  # (frames, bins)
+    fundamental: Array  # the bin of the profile's first peak
+    frequency_hz: Array
+    effective_amplitude_uv: Array
+    model_error: Array
+    profile_peak: Array
+    decay: Array
+    snr: Array
+
+
+def spectra_of(request: Request, x_mv: Array, frames: Frames) -> Array:
+    """Scaled so that a sine wave reads its amplitude in microvolts."""
+
+    def of_section(section: Section) -> Array:
+        return frames.transform.magnitudes(1000 * frames.transform.to_sine_amplitude * x_mv[frames.samples_of(section)])
+
+    return np.concatenate(request.map("spectrogram", of_section, frames.sections(margin=0)))
+
+
+def trend_of(
+    request: Request, x_mv: Array, frames: Frames, spectra: Array, ridges: Ridges, judgement: validity.Judgement
+) -> tuple[Trend, Shapes]:
+    """`ridges` and `judgement` hold the analysed lead alone."""
+    request.progress("profile", 0)
+    p, transform = request.parameters, frames.transform
+    reliable, reason = judgement.reliable[:, 0], judgement.reason[:, 0]
+    track_hz = _adaptive_hz(x_mv, frames, p) if p.tracking.method == "adaptive" else ridges.frequency_hz[:, 0]
+    if p.tracking.method == "profile" or not p.profile.two_pass:
+        shapes = _sequential(spectra, transform, reliable == Reason.VALID, track_hz, p)
+        track_hz = shapes.frequency_hz
+    if p.tracking.method != "ridge":  # the frames were judged by the ridge, and must be judged by this track
+        concentration = ridge.concentration(np.square(spectra), transform.frequency_hz, track_hz)
+        ridges = replace(ridges, frequency_hz=track_hz[:, None], concentration=concentration[:, None])
+        reason = validity.reasons(frames, judgement.reliable, ridges, judgement.rhythm, p.validity)[:, 0]
+    if p.profile.two_pass:
+        trusted = (reliable if p.validity.method == "snr" else reason) == Reason.VALID
+        shapes = _two_pass(request, frames, spectra, trusted + _UNTRUSTED * validity.has_signal(reliable), track_hz)
+    if p.validity.method == "snr":
+        reason = validity.reasons_by_snr(reliable, shapes.snr, p.validity.snr_threshold)
+
+    def known(values: Array) -> Array:
+        return np.where(reliable == Reason.GAP, np.nan, values).astype(float)
+
+    trend = Trend(
+        time_s=frames.time_s,
+        frequency_hz=known(track_hz),
+        amplitude_uv=known(line_model.peak_amplitude(shapes.effective_amplitude_uv, shapes.decay)),
+        effective_amplitude_uv=known(shapes.effective_amplitude_uv),
+        decay=known(shapes.decay),
+        profile_peak=known(shapes.profile_peak),
+        snr=known(shapes.snr),
+        model_error=known(shapes.model_error),
+        concentration=known(ridges.concentration[:, 0]),
+        valid=reason == Reason.VALID,
+        reason=reason,
+    )
+    return trend, shapes
+
+
+def _adaptive_hz(x_mv: Array, frames: Frames, parameters: Parameters) -> Array:
+    track = adaptive_track(x_mv, frames.start_s, parameters.adaptive)
+    known = np.isfinite(track.frequency_hz)
+    if not known.any():  # all is a gap, and is marked so
+        return np.full(len(frames.time_s), frames.transform.lowest_hz)
+    return np.interp(frames.time_s, track.time_s[known], track.frequency_hz[known])
+
+
+def _sequential(spectra: Array, transform: LogSpectra, reliable: Array, track_hz: Array, p: Parameters) -> Shapes:
+    """As published. With the profile as tracker it finds its own track, and `track_hz` is not used."""
+    searching = p.tracking.method == "profile"
+    fit = profile.sequential_profile(
+        spectra,
+        transform.weights,
+        reliable,
+        beta=p.profile.beta,
+        rho=p.profile.rho,
+        initial_position=p.profile.initial_position,
+        initial_shift=p.profile.initial_shift,
+        max_shift=p.profile.max_shift,
+        track=None if searching else transform.position_of(track_hz),
+    )
+    lines = line_model.fit_peaks(fit.profile, fit.fundamental, transform.frequency_hz, p.profile.harmonic_limit_hz)
+    return _shapes(fit, transform.frequency_at(fit.position) if searching else track_hz, lines, transform)
+
+
+def _two_pass(request: Request, frames: Frames, spectra: Array, trust: Array, track_hz: Array) -> Shapes:
+    settings = request.parameters.profile
+
+    def of_section(section: Section) -> Shapes:
+        given = spectra[section.rows], trust[section.rows], track_hz[section.rows]
+        key = digest(given[0].sum(axis=1), *given[1:]), frames.parameters, settings
+        return request.cached("shapes", key, lambda: _both_ways(*given, frames.transform, settings), part=section.index)
+
+    sections = frames.sections(math.ceil(_FORGOTTEN / settings.beta))
+    return joined(request.map("profile", of_section, sections), sections)
+
+
+def _both_ways(spectra: Array, trust: Array, track_hz: Array, transform: LogSpectra, p: ProfileParameters) -> Shapes:
+    position = transform.position_of(track_hz).clip(0, transform.bins - 1)
+    fit = profile.two_pass_profile(spectra, transform.weights, trust, position, p.beta)
+    lines = line_model.fit_energies(fit.profile, fit.fundamental, transform.frequency_hz, p.harmonic_limit_hz)
+    return _shapes(fit, track_hz, lines, transform)
+
+
+def _shapes(fit: profile.ProfileFit, frequency_hz: Array, lines: tuple[Array, Array], transform: LogSpectra) -> Shapes:
+    norm = np.linalg.norm(fit.profile, axis=1) + 1e-30
+    return Shapes(
+        profile=(fit.profile / norm[:, None]).astype(np.float16),
+        fundamental=fit.fundamental,
+        frequency_hz=frequency_hz,
+        effective_amplitude_uv=fit.amplitude * (transform.to_rms / transform.to_sine_amplitude),
+        model_error=fit.error,
+        profile_peak=lines[0] / norm,
+        decay=lines[1],
+        snr=line_model.snr(fit.profile, fit.fundamental),
+    )

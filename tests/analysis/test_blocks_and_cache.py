@@ -1,0 +1,123 @@
+"""Length does not matter, and nothing is computed twice."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import atrialviewer as av
+from atrialviewer.analysis import blocks, frames
+from atrialviewer.analysis.pipeline import Pipeline
+
+DEFAULT = av.Parameters()
+
+
+def two_leads(kind, duration_s):
+    full = av.simulate(kind, duration_s=duration_s, fs=128, seed=2)
+    return av.Recording.from_array(full.samples()[:, [1, 6]], 128, ["II", "V1"])
+
+
+@pytest.fixture(scope="module")
+def long():
+    return two_leads("af", 450)
+
+
+def reruns(pipeline, *arguments, **keywords):
+    before = Counter(pipeline.runs)
+    analysis = pipeline.run(*arguments, **keywords)
+    return analysis, pipeline.runs - before
+
+
+@pytest.mark.parametrize("block_s", [40, 1000])
+def test_results_do_not_depend_on_where_blocks_fall(long, monkeypatch, block_s):
+    usual = av.analyze(long)
+    usual_mv = usual.residual.samples()
+    monkeypatch.setattr(blocks, "BLOCK_S", block_s)
+    other = av.analyze(long)
+    assert other.beats.time_s == pytest.approx(usual.beats.time_s, abs=0.004)
+    assert np.percentile(np.abs(other.trend.frequency_hz - usual.trend.frequency_hz), 99) < 0.05
+    assert other.summary.amplitude_uv == pytest.approx(usual.summary.amplitude_uv, rel=0.02)
+    assert np.mean(other.trend.valid == usual.trend.valid) > 0.99
+    difference_mv = (other.residual.samples() - usual_mv)[:, 1]
+    on_seam = np.abs((np.arange(long.n_samples) / long.fs + 45) % 90 - 45) < 1.5
+    assert difference_mv[on_seam].std() < 1.5 * difference_mv[~on_seam].std() < 0.4 * usual_mv[:, 1].std()
+
+
+def test_sections_leave_no_seam(long, monkeypatch):
+    parameters = DEFAULT.with_values({"profile.beta": 0.2})
+    whole = av.analyze(long, parameters).trend
+    monkeypatch.setattr(frames, "SECTION_FRAMES", 100)
+    pieces = av.analyze(long, parameters).trend
+    for name in ("frequency_hz", "amplitude_uv", "decay", "snr"):
+        assert getattr(pieces, name) == pytest.approx(getattr(whole, name), rel=1e-3)
+
+
+def test_any_slice_of_the_residual_is_part_of_the_whole(long):
+    residual = av.analyze(long).residual
+    assert residual.samples(11400, 11650) == pytest.approx(residual.samples()[11400:11650])
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "reached", "spared"),
+    [
+        ("filter.highpass_hz", 0.7, "beats", ""),
+        ("beats.threshold", 0.3, "beats", "filter"),
+        ("cancellation.excess", 3, "cancellation", "filter beats classes"),
+        ("tracking.drift_hz", 0.2, "tracking", "filter beats cancellation spectrogram"),
+        ("beats.min_class_size", 2, "validity", "filter beats cancellation tracking"),
+        ("profile.beta", 0.2, "profile", "filter beats cancellation tracking validity spectrogram episodes"),
+        ("distribution.alpha", 0.2, "", "filter beats cancellation tracking validity spectrogram profile episodes"),
+    ],
+)
+def test_a_change_reruns_only_the_stages_after_it(key, value, reached, spared):
+    recording, changed = two_leads("af", 30), DEFAULT.with_values({key: value})
+    pipeline = Pipeline(recording)
+    pipeline.run(DEFAULT)
+    analysis, runs = reruns(pipeline, changed)
+    assert set(reached.split()) <= set(runs)
+    assert not set(spared.split()) & set(runs)
+    assert repr(analysis.summary) == repr(av.analyze(recording, changed).summary)
+
+
+def test_an_edit_reruns_only_its_neighbourhood(long, monkeypatch):
+    monkeypatch.setattr(frames, "SECTION_FRAMES", 100)
+    pipeline, parameters = Pipeline(long), DEFAULT.with_values({"profile.beta": 0.5})
+    before = pipeline.run(parameters)
+    after, runs = reruns(pipeline, parameters, av.Edits().remove_beat(before.beats.time_s[30]))
+    assert (runs["beats"], runs["cancellation"]) == (0, 1)
+    assert max(runs["tracking"], runs["shapes"]) <= 2
+    assert (after.atrial_mv[100 * 50 :] == before.atrial_mv[100 * 50 :]).all()
+
+
+def test_spans_grow_from_the_visible_one_and_end_in_the_plain_result(long):
+    pipeline = Pipeline(long)
+    *partial, last = pipeline.spans_outward(300, 310)
+    assert last is None
+    assert partial[0][0] <= 300 < 310 <= partial[0][1] <= partial[0][0] + 61
+    assert not any(pipeline.run(DEFAULT, span_s=span_s).complete for span_s in partial)
+    assert repr(pipeline.run(DEFAULT).summary) == repr(av.analyze(long).summary)
+
+
+def test_a_branch_displaces_nothing(long):
+    pipeline = Pipeline(long)
+    pipeline.run(DEFAULT)
+    assert not reruns(pipeline.branch(), DEFAULT.with_values({"cancellation.excess": 4}))[1]["beats"]
+    assert not reruns(pipeline, DEFAULT)[1]
+
+
+def test_a_stopped_run_keeps_its_finished_blocks(long):
+    def stop(stage, fraction):
+        if stage == "cancellation" and fraction > 0.3:
+            raise KeyboardInterrupt
+
+    pipeline = Pipeline(long)
+    with pytest.raises(KeyboardInterrupt):
+        pipeline.run(DEFAULT, progress=stop)
+    assert reruns(pipeline, DEFAULT)[1]["cancellation"] <= 3
+
+
+def test_a_shape_that_is_rare_in_one_block_borrows_from_the_rest(long):
+    analysis = av.analyze(long)
+    ectopic = analysis.beats.class_index == 1
+    assert np.histogram(analysis.beats.time_s[ectopic], np.arange(0, 451, 90))[0].min() < 6 <= ectopic.sum()
+    assert not analysis.beats.rare[ectopic].any()

@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from atrialviewer.engine import beat_classes
+from atrialviewer.engine.filtering import remove_baseline, resample
+from atrialviewer.engine.rhythm import irregularity, likeliest_states
+from atrialviewer.engine.segments import Segments
+
+
+@given(st.floats(1, 2), st.floats(1, 25), st.sampled_from([100, 1000]))
+def test_cutting_between_samples_gives_the_true_wave(beat_s, frequency_hz, fs):
+    x = np.sin(2 * np.pi * frequency_hz * np.arange(3 * fs) / fs)[:, None]
+    span = Segments.around(np.array([beat_s]), -0.1, 0.3, fs, len(x))
+    assert span.cut(x).ravel() == pytest.approx(np.sin(2 * np.pi * frequency_hz * (beat_s + span.time_s)), abs=0.02)
+
+
+@pytest.mark.parametrize("fs", [128, 360, 1000])
+def test_filters_shift_nothing_in_time(fs):
+    x = np.sin(2 * np.pi * 6 * np.arange(20 * fs) / fs)[:, None]
+    y = resample(remove_baseline(x + 2, fs, 0.5), fs, 50)[250:-250, 0]
+    assert y == pytest.approx(np.sin(2 * np.pi * 6 * np.arange(250, 750) / 50), abs=0.01)
+
+
+def test_classes_and_lags():
+    rng, time_s = np.random.default_rng(0), np.arange(-14, 15) / 100
+    lag_s, width_s = rng.uniform(-0.02, 0.02, 31), np.repeat([0.015, 0.045, 0.015], [20, 10, 1])
+    shapes = 100 * np.exp(-0.5 * ((time_s - lag_s[:, None]) / width_s[:, None]) ** 2)[:, :, None]
+    shapes[-1] *= -1
+    labels, found_s = beat_classes.cluster(shapes + rng.normal(size=shapes.shape), np.ones(31), 100, 0.9, 5)
+    assert labels.tolist() == [0] * 20 + [1] * 10 + [beat_classes.UNIQUE]
+    assert found_s[:20] == pytest.approx(lag_s[:20] - lag_s[:20].mean(), abs=0.001)
+
+
+def test_delineation_of_a_drawn_beat():
+    time_s = np.arange(-35, 63) / 100
+    wave = np.interp(time_s, [-0.05, 0, 0.05, 0.18, 0.28, 0.36], [0, 1, 0, 0, 0.2, 0])[:, None]
+    assert beat_classes.delineate(wave, time_s) == pytest.approx((-0.05, 0.05, 0.36), abs=0.015)
+
+
+@pytest.mark.parametrize("pattern_s", [[0.8], [0.5, 1.1], [0.8, 0.5, 1.1]])
+def test_repeating_patterns_are_regular(pattern_s):
+    beat_s = np.cumsum(np.resize(pattern_s, 60))
+    assert irregularity(beat_s, np.zeros(60), beat_s) == pytest.approx(0, abs=1e-9)
+
+
+@given(st.lists(st.floats(-3, 3), min_size=1, max_size=9))
+def test_the_likeliest_states_are_the_best_of_all(evidence):
+    def score(states):
+        return states @ evidence - 2 * np.abs(np.diff(states)).sum(axis=-1)
+
+    every = (np.arange(2 ** len(evidence))[:, None] >> np.arange(len(evidence))) & 1
+    assert score(likeliest_states(np.array(evidence), 2.0).astype(int)) == pytest.approx(score(every).max())
