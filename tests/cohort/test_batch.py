@@ -1,4 +1,6 @@
 import json
+import os
+import signal
 import socket
 import subprocess
 import sys
@@ -155,16 +157,24 @@ def test_mistakes_are_reported_before_any_work(study, results, tmp_path, process
 
 @pytest.fixture(scope="module")
 def cluster():
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
+    dask, distributed = pytest.importorskip("dask"), pytest.importorskip("distributed")
+    with dask.config.set({"distributed.scheduler.allowed-failures": 0}), distributed.LocalCluster(
         host="127.0.0.1", n_workers=1, threads_per_worker=1, dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # its health pages, which cannot be turned off
     ) as cluster:  # fmt: skip
         yield cluster
 
 
-def test_a_cluster_gives_the_same_table(study, results, tmp_path, cluster):
-    pd.testing.assert_frame_equal(av.batch(study, tmp_path, scheduler=cluster.scheduler_address).table, results.table)
+def test_a_cluster_gives_the_same_table_though_it_loses_a_worker(study, results, tmp_path, cluster):
+    alive = [cluster.workers[0].pid]
+
+    def kill_it_when_busy(done, total):
+        if alive and done < total and any(worker.processing for worker in cluster.scheduler.workers.values()):
+            os.kill(alive.pop(), signal.SIGTERM)
+
+    cohort = av.batch(study, tmp_path, scheduler=cluster.scheduler_address, progress=kill_it_when_busy)
+    assert not alive
+    pd.testing.assert_frame_equal(cohort.table, results.table)
 
 
 def test_an_absent_scheduler_is_named(study, tmp_path):

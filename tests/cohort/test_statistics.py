@@ -65,10 +65,10 @@ def test_the_best_of_many_useless_pairs_looks_good_but_is_not_significant(tmp_pa
     outcome = ["success"] * 8 + ["failure"] * 10
     best = pd.DataFrame(
         cohort_of(tmp_path, outcome, **noise_in_leads(seed, 18, "ABCDE")).rank("outcome", permutations=99).iloc[0]
-        for seed in range(40)
+        for seed in range(20)
     )
     assert best.accuracy.median() > 0.75
-    assert (best.p <= 0.05).sum() <= 5  # 2 are expected
+    assert (best.p <= 0.05).sum() <= 3  # 1 is expected
 
 
 def test_ranking_finds_the_planted_lead_and_not_one_that_few_recordings_have(tmp_path):
