@@ -47,8 +47,7 @@ def missing_qt_packages() -> list[str]:
     if sys.platform != "linux":
         return []
     display = runpy.run_path(str(ROOT / "atrialviewer" / "cli" / "display.py"))
-    packages = display["_GUI_PACKAGES"] | display["_PLATFORM_PACKAGES"]["xcb"]
-    return [package for library, package in packages.items() if not display["_loads"](library)]
+    return list(display["missing_libraries"]("xcb").values())
 
 
 def install_system_packages(packages: list[str]) -> None:

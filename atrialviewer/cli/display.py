@@ -59,12 +59,17 @@ def check_libraries() -> None:
     plugin = Path(qt.origin).parent / "Qt" / "plugins" / "platforms" / f"libq{platform}.so"
     if not plugin.exists() or _loads(str(plugin)):  # a Qt that the system installed has all it needs
         return
-    packages = _GUI_PACKAGES | _PLATFORM_PACKAGES.get(platform, {})
-    if missing := [library for library in packages if not _loads(library)]:
+    if missing := missing_libraries(platform):
         raise OSError(
             f"The window needs system libraries that are not installed: {', '.join(missing)}.\n"
-            f"On Debian or Ubuntu: sudo apt install {' '.join(packages[library] for library in missing)}"
+            f"On Debian or Ubuntu: sudo apt install {' '.join(missing.values())}"
         )
+
+
+def missing_libraries(platform: str) -> dict[str, str]:
+    """Each with its Debian package. The set-up script calls this too, before any dependency is installed."""
+    packages = _GUI_PACKAGES | _PLATFORM_PACKAGES.get(platform, {})
+    return {library: package for library, package in packages.items() if not _loads(library)}
 
 
 def _loads(library: str) -> bool:
