@@ -156,7 +156,7 @@ def _seconds(header: Path, analysis: av.Analysis) -> list[int]:
 
 
 def noise(data: Path) -> None:
-    """Recorded noise added to real AF. SNR is f-waves over noise in 3 to 12 Hz; wrong is over 1 Hz from the clean track."""
+    """Noise added to real AF. SNR is f-waves over noise in 3 to 12 Hz; wrong is over 1 Hz from the clean track."""
     recordings, rng, rows = [av.read(header) for header in headers(data, "aftdb")], np.random.default_rng(0), []
     clean = [av.analyze(recording) for recording in recordings]
     for name, title in (("em", "electrode motion"), ("ma", "muscle"), ("bw", "baseline wander")):

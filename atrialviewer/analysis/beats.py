@@ -1,4 +1,4 @@
-"""The beat stages: find and sort the beats of each block, link the blocks' classes, and apply the user's edits."""
+"""The beat stages: find and sort the beats of each block, then link the blocks' classes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from atrialviewer.analysis.blocks import Block, BlockSignal, load
-from atrialviewer.analysis.edits import SAME_BEAT_S, Edits
+from atrialviewer.analysis.edits import SAME_BEAT_S
 from atrialviewer.analysis.parameters import BeatParameters, FilterParameters
 from atrialviewer.analysis.tables import BeatClass
 from atrialviewer.engine import beat_classes
@@ -23,8 +23,8 @@ TEMPLATE_FS = 200.0  # of the templates that are kept for viewing
 TEMPLATE_START_S = -0.35
 _MAX_CLASSES_IN_BLOCK, _MAX_CLASSES = 12, 200
 _SHAPE_S = beat_classes.HALF_WIDTH_S + beat_classes.MAX_LAG_S
-_TIME_S = np.arange(round(TEMPLATE_START_S * WORK_FS), round(END_S * WORK_FS) + 1) / WORK_FS
-_IN_SHAPE = np.abs(_TIME_S) < _SHAPE_S + 1e-6
+WAVE_TIME_S = np.arange(round(TEMPLATE_START_S * WORK_FS), round(END_S * WORK_FS) + 1) / WORK_FS
+IN_SHAPE = np.abs(WAVE_TIME_S) < _SHAPE_S + 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,9 @@ def find_beats(signal: BlockSignal, block: Block, parameters: BeatParameters, an
     else:
         time_s = annotated_s[(annotated_s >= block.first_s) & (annotated_s < block.last_s)] - block.first_s
     noise_mv = _noise(ecg)
-    nothing = BlockBeats(np.empty(0), np.empty(0, int), np.empty((0, len(_TIME_S), ecg.shape[1]), np.float32), noise_mv)
+    nothing = BlockBeats(
+        np.empty(0), np.empty(0, int), np.empty((0, len(WAVE_TIME_S), ecg.shape[1]), np.float32), noise_mv
+    )
     if not len(time_s):
         return nothing
     shapes = Segments.around(time_s, -_SHAPE_S, _SHAPE_S, WORK_FS, len(ecg)).cut(ecg) / noise_mv
@@ -75,8 +77,8 @@ def find_beats(signal: BlockSignal, block: Block, parameters: BeatParameters, an
         return nothing
     labels = separate_unique(labels, labels == UNIQUE)[own]
     labels = np.unique(labels, return_inverse=True)[1]
-    span = Segments.around(time_s[own], _TIME_S[0], _TIME_S[-1], WORK_FS, len(ecg))
-    usable = until_next_beat(time_s, _TIME_S, 0.08)[own]
+    span = Segments.around(time_s[own], WAVE_TIME_S[0], WAVE_TIME_S[-1], WORK_FS, len(ecg))
+    usable = until_next_beat(time_s, WAVE_TIME_S, 0.08)[own]
     return BlockBeats(time_s[own] + block.first_s, labels, average_beats(span.cut(ecg), usable, labels), noise_mv)
 
 
@@ -89,7 +91,7 @@ def link(blocks: Sequence[BlockBeats], correlation: float) -> SortedBeats:
     local = np.concatenate([block.labels + offset for block, offset in zip(blocks, offsets, strict=False)])
     means_mv, counts = np.concatenate([block.means_mv for block in blocks]), np.bincount(local)
     noise_mv = np.median([block.noise_mv for block in blocks], axis=0)
-    labels, lag_s = beat_classes.cluster(means_mv[:, _IN_SHAPE] / noise_mv, counts, WORK_FS, correlation, _MAX_CLASSES)
+    labels, lag_s = beat_classes.cluster(means_mv[:, IN_SHAPE] / noise_mv, counts, WORK_FS, correlation, _MAX_CLASSES)
 
     time_s = np.concatenate([block.time_s for block in blocks]) + lag_s[local]
     order = np.argsort(time_s)
@@ -103,53 +105,10 @@ def link(blocks: Sequence[BlockBeats], correlation: float) -> SortedBeats:
         member, parts = labels[local] == label, labels == label
         class_index[member] = index
         example_s = time_s[member][counts[local[member]].argmax()]
-        classes.append(_beat_class(_mean(means_mv[parts], counts[parts], lag_s[parts]), member.sum(), example_s))
+        classes.append(beat_class_of(_mean(means_mv[parts], counts[parts], lag_s[parts]), member.sum(), example_s))
     if ranked[-1] == UNIQUE:
         classes[-1] = replace(classes[-1], mixed=True)
     return SortedBeats(time_s, class_index, tuple(classes))
-
-
-def edited(
-    beats: SortedBeats,
-    edits: Edits,
-    recording: Recording,
-    span_s: tuple[float, float],
-    filtering: FilterParameters,
-    correlation: float,
-) -> SortedBeats:
-    """Templates stay as detected, so that an edit changes nothing outside its own block."""
-    added_s = [time_s for time_s in edits.added_s if span_s[0] <= time_s < span_s[1]]
-    if not (added_s or edits.removed_s or edits.reclassified_s):
-        return beats
-    kept = np.ones(len(beats.time_s), bool)
-    for time_s in (*edits.removed_s, *added_s):
-        kept[_near(beats.time_s, time_s)] = False
-    times_s, index, classes = beats.time_s[kept], beats.class_index[kept], list(beats.classes)
-
-    def wave_at(time_s: float) -> Array:
-        return waveforms(recording, filtering, np.array([time_s]), _TIME_S)[0]
-
-    def new_class(time_s: float) -> int:
-        classes.append(_beat_class(wave_at(time_s), 1, time_s))
-        return len(classes) - 1
-
-    for time_s in added_s:
-        label, likeness, lag_s = 0, 0.0, 0.0
-        if classes:
-            shapes = np.array([work_template(known)[_IN_SHAPE] * (not known.mixed) for known in classes])
-            label, likeness, lag_s = beat_classes.nearest_class(wave_at(time_s)[_IN_SHAPE], shapes, WORK_FS)
-        time_s, label = (time_s + lag_s, label) if likeness >= correlation else (time_s, new_class(time_s))
-        place = np.searchsorted(times_s, time_s)
-        times_s, index = np.insert(times_s, place, time_s), np.insert(index, place, label)
-    for time_s, like_s in edits.reclassified_s:
-        beat, model = _near(times_s, time_s), _near(times_s, like_s)
-        if len(beat) and len(model):
-            index[beat] = new_class(times_s[beat[0]]) if beat[0] == model[0] else index[model[0]]
-
-    used, index = np.unique(index, return_inverse=True)
-    return SortedBeats(
-        times_s, index, tuple(_recounted(classes[old], times_s[index == new]) for new, old in enumerate(used))
-    )
 
 
 def waveforms(recording: Recording, filtering: FilterParameters, beat_s: Array, time_s: Array) -> Array:
@@ -193,18 +152,7 @@ def _mean(means_mv: Array, counts: Array, lag_s: Array) -> Array:
     return np.average(aligned, axis=0, weights=counts).astype(np.float32)
 
 
-def _beat_class(mean_mv: Array, count: int, example_s: float) -> BeatClass:
+def beat_class_of(mean_mv: Array, count: int, example_s: float) -> BeatClass:
     template_mv = resample(mean_mv, WORK_FS, TEMPLATE_FS)
     time_s = TEMPLATE_START_S + np.arange(len(template_mv)) / TEMPLATE_FS
-    return BeatClass(int(count), float(example_s), time_s, template_mv, *beat_classes.delineate(mean_mv, _TIME_S))
-
-
-def _recounted(beat_class: BeatClass, members_s: Array) -> BeatClass:
-    example_s = members_s[np.abs(members_s - beat_class.example_s).argmin()]
-    return replace(beat_class, count=len(members_s), example_s=float(example_s))
-
-
-def _near(times_s: Array, time_s: float) -> Array:
-    """The index of the beat that an edit names, or none."""
-    close = np.arange(*np.searchsorted(times_s, (time_s - SAME_BEAT_S, time_s + SAME_BEAT_S)))
-    return close[np.argsort(np.abs(times_s[close] - time_s))[:1]]
+    return BeatClass(int(count), float(example_s), time_s, template_mv, *beat_classes.delineate(mean_mv, WAVE_TIME_S))

@@ -53,9 +53,12 @@ def blocks_of(start_s: float, end_s: float, length_s: float | None = None, margi
     return [Block(a, b, max(start_s, a - margin_s), min(end_s, b + margin_s)) for a, b in pairwise(edges)]
 
 
-def load(recording: Recording, block: Block, parameters: FilterParameters, fs: float) -> BlockSignal:
+def load(
+    recording: Recording, block: Block, parameters: FilterParameters, fs: float, *, keep_stuck: bool = False
+) -> BlockSignal:
+    """A lead that is stuck at one value counts as missing, unless `keep_stuck`."""
     raw = recording.samples(round(block.first_s * recording.fs), round(block.last_s * recording.fs))
-    missing = ~np.isfinite(raw) | stuck(raw, recording.fs)
+    missing = ~np.isfinite(raw) if keep_stuck else ~np.isfinite(raw) | stuck(raw, recording.fs)
     has_gaps = missing.any()
     x = bridge_gaps(np.where(missing, np.nan, raw)) if has_gaps else raw
     x = (x - x[0]).astype(np.float32)  # an offset would cost precision, and ripple when resampled

@@ -18,7 +18,7 @@ def filtered(recording: Recording, parameters: FilterParameters) -> Recording:
 
     def source(start: int, stop: int) -> Array:
         first, last = max(0, start - margin), min(recording.n_samples, stop + margin)
-        signal = load(recording, Block(start / fs, stop / fs, first / fs, last / fs), parameters, fs)
-        return np.where(np.isnan(recording.samples(start, stop)), np.nan, signal.ecg_mv[start - first : stop - first])
+        signal = load(recording, Block(start / fs, stop / fs, first / fs, last / fs), parameters, fs, keep_stuck=True)
+        return np.where(signal.present, signal.ecg_mv, np.nan)[start - first : stop - first]
 
     return replace(recording, source=source)

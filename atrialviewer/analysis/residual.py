@@ -8,7 +8,9 @@ from scipy.signal.windows import tukey
 
 from atrialviewer.analysis import cancellation
 from atrialviewer.analysis.beats import SortedBeats
+from atrialviewer.analysis.block_input import BlockInput, block_input
 from atrialviewer.analysis.blocks import FADE_S, Block, blocks_of, join, load, with_length
+from atrialviewer.analysis.cancellation_methods import rate_of
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.threads import serial_algebra
@@ -28,9 +30,7 @@ def residual_recording(
     @lru_cache(maxsize=3)
     def of_block(block: Block) -> Array:
         with serial_algebra():
-            return _block_residual(
-                recording, block, parameters, cancellation.block_input(beats, block, edits.excluded_s)
-            )
+            return _block_residual(recording, block, parameters, block_input(beats, block, edits.excluded_s))
 
     def source(start: int, stop: int) -> Array:
         touched = (b for b in blocks if b.start_s - FADE_S < stop / fs and b.end_s + FADE_S > start / fs)
@@ -41,13 +41,11 @@ def residual_recording(
     return replace(recording, source=source, name=f"{recording.name} residual", annotations=(), truth=None)
 
 
-def _block_residual(
-    recording: Recording, block: Block, parameters: Parameters, beats: cancellation.BlockInput
-) -> Array:
+def _block_residual(recording: Recording, block: Block, parameters: Parameters, beats: BlockInput) -> Array:
     full = load(recording, block, parameters.filter, recording.fs)
     residual = full.ecg_mv
     if len(beats.beat_s):
-        fs = cancellation.rate_of(parameters.cancellation.method)
+        fs = rate_of(parameters.cancellation.method)
         work = full if fs == full.fs else load(recording, block, parameters.filter, fs)
         found = cancellation.ventricular(
             work, beats, cancellation.lead_groups(recording.leads), parameters.cancellation

@@ -107,7 +107,7 @@ def _warnings(analysis: "Analysis", summary: Summary, lasts_s: Array, rr_s: Arra
     elif unassessed > 0.2:
         yield f"The rhythm could not be judged {unassessed:.0%} of the time."
     if summary.rhythm == "none" and _steady_share(rr_s, *_TWO_TO_ONE_RR_S) > 0.5:
-        yield "In a regular tachycardia, flutter waves at 2:1 can hide in the QRS and T waves: flutter is not ruled out."
+        yield "In a regular tachycardia, 2:1 flutter can hide in the QRS and T waves, so it is not ruled out."
     if summary.rhythm == "flutter" and _steady_share(rr_s, *_TWO_TO_ONE_RR_S) > 0.5:
         yield "At 2:1 conduction the flutter waves overlap the T waves, so their amplitude and shape are uncertain."
     if summary.atrial_signal and median(trend.concentration[trend.valid & (lasts_s > 0)]) < _FAINT_CONCENTRATION:

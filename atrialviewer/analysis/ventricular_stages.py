@@ -11,13 +11,15 @@ from atrialviewer.analysis.beats import (
     BlockBeats,
     SortedBeats,
     annotated_beats,
-    edited,
     find_beats,
     link,
 )
+from atrialviewer.analysis.block_input import BlockInput, block_input
 from atrialviewer.analysis.blocks import Block, BlockSignal, blocks_of, join, load
 from atrialviewer.analysis.cache import digest
-from atrialviewer.analysis.cancellation import BlockAtrial, BlockInput
+from atrialviewer.analysis.cancellation import BlockAtrial
+from atrialviewer.analysis.cancellation_methods import rate_of
+from atrialviewer.analysis.edited_beats import edited
 from atrialviewer.analysis.request import Request
 from atrialviewer.analysis.tables import ATRIAL_FS, Alignment
 from atrialviewer.recording import Array
@@ -86,10 +88,10 @@ def _beats(request: Request) -> SortedBeats:
 def _cancelled(request: Request, beats: SortedBeats) -> AtrialSignal:
     p, leads = request.parameters, request.recording.leads
     blocks, groups = blocks_of(*request.span_s), cancellation.lead_groups(leads)
-    fs = cancellation.rate_of(p.cancellation.method)
+    fs = rate_of(p.cancellation.method)
 
     def of_block(block: Block) -> tuple[BlockInput, BlockAtrial]:
-        given = cancellation.block_input(beats, block, request.edits.excluded_s)
+        given = block_input(beats, block, request.edits.excluded_s)
         return given, request.cache.get(
             "cancellation",
             block.slot,

@@ -1,0 +1,66 @@
+"""What the cancellation of one block needs to know of the recording's beats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from atrialviewer.analysis.beats import SortedBeats, separate_unique, work_template
+from atrialviewer.analysis.blocks import Block
+from atrialviewer.analysis.cache import digest
+from atrialviewer.engine import templates
+from atrialviewer.engine.rhythm import conducted
+from atrialviewer.recording import Array
+
+
+@dataclass(frozen=True, eq=False)
+class BlockInput:
+    """All that a block's cancellation knows of the rest of the recording. Times are from the block's `first_s`."""
+
+    first_beat: int  # among those of the whole recording
+    beat_s: Array
+    labels: Array
+    waves_s: Array  # (classes, 3): QRS onset, QRS end, T end
+    borrowed_mv: Array  # (classes, samples, leads): templates of the whole recording, for classes that are rare here
+    borrowed_beats: Array
+    excluded_s: Array  # (stretches, 2)
+
+    def early_s(self, onset_s: float) -> Array:
+        """For each class, how much earlier than `onset_s` a span must start to hold all of a wide QRS."""
+        return np.maximum(0.02 - self.waves_s[:, 0] - onset_s, 0).round(2)
+
+    @cached_property
+    def conducted(self) -> Array:
+        return conducted(np.diff(self.waves_s[self.labels, :2]).ravel())
+
+    @cached_property
+    def key(self) -> bytes:
+        return digest(self.beat_s, self.labels, self.waves_s, self.borrowed_mv, self.borrowed_beats, self.excluded_s)
+
+
+def block_input(beats: SortedBeats, block: Block, excluded_s: Sequence[tuple[float, float]]) -> BlockInput:
+    first, stop = np.searchsorted(beats.time_s, (block.first_s, block.last_s))
+    index = beats.class_index[first:stop]
+    mixed = np.array([known.mixed for known in beats.classes], bool)
+    labels = separate_unique(index, mixed[index]) if len(index) else index
+    _, example, counts = np.unique(labels, return_index=True, return_counts=True)
+    classes = [beats.classes[number] for number in index[example]]
+    borrowed = np.array(
+        [
+            0
+            if known.mixed or count >= templates.BORROWED_BEATS
+            else min(known.count - count, templates.BORROWED_BEATS)
+            for known, count in zip(classes, counts, strict=True)
+        ]
+    )
+    nearby = [stretch for stretch in excluded_s if stretch[0] < block.last_s and stretch[1] > block.first_s]
+    return BlockInput(
+        int(first),
+        beats.time_s[first:stop] - block.first_s,
+        labels,
+        np.reshape([(known.qrs_onset_s, known.qrs_end_s, known.t_end_s) for known in classes], (-1, 3)),
+        np.array([work_template(known) * (count > 0) for known, count in zip(classes, borrowed, strict=True)]),
+        borrowed,
+        np.reshape(nearby, (-1, 2)) - block.first_s,
+    )
