@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QTreeView
+from PySide6.QtWidgets import QFrame, QHeaderView, QTreeView
 
 from atrialviewer.export.findings import duration_text
 from atrialviewer.model.navigation import moment_text
@@ -56,7 +56,7 @@ class EntryList(QTreeView):
         self.setModel(self.table)
         self.header().setResizeContentsPrecision(20)
         self.header().setMinimumSectionSize(20)
-        self.header().setDefaultSectionSize(20)  # the last column takes what is left
+        self.header().setSectionResizeMode(len(columns) - 1, QHeaderView.ResizeMode.Stretch)
         self.absence = ""
         self._measured = False
         self.clicked.connect(self._choose)

@@ -1,11 +1,12 @@
 """What is written on the ECG: beats above it, the file's annotations and the user's notes below."""
 
 from bisect import bisect_left
+from functools import cache
 from operator import attrgetter
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPolygonF
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPolygonF
 
 from atrialviewer.analysis.edits import SAME_BEAT_S
 from atrialviewer.views import theme
@@ -16,32 +17,42 @@ LONGEST_TAG_PX = 220
 
 
 def paint_beats(sheet: Sheet, painter: QPainter) -> None:
-    """A wedge in its class's colour, hollow for a rare shape, with the class's number unless it is the first."""
+    """A wedge in its class's colour, with the class's number unless it is the first and a plus if it was added."""
     analysis, colours, top = sheet.analyser.analysis, theme.current(), sheet.area.top()
     if analysis is None:
         return
-    beats = analysis.beats
-    first, last = np.searchsorted(beats.time_s, sheet.x_range)
-    added_s = np.array(analysis.edits.added_s)
-    lane = QRectF(0, top + 1, 0, sheet.line_px)
-    for index in range(first, last):
-        time_s, kind = beats.time_s[index], int(beats.class_index[index])
-        x, colour = sheet.x_px(time_s), QColor(colours.series[min(kind, len(colours.series) - 1)])
+    first, last = np.searchsorted(analysis.beats.time_s, sheet.x_range)
+    times_s = analysis.beats.time_s[first : last + 1]  # one more, for the last interval
+    rr_s = np.diff(times_s, append=np.nan)
+    added = (abs(times_s[:, None] - np.array(analysis.edits.added_s)) <= SAME_BEAT_S).any(axis=1)
+    columns = sheet.x_px(times_s), rr_s, added, analysis.beats.class_index[first:last], analysis.beats.rare[first:last]
+    px_per_s, baseline = sheet.x_px(1.0) - sheet.x_px(0.0), top + 1 + sheet.metrics.ascent()
+    muted, ratio = pen(colours.muted), sheet.devicePixelRatioF()
+    for x, interval_s, is_added, kind, rare in zip(*(column.tolist() for column in columns), strict=False):
+        colour, room_px = colours.series[min(kind, len(colours.series) - 1)], interval_s * px_per_s
+        painter.drawImage(QPointF(x - 5, top + 3), _wedge(colour, colours.background if rare else colour, ratio))
+        label = str(kind + 1) * (kind > 0) + "+" * is_added
+        if label and not room_px < 20:
+            painter.setPen(pen(colour))
+            painter.drawText(QPointF(x + 5, baseline), label)
+        interval = f"{1000 * interval_s:.0f}"
+        left = x + (room_px - sheet.text_px(interval)) / 2
+        if left > x + 6 + sheet.text_px(label) and left + sheet.text_px(interval) < sheet.area.right():
+            painter.setPen(muted)
+            painter.drawText(QPointF(left, baseline), interval)
+
+
+@cache
+def _wedge(outline: str, fill: str, ratio: float) -> QImage:
+    image = QImage(round(10 * ratio), round(10 * ratio), QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(ratio)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(pen(colour))
-        painter.setBrush(QColor(colours.background) if beats.rare[index] else colour)
-        painter.drawPolygon(QPolygonF([QPointF(x - 3.5, top + 4), QPointF(x + 3.5, top + 4), QPointF(x, top + 11)]))
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        label = str(kind + 1) * (kind > 0) + "+" * bool(len(added_s) and abs(added_s - time_s).min() <= SAME_BEAT_S)
-        room_px = sheet.x_px(beats.time_s[index + 1]) - x if index + 1 < len(beats.time_s) else 0
-        if label and not 0 < room_px < 20:
-            painter.drawText(lane.adjusted(x + 5, 0, x + 40, 0), Qt.AlignmentFlag.AlignVCenter, label)
-        interval = f"{1000 * (beats.time_s[index + 1] - time_s):.0f}" if room_px else ""
-        needed_px = sheet.text_px(interval) + 12 + 2 * sheet.text_px(label)
-        if room_px > needed_px and x + (room_px + needed_px) / 2 < sheet.area.right():
-            painter.setPen(QColor(colours.muted))
-            painter.drawText(lane.adjusted(x, 0, x + room_px, 0), Qt.AlignmentFlag.AlignCenter, interval)
-    painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.setPen(QColor(outline))
+        painter.setBrush(QColor(fill))
+        painter.drawPolygon(QPolygonF([QPointF(1.5, 1), QPointF(8.5, 1), QPointF(5, 8)]))
+    return image
 
 
 def paint_edits(sheet: Sheet, painter: QPainter) -> None:
