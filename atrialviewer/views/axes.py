@@ -138,6 +138,8 @@ def _time_text(time_s: float, unit: str, decimals: int, clock: bool) -> str:
     if unit == "min:s":
         return f"{minutes:.0f}:{seconds_text}"
     hours, minutes = divmod(int(minutes), 60)
+    if clock and unit == "h:min" and hours % 24 == minutes == 0:  # or a week's ticks would all read 00:00
+        return f"day {hours // 24 + 1}"
     text = f"{hours % 24:02d}:{minutes:02d}" if clock else f"{hours}:{minutes:02d}"
     return text if unit == "h:min" else f"{text}:{seconds_text}"
 

@@ -57,8 +57,9 @@ class SpectrogramPanel(SlidingPlot):
                 image.time_s, log_hz, image.step_s, (image.rows / self._full_scale_uv) ** LIFT, colours.heat
             )
         self.legend = []
+        opacity = 0.5 if image and image.merged else 1  # the track is then a band, which would hide the peak
         track, ghost = self._track.points(analysis, span_s, width_px), self._ghost.points(pinned, span_s, width_px)
-        self._show(self.track, track, Key("track", colours.model), 2)
+        self._show(self.track, track, Key("track", theme.translucent(colours.model, opacity)), 2)
         self._show(self.ghost, ghost, Key("pinned", colours.ghost), 4)
         adaptive = visible.thinned(self._adaptive_points(analysis, span_s), span_s, width_px)
         self._show(self.adaptive, adaptive, Key("adaptive", colours.adaptive), 1.5)
