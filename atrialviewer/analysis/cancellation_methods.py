@@ -15,6 +15,7 @@ from atrialviewer.analysis.parameters import CancellationParameters
 from atrialviewer.analysis.tables import ATRIAL_FS
 from atrialviewer.engine import spatiotemporal, templates, wiener
 from atrialviewer.engine.average_beat import best_shift, shifted_templates, until_next_beat
+from atrialviewer.engine.beat_classes import WIDE_QRS_S
 from atrialviewer.engine.filtering import resample
 from atrialviewer.engine.segments import Segments, zero_ends
 from atrialviewer.recording import Array
@@ -23,7 +24,7 @@ Groups = list[list[int]]
 
 PAPER_FS = 1000.0
 _T_WAVE_SLACK_S = 0.08  # a template outlasts its T wave by this much
-_NARROW_QRS_S, _WIDE_QRS_S = (-0.06, 0.07), (-0.09, 0.11)
+_NARROW_SPAN_S, _WIDE_SPAN_S = (-0.06, 0.07), (-0.09, 0.11)
 _T_WAVE_S, _T_WAVE_FS = (0.12, 0.40), 25.0  # T waves hold little above 10 Hz
 
 
@@ -41,12 +42,12 @@ def rate_of(method: str) -> float:
     return {"none": ATRIAL_FS, "wiener": WORK_FS}.get(method, PAPER_FS)
 
 
-def _shifted(
-    ecg: Array, usable: Array, beats: BlockInput, parameters: CancellationParameters
-) -> tuple[Segments, Array]:
+def _shifted(signal: BlockSignal, beats: BlockInput, parameters: CancellationParameters) -> tuple[Segments, Array]:
     onset_s, end_s = parameters.onset_ms / 1000, beats.waves_s[:, 2] + _T_WAVE_SLACK_S
     onset_s += beats.early_s(onset_s)[np.bincount(beats.labels).argmax()]
-    return shifted_templates(ecg, usable, PAPER_FS, beats.beat_s, beats.labels, onset_s, end_s, parameters.max_shift_ms)
+    return shifted_templates(
+        signal.ecg_mv, signal.present, PAPER_FS, beats.beat_s, beats.labels, onset_s, end_s, parameters.max_shift_ms
+    )
 
 
 def _in_qrs(span: Segments, beats: BlockInput) -> tuple[slice, Array]:
@@ -57,9 +58,18 @@ def _in_qrs(span: Segments, beats: BlockInput) -> tuple[slice, Array]:
     return part, inside[:, :, None].astype(np.float32)
 
 
+def _samples_at(beats: BlockInput, time_s: Array) -> Array:
+    return np.round((beats.beat_s[:, None] + time_s) * PAPER_FS).astype(int)
+
+
+def _level_free(waves: Array, mask: Array) -> Array:
+    """Without their local mean, which would otherwise be fitted as part of the QRS."""
+    return (waves - (waves * mask).sum(axis=-2, keepdims=True) / mask.sum(axis=-2, keepdims=True)) * mask
+
+
 def _average(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters) -> Ventricular:
-    ecg, usable = signal.ecg_mv, signal.present
-    span, shifted = _shifted(ecg, usable, beats, parameters)
+    ecg = signal.ecg_mv
+    span, shifted = _shifted(signal, beats, parameters)
     part, inside = _in_qrs(span, beats)
     shift = best_shift(span.cut(ecg)[:, part] * inside, shifted[:, :, part][beats.labels] * inside[:, None])
     own = until_next_beat(beats.beat_s, span.time_s, -span.time_s[0])
@@ -69,26 +79,20 @@ def _average(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters:
 def _spatiotemporal(
     signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters
 ) -> Ventricular:
-    ecg, usable = signal.ecg_mv, signal.present
-    span, shifted = _shifted(ecg, usable, beats, parameters)
+    ecg = signal.ecg_mv
+    span, shifted = _shifted(signal, beats, parameters)
     part, inside = _in_qrs(span, beats)
     own = until_next_beat(beats.beat_s, span.time_s, -span.time_s[0])
     observed = span.cut(ecg)[:, part]
     if parameters.af_reduction:
         # Fast rates leave no TQ interval, so the f-waves next to each QRS come from a first, plain subtraction.
         first_pass = ecg - span.paste(shifted[beats.labels, parameters.max_shift_ms] * own)
-        start, stop = np.round((beats.beat_s + beats.waves_s[beats.labels, :2].T + [[-0.01], [0.01]]) * PAPER_FS)
-        interval = np.round((beats.beat_s[:, None] + span.time_s[part]) * PAPER_FS).astype(int)
-        observed -= spatiotemporal.continued_f_waves(
-            first_pass, PAPER_FS, start.astype(int), stop.astype(int), interval
-        )
-
-    def level_free(waves: Array, mask: Array) -> Array:
-        return (waves - (waves * mask).sum(axis=-2, keepdims=True) / mask.sum(axis=-2, keepdims=True)) * mask
-
-    observed = level_free(observed, inside)
-    model = level_free(shifted[:, :, part], inside[np.unique(beats.labels, return_index=True)[1], None])
-    whole = span.cut(usable)[:, part].min(axis=1) > 0.99  # a QRS that is cut off cannot be fitted
+        start, stop = _samples_at(beats, beats.waves_s[beats.labels, :2] + (-0.01, 0.01)).T
+        interval = _samples_at(beats, span.time_s[part])
+        observed -= spatiotemporal.continued_f_waves(first_pass, PAPER_FS, start, stop, interval)
+    observed = _level_free(observed, inside)
+    model = _level_free(shifted[:, :, part], inside[np.unique(beats.labels, return_index=True)[1], None])
+    whole = span.cut(signal.present)[:, part].min(axis=1) > 0.99  # a QRS that is cut off cannot be fitted
     fitted, alignments = np.zeros((len(observed), *shifted.shape[2:]), np.float32), []
     for group in groups:
         shift, matrix = spatiotemporal.align(
@@ -101,20 +105,24 @@ def _spatiotemporal(
     return Ventricular(signal.like_ecg(span.paste(fitted * own)), np.bincount(beats.labels), alignments)
 
 
-def _wiener(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters) -> Ventricular:
-    ecg, usable = signal.ecg_mv, signal.present
-    beat_s, early_s = beats.beat_s, beats.early_s(parameters.onset_ms / 1000)
+def _overlapping_templates(signal: BlockSignal, beats: BlockInput, onset_s: float) -> Array:
+    ecg, beat_s, early_s = signal.ecg_mv, beats.beat_s, beats.early_s(onset_s)
     # The span takes the U wave too, unless that would also take the next beat's P wave.
     before_p_s = np.median(np.diff(beat_s)) - 0.27 if len(beat_s) > 1 else np.inf
     end_s = min(templates.END_S, max(before_p_s, (beats.waves_s[:, 2] + early_s).max() + _T_WAVE_SLACK_S))
-    span = Segments.around(beat_s - early_s[beats.labels], -parameters.onset_ms / 1000, end_s, WORK_FS, len(ecg))
+    span = Segments.around(beat_s - early_s[beats.labels], -onset_s, end_s, WORK_FS, len(ecg))
     rows = np.round((span.time_s - early_s[:, None] - TEMPLATE_START_S) * WORK_FS).astype(int)
     prior = zero_ends(np.take_along_axis(beats.borrowed_mv, rows[:, :, None], axis=1), WORK_FS)
-    fitted = templates.fit_beats(
-        ecg, usable, WORK_FS, signal.highpass_hz, beat_s, beats.labels, span, prior, beats.borrowed_beats
+    return templates.fit_beats(
+        ecg, signal.present, WORK_FS, signal.highpass_hz, beat_s, beats.labels, span, prior, beats.borrowed_beats
     )
-    wide = beats.waves_s[:, 1] - beats.waves_s[:, 0] > 0.135
-    qrs_s = np.where(wide[:, None], _WIDE_QRS_S, _NARROW_QRS_S)
+
+
+def _wiener(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters) -> Ventricular:
+    ecg, usable, beat_s = signal.ecg_mv, signal.present, beats.beat_s
+    fitted = _overlapping_templates(signal, beats, parameters.onset_ms / 1000)
+    wide = beats.waves_s[:, 1] - beats.waves_s[:, 0] > WIDE_QRS_S
+    qrs_s = np.where(wide[:, None], _WIDE_SPAN_S, _NARROW_SPAN_S)
     t_wave_s = np.broadcast_to(_T_WAVE_S, qrs_s.shape)
     for fs, spans_s, context_s in (WORK_FS, qrs_s, 0.2), (_T_WAVE_FS, t_wave_s, 0.4):
         residual, known = resample(ecg - fitted, WORK_FS, fs), usable[:: round(WORK_FS / fs)]

@@ -12,6 +12,7 @@ from atrialviewer.analysis.frames import Frames
 from atrialviewer.analysis.parameters import EpisodeParameters
 from atrialviewer.analysis.ridges import Ridges
 from atrialviewer.analysis.ventricular_stages import AtrialSignal
+from atrialviewer.engine.beat_classes import WIDE_QRS_S
 from atrialviewer.engine.rhythm import irregularity, likeliest_states
 from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
@@ -28,7 +29,6 @@ _UNBROKEN_KURTOSIS, _UNBROKEN_WEIGHT, _UNBROKEN_LIMITS = 4.5, 2.0, (-2.0, 0.3)
 _ECHO_DISCOUNT = 0.35
 _LOCKED = 2.0
 _SWITCH_COST = 4.0  # of a change of rhythm
-_PACED_QRS_S = 0.135
 _FASTEST_FLUTTER_HZ, _STEADY_HZ_PER_S, _FLUTTER_CLARITY = 5.9, 0.1, 0.7
 
 
@@ -107,6 +107,6 @@ def _evidence(
     waves = np.maximum(_PEAK_WEIGHT * (peak.clarity - echo - _CHANCE_CLARITY), _LEAST_PEAK)
 
     locked = at_frames(atrial.locked) > 0.5
-    wide = (at_frames(width_s) > _PACED_QRS_S) & ~locked
+    wide = (at_frames(width_s) > WIDE_QRS_S) & ~locked
     paced = likeliest_states(np.where(wide, -uneven, -1) * frames.step_s, _SWITCH_COST / 2)
     return np.where(locked, _LOCKED, uneven + no_p + waves + unbroken), locked, paced

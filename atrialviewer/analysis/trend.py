@@ -126,7 +126,8 @@ def _both_ways(spectra: Array, trust: Array, track_hz: Array, transform: LogSpec
     position = transform.position_of(track_hz).clip(0, transform.bins - 1)
     fit = profile.two_pass_profile(spectra, transform.weights, trust, position, p.beta)
     lines = line_model.fit_energies(fit.profile, fit.fundamental, transform.frequency_hz, p.harmonic_limit_hz)
-    return _shapes(fit, track_hz, lines, transform)
+    amplitude = fit.amplitude * np.sqrt(line_model.signal_share(fit.profile, transform.frequency_hz))
+    return _shapes(fit._replace(amplitude=amplitude), track_hz, lines, transform)
 
 
 def _shapes(fit: profile.ProfileFit, frequency_hz: Array, lines: tuple[Array, Array], transform: LogSpectra) -> Shapes:

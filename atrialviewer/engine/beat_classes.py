@@ -7,6 +7,7 @@ from atrialviewer.recording import Array
 
 HALF_WIDTH_S = 0.09  # of the stretch that is compared
 MAX_LAG_S = 0.05  # detections of one shape differ by less
+WIDE_QRS_S = 0.135  # as `delineate` measures it, which is one sample more than by eye
 UNIQUE = -1
 _CANDIDATES = 150
 

@@ -27,27 +27,33 @@ def fit_peaks(profiles: Array, fundamental: Array, frequency_hz: Array, limit_hz
 
 
 def fit_energies(profiles: Array, fundamental: Array, frequency_hz: Array, limit_hz: float) -> tuple[Array, Array]:
-    """b and gamma from the energy of each harmonic above the noise beside it.
+    """b and gamma from the energy of each harmonic above the noise floor.
 
     A harmonic's peak falls between bins and spreads as the frequency wanders, so its height reads low and the decay
     high. Its energy does neither. Weak harmonics, which noise distorts most, weigh least.
     """
-    bins = len(frequency_hz)
-    energy = np.cumsum(np.square(profiles) * frequency_hz.astype(np.float32), axis=1, dtype=float)
-    order = np.arange(1, MAX_HARMONICS + 1)
     used = _below(limit_hz, frequency_hz[fundamental])
-    count = max(2, used.sum(axis=1).max())
+    order = np.arange(1, max(2, used.sum(axis=1).max()) + 1)
+    band = len(frequency_hz) * np.log10(order + np.array([[-0.3], [0.3]]))
 
-    def up_to(offset: float) -> Array:
-        whole, fraction = np.divmod(bins * np.log10(order[:count] + offset) - 0.5, 1)
-        index = fundamental[:, None] + whole.astype(int)
-        return _at(energy, index) * (1 - fraction) + _at(energy, index + 1) * fraction
+    def in_bands(power: Array) -> Array:
+        total = np.cumsum(power * frequency_hz.astype(np.float32), axis=1, dtype=float)
+        start, end = (_between(total, fundamental[:, None] + edge - 0.5) for edge in band)
+        return end - start
 
-    below, start, end, above = (up_to(offset) for offset in (-0.6, -0.4, 0.4, 0.6))
-    noise = 4 * np.minimum(above - end, np.where(order[:count] > 1, start - below, np.inf))
-    lines = np.sqrt(np.maximum(end - start - noise, 0.05 * noise) + 1e-30)
-    size, decay = _fit_line(lines, used[:, :count] * lines / lines.sum(axis=1, keepdims=True))
+    power = np.square(profiles)
+    noise = _noise_floor(power, frequency_hz)[:, None] * in_bands(np.ones_like(power[:1]))
+    lines = np.sqrt(np.maximum(in_bands(power) - noise, 0.05 * noise) + 1e-30)
+    # The series ends at the first harmonic that sinks into the noise: any later one is chance.
+    used = used[:, : len(order)] & (np.logical_and.accumulate(lines**2 > noise, axis=1) | (order <= 2))
+    size, decay = _fit_line(lines, used * lines / lines.sum(axis=1, keepdims=True))
     return size / lines[:, 0] * _at(profiles, fundamental[:, None])[:, 0], decay
+
+
+def signal_share(profiles: Array, frequency_hz: Array) -> Array:
+    """The share of each profile's power that is not broadband noise."""
+    power = np.square(profiles)
+    return np.clip(1 - _noise_floor(power, frequency_hz) * frequency_hz.sum() / (power @ frequency_hz + 1e-30), 0, 1)
 
 
 def snr(profiles: Array, fundamental: Array) -> Array:
@@ -61,6 +67,17 @@ def snr(profiles: Array, fundamental: Array) -> Array:
 def peak_amplitude(effective: Array, decay: Array) -> Array:
     """Equation 47."""
     return effective * np.sqrt(2 / (1 - np.exp(-2 * np.where(decay >= MIN_DECAY, decay, np.nan))))
+
+
+def _noise_floor(power: Array, frequency_hz: Array) -> Array:
+    """The level between the harmonics near the top of the axis, where the atria have least."""
+    high = power[:, (frequency_hz > 0.55 * frequency_hz[-1]) & (frequency_hz < 0.85 * frequency_hz[-1])]
+    return np.sort(high, axis=1)[:, high.shape[1] // 3]
+
+
+def _between(rows: Array, position: Array) -> Array:
+    whole, fraction = np.divmod(position, 1)
+    return _at(rows, whole.astype(int)) * (1 - fraction) + _at(rows, whole.astype(int) + 1) * fraction
 
 
 def _below(limit_hz: float, fundamental_hz: Array) -> Array:

@@ -146,3 +146,17 @@ def test_rare_beats_are_marked(af):
     assert (
         analysis.trend.reason[np.abs(analysis.trend.time_s[:, None] - rare_s).argmin(axis=0)] == Reason.RARE_BEAT
     ).all()
+
+
+def test_noise_does_not_pass_for_amplitude_or_harmonics():
+    x = line_model_signal(np.arange(3000) / 50, 5.5, 1.2, 0.1)
+    noisy = x + np.random.default_rng(0).normal(0, x.std(), len(x))
+    summary = av.analyze(av.Recording.from_array(noisy, 50, ["V1"]), BARE).summary
+    assert summary.amplitude_uv == pytest.approx(1000 * np.abs(x).max(), rel=0.15)
+    assert summary.decay == pytest.approx(1.2, abs=0.2)
+
+
+def test_a_qrs_cut_off_by_the_end_leaves_no_spike(af):
+    end = round(af.truth.beat_time_s[20] * af.fs)
+    residual = av.analyze(av.Recording.from_array(af.samples(0, end), af.fs, af.leads)).residual.samples()
+    assert np.abs(residual[-25:]).max() < 0.35 * np.abs(af.samples(end - 25, end)).max()

@@ -55,3 +55,10 @@ def test_sinus_tachycardia_gives_a_caution_and_no_finding(data):
     summary = av.analyze(av.Recording.from_array(healthy.samples(0, 16000), 1600, healthy.leads)).summary
     assert not summary.atrial_signal
     assert "not ruled out" in summary.warnings[0]
+
+
+def test_sinus_beats_between_short_episodes_are_not_valid(data):
+    """From 1580 to 1585 s single P waves stand on a flat line; a run of flutter follows."""
+    trend = av.analyze(av.read(data / "mitdb/222.hea"), start_s=1440, end_s=1710).trend
+    assert not trend.valid[(trend.time_s > 1580) & (trend.time_s < 1584.5)].any()
+    assert trend.valid[trend.time_s > 1610].mean() > 0.8
