@@ -56,6 +56,7 @@ class EntryList(QTreeView):
         self.setModel(self.table)
         self.header().setResizeContentsPrecision(20)
         self.header().setMinimumSectionSize(20)
+        self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(len(columns) - 1, QHeaderView.ResizeMode.Stretch)
         self.absence = ""
         self._measured = False

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
@@ -21,10 +21,11 @@ def copied(folder, tmp_path):
     return shutil.copytree(folder, tmp_path / "copied")
 
 
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent:DeprecationWarning")  # older PySide has only this form
 def test_a_dropped_file_opens_and_becomes_the_most_recent(user, window, folder):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(folder / "2-sinus.hea")])
-    QApplication.sendEvent(window, QDragEnterEvent(QPointF(300, 200), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
+    QApplication.sendEvent(window, QDragEnterEvent(QPoint(300, 200), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
     QApplication.sendEvent(window, QDropEvent(QPointF(300, 200), Qt.DropAction.CopyAction, data, LEFT, PLAIN))
     user.wait()
     assert window.workspace.library.recent == [window.document.recording.path] == [folder / "2-sinus.hea"]
