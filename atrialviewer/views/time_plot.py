@@ -109,9 +109,13 @@ class TimePlot(Plot):
         painter.drawImage(rect, QImage(pixels.data, len(opacity), 1, QImage.Format.Format_RGBA8888))
 
     def paint_reasons(self, painter: QPainter, bands: list[tuple[QRectF, str]]) -> None:
+        last_reason, last_right_px = "", 0.0
         for band, reason in bands:
-            if band.width() > self.text_px(reason) + 10:
-                self.paint_tag(painter, reason, band.topLeft() + QPointF(2, 2), theme.current().muted)
+            continues = reason == last_reason and band.left() - last_right_px < self.line_px
+            if continues or band.width() > self.text_px(reason) + 10:
+                last_reason, last_right_px = reason, band.right()
+                if not continues:
+                    self.paint_tag(painter, reason, band.topLeft() + QPointF(2, 2), theme.current().muted)
 
     def describe(self, time_s: float) -> str:
         """The tooltip at a time, which gives the reason for a band too narrow to carry it."""

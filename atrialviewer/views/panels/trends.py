@@ -69,9 +69,10 @@ class TrendPlot(SlidingPlot):
         if math.isfinite(self._threshold):
             self._keys.append(Key("threshold", colours.model, DASHED))
         values = [line.values() for line in (self.line, self.ghost, self.truth)]
-        usual = trends.usual_values(analysis.trend, field)
+        # A threshold is read against the values near it, and those of a profile's first seconds would dwarf both.
+        usual = [self._threshold] if math.isfinite(self._threshold) else trends.usual_values(analysis.trend, field)
         if len(usual) or any(map(len, values)):
-            low, high = padded(usual, *values, [self._threshold], least=self.quantity.least_range)
+            low, high = padded(usual, *values, least=self.quantity.least_range)
             self.set_range(y=(low if field == "decay" else max(low, 0), high))
         else:
             self.y_axis = Axis(unit=unit, ticks=no_ticks)
@@ -85,8 +86,11 @@ class TrendPlot(SlidingPlot):
         unit = f" {self.y_axis.unit}" if self.quantity.field.endswith(("_uv", "_hz")) else ""
         return f"{value:.{self.quantity.decimals}f}{unit}" if math.isfinite(value) else "not available"
 
-    def paint_over(self, painter: QPainter) -> None:
+    def paint(self, painter: QPainter) -> None:
         self.legend = [Key(self._readout()), *self._keys]  # here, because the cursor moves without a redraw
+        super().paint(painter)
+
+    def paint_over(self, painter: QPainter) -> None:
         super().paint_over(painter)
         if math.isfinite(self._threshold):
             paint_level(self, painter, self._threshold, theme.current().model, DASHED)
