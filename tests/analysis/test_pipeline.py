@@ -150,10 +150,10 @@ def test_rare_beats_are_marked(af):
 
 def test_noise_does_not_pass_for_amplitude_or_harmonics():
     x = line_model_signal(np.arange(3000) / 50, 5.5, 1.2, 0.1)
-    noisy = x + np.random.default_rng(0).normal(0, x.std(), len(x))
-    summary = av.analyze(av.Recording.from_array(noisy, 50, ["V1"]), BARE).summary
-    assert summary.amplitude_uv == pytest.approx(1000 * np.abs(x).max(), rel=0.15)
-    assert summary.decay == pytest.approx(1.2, abs=0.2)
+    at_0_db = x + np.random.default_rng(0).normal(0, x.std(), (10, len(x)))
+    summaries = [av.analyze(av.Recording.from_array(noisy, 50, ["V1"]), BARE).summary for noisy in at_0_db]
+    assert np.mean([found.amplitude_uv for found in summaries]) == pytest.approx(1000 * np.abs(x).max(), rel=0.1)
+    assert np.mean([found.decay for found in summaries]) == pytest.approx(1.2, abs=0.1)
 
 
 def test_a_qrs_cut_off_by_the_end_leaves_no_spike(af):
