@@ -10,6 +10,7 @@ from atrialviewer.analysis.parameters import DECLARATIONS
 from atrialviewer.analysis.tables import Alignment
 from atrialviewer.model import trends, visible
 from atrialviewer.model.derived import Derived
+from atrialviewer.model.timeline import Span
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import Array
 from atrialviewer.views import theme
@@ -30,6 +31,15 @@ class BeatPlot(TimePlot):
     def __init__(self, workspace: Workspace, title: str, y_axis: Axis) -> None:
         super().__init__(workspace, title, y_axis)
         self.veil = 0
+        self._pages: tuple[object, Span] | None = None
+
+    def pages(self, analysis: "Analysis") -> Span:
+        """The span to compute: the last one, for as long as it holds the view."""
+        basis, (start_s, end_s) = self._pages or (None, (0, 0))
+        if basis is not analysis.atrial_mv or not start_s <= self.x_range[0] <= self.x_range[1] <= end_s:
+            start_s, end_s = visible.pages(analysis, self.x_range)
+            self._pages = analysis.atrial_mv, (start_s, end_s)
+        return start_s, end_s
 
     def usable_analysis(self, longest_s: int = visible.LONGEST_SPAN_S) -> "Analysis | None":
         """None if there is nothing to show, and then the plot says why."""
@@ -94,7 +104,7 @@ class AlignmentPlot(BeatPlot):
         analysis, pipeline = self.usable_analysis(), self.analyser.pipeline
         if analysis is None or pipeline is None:
             return
-        span_s = visible.pages(analysis, self.x_range)
+        span_s = self.pages(analysis)
         found = self._alignment.get(
             analysis.atrial_mv,
             (analysis.lead, span_s, analysis.parameters.cancellation),
@@ -155,7 +165,7 @@ class ResidualPlot(BeatPlot):
         self.title = "Compared with" if self.methods else "Residual"
         if analysis is None or pipeline is None:
             return
-        method, span_s = self._method(analysis.parameters.cancellation.method), visible.pages(analysis, self.x_range)
+        method, span_s = self._method(analysis.parameters.cancellation.method), self.pages(analysis)
         # The atrial signal stays the same array until cancellation runs again, so later stages' sliders cost nothing.
         found = self.residual.get(
             analysis.atrial_mv,
