@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -25,10 +26,12 @@ def test_examples_run_in_an_empty_folder(page, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(code, page.name, "exec"), names)
             continue
-        for line in code.replace("\\\n", " ").splitlines():
-            if words := shlex.split(line, comments=True):
-                assert words[0] == "atrialviewer"
-                assert main(words[1:]) == 0, line
+        # The shell expands the block, and the commands run in this process, which has its imports already.
+        script = "atrialviewer() { printf '%q ' \"$@\"; echo; }\n" + code
+        expanded = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, check=True).stdout
+        assert expanded
+        for line in expanded.splitlines():
+            assert main(shlex.split(line)) == 0, line
 
 
 def anchors(page):

@@ -38,6 +38,7 @@ class Rhythm:
 
     kind: Array  # NONE outside episodes
     atrial: Array  # there are waves to measure: in episodes, and under a paced rhythm
+    doubtful: Array  # the beats speak for fibrillation and the spectrum does not, as when noise buries fine f-waves
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,10 +57,11 @@ def rhythm_of(
     """A signal that has no beats is judged on its spectrum alone."""
     peak = _clearest_peak(frames, ridges)
     if len(atrial.beats.time_s):
-        evidence, locked, paced = _evidence(frames, atrial, peak, parameters)
+        of_beats, of_waves, locked, paced = _evidence(frames, atrial, peak, parameters)
     else:
-        evidence = _PEAK_WEIGHT * (peak.clarity - _CHANCE_CLARITY)
-        locked = paced = np.zeros(len(evidence), bool)
+        of_beats, of_waves = np.zeros(len(readable)), _PEAK_WEIGHT * (peak.clarity - _CHANCE_CLARITY)
+        locked = paced = np.zeros(len(readable), bool)
+    evidence = np.where(locked, _LOCKED, of_beats + of_waves)
     found = likeliest_states(evidence * readable * frames.step_s, _SWITCH_COST) & readable
     kind = np.where(found & ~paced, FIBRILLATION, NONE).astype(np.uint8)
 
@@ -73,7 +75,7 @@ def rhythm_of(
             kind[first:stop], found[first:stop] = NONE, False
         else:
             kind[first:stop][likeliest_states(flutter[first:stop], _SWITCH_COST)] = FLUTTER
-    return Rhythm(kind, found)
+    return Rhythm(kind, found, likeliest_states(np.where(found, -1, of_beats) * frames.step_s, _SWITCH_COST) & ~found)
 
 
 def _clearest_peak(frames: Frames, ridges: Ridges) -> _Peak:
@@ -86,8 +88,8 @@ def _clearest_peak(frames: Frames, ridges: Ridges) -> _Peak:
 
 def _evidence(
     frames: Frames, atrial: AtrialSignal, peak: _Peak, parameters: EpisodeParameters
-) -> tuple[Array, Array, Array]:
-    """For each frame: the evidence, whether flutter is locked to the QRS, and whether the rhythm looks paced."""
+) -> tuple[Array, Array, Array, Array]:
+    """For each frame: the evidence of the beats and of the waves, whether flutter is locked, whether it looks paced."""
     beat_s, classes = atrial.beats.time_s, atrial.beats.classes
     width_s = np.array([known.qrs_end_s - known.qrs_onset_s for known in classes])[atrial.beats.class_index]
 
@@ -109,4 +111,4 @@ def _evidence(
     locked = at_frames(atrial.locked) > 0.5
     wide = (at_frames(width_s) > WIDE_QRS_S) & ~locked
     paced = likeliest_states(np.where(wide, -uneven, -1) * frames.step_s, _SWITCH_COST / 2)
-    return np.where(locked, _LOCKED, uneven + no_p + waves + unbroken), locked, paced
+    return uneven + no_p, waves + unbroken, locked, paced

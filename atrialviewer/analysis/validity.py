@@ -49,7 +49,8 @@ def judge(request: Request, atrial: AtrialSignal, frames: Frames, ridges: Ridges
     readable = has_signal(reliable).any(axis=1) & ~beatless
     rhythm = rhythm_of(frames, atrial, ridges, readable, p.episodes)
     paced = rhythm.atrial & (rhythm.kind == NONE)
-    return Judgement(rare, reliable, reasons(frames, reliable, ridges, rhythm, p.validity), rhythm, readable & ~paced)
+    assessable = readable & ~paced & ~rhythm.doubtful
+    return Judgement(rare, reliable, reasons(frames, reliable, ridges, rhythm, p.validity), rhythm, assessable)
 
 
 def has_signal(reason: Array) -> Array:
@@ -65,6 +66,7 @@ def reasons(frames: Frames, reliable: Array, ridges: Ridges, rhythm: Rhythm, par
     faint = np.mean(lasting, axis=0) < parameters.min_concentration
     rules = (
         ((reliable != Reason.VALID) & (reliable != Reason.RARE_BEAT), reliable),
+        (rhythm.doubtful[:, None], Reason.NOISE),
         (~rhythm.atrial[:, None], Reason.NO_ATRIAL_SIGNAL),
         (reliable == Reason.RARE_BEAT, Reason.RARE_BEAT),
         (faint | (burst & (ridges.concentration < _PLAIN_PEAK)), Reason.NOISE),

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import atrialviewer as av
+from atrialviewer.analysis.tables import Reason
 
 
 def summary_of(data, name):
@@ -62,3 +63,10 @@ def test_sinus_beats_between_short_episodes_are_not_valid(data):
     trend = av.analyze(av.read(data / "mitdb/222.hea"), start_s=1440, end_s=1710).trend
     assert not trend.valid[(trend.time_s > 1580) & (trend.time_s < 1584.5)].any()
     assert trend.valid[trend.time_s > 1610].mean() > 0.8
+
+
+def test_fine_fibrillation_buried_in_noise_is_not_cleared(data):
+    recording, noise = av.read(data / "mitdb/221.hea"), av.read(data / "nstdb/ma.hea")
+    x = recording.samples(0, 72_000) + noise.samples(0, 72_000)
+    trend = av.analyze(av.Recording.from_array(x, recording.fs, recording.leads)).trend
+    assert np.mean(trend.reason == Reason.NO_ATRIAL_SIGNAL) < 0.25
