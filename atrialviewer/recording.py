@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
+Span = tuple[float, float]
+Progress = Callable[[str, float], object]  # told what is being done, and the share of it that is done
 
 STANDARD_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
 
@@ -61,8 +63,8 @@ class Recording:
 
     @classmethod
     def from_array(cls, millivolts: ArrayLike, fs: float, leads: Sequence[str]) -> "Recording":
-        """Wrap a copy of an array of shape (samples, leads). NaN marks missing samples."""
-        values = np.array(millivolts, dtype=float)
+        """Wrap a copy of an array of shape (samples, leads). NaN, or a mask, marks missing samples."""
+        values = np.ma.array(millivolts, dtype=float, copy=True).filled(np.nan)
         names = (leads,) if isinstance(leads, str) else tuple(str(lead) for lead in leads)
         if values.ndim == 1:
             values = values[:, None]
@@ -81,6 +83,10 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return self.n_samples / self.fs
+
+    def derived(self, source: Callable[[int, int], Array], name: str) -> "Recording":
+        """Other samples on the same time base. Reading the file again would not give them, so it is not named."""
+        return replace(self, source=source, name=name, path=None, format="array", read_options={}, truth=None)
 
     def samples(self, start: int = 0, stop: int | None = None) -> Array:
         """Samples [start, stop) as (samples, leads) in mV, NaN where missing. Bounds work as in a Python slice."""

@@ -22,11 +22,12 @@ def describe(request: Request, atrial: AtrialSignal) -> Analysis:
     p, leads = request.parameters, request.recording.leads
     frames = Frames(p.spectrum, *request.span_s)
 
-    key: tuple[object, ...] = atrial.key, frames, replace(p.tracking, method="ridge")
-    ridges = request.cached("ridges", key, lambda: ridges_of(request, atrial.signal_mv, frames))
-    key += p.beats.min_class_size, p.validity, p.episodes, request.edits.excluded_s
-    judgement = request.cached("validity", key, lambda: judge(request, atrial, frames, ridges))
-    table = request.cached("leads", key, lambda: lead_table(leads, atrial, frames, ridges, judgement))
+    ridge_settings = replace(p.tracking, method="ridge")  # every lead gets a ridge, whichever tracker is chosen
+    tracked = atrial.key, frames, ridge_settings
+    ridges = request.cached("ridges", tracked, lambda: ridges_of(request, atrial.signal_mv, frames, ridge_settings))
+    judged = tracked, p.beats.min_class_size, p.validity, p.episodes, request.edits.excluded_s
+    judgement = request.cached("validity", judged, lambda: judge(request, atrial, frames, ridges))
+    table = request.cached("leads", judged, lambda: lead_table(leads, atrial, frames, ridges, judgement))
 
     lead = chosen_lead(request, table)
     x = atrial.signal_mv[:, lead]
@@ -34,12 +35,12 @@ def describe(request: Request, atrial: AtrialSignal) -> Analysis:
     tracker = p.tracking.method, p.adaptive if p.tracking.method == "adaptive" else None
     trend, shapes = request.cached(
         "profile",
-        (key, lead, tracker, p.profile),
+        (judged, lead, tracker, p.profile),
         lambda: trend_of(request, x, frames, spectra, ridges.of_lead(lead), judgement.of_lead(lead)),
     )
     episodes = request.cached(
         "episodes",
-        (key, lead, digest(trend.frequency_hz, trend.valid), p.distribution.sigma),
+        (judged, lead, digest(trend.frequency_hz, trend.valid), p.distribution.sigma),
         lambda: episodes_of(request, x, frames, judgement.rhythm.kind, trend),
     )
 

@@ -82,7 +82,7 @@ def find_beats(signal: BlockSignal, block: Block, parameters: BeatParameters, an
     return BlockBeats(time_s[own] + block.first_s, labels, average_beats(span.cut(ecg), usable, labels), noise_mv)
 
 
-def link(blocks: Sequence[BlockBeats], correlation: float) -> SortedBeats:
+def link(blocks: Sequence[BlockBeats], span_s: tuple[float, float], correlation: float) -> SortedBeats:
     """Merge the classes of all blocks, so that a shape that is rare in one can borrow from the rest."""
     blocks = [block for block in blocks if len(block.time_s)]
     if not blocks:
@@ -96,7 +96,7 @@ def link(blocks: Sequence[BlockBeats], correlation: float) -> SortedBeats:
     time_s = np.concatenate([block.time_s for block in blocks]) + lag_s[local]
     order = np.argsort(time_s)
     order = order[np.diff(time_s[order], prepend=-np.inf) > SAME_BEAT_S]
-    time_s, local = time_s[order].clip(min=0), local[order]
+    time_s, local = time_s[order].clip(span_s[0], span_s[1] - 1e-3), local[order]
 
     found, sizes = np.unique(labels[local], return_counts=True)
     ranked = found[np.lexsort((-sizes, found == UNIQUE))]

@@ -18,7 +18,7 @@ from atrialviewer.recording import Array
 class BlockInput:
     """All that a block's cancellation knows of the rest of the recording. Times are from the block's `first_s`."""
 
-    first_beat: int  # among those of the whole recording
+    own: slice  # the beats that are not in the margins
     beat_s: Array
     labels: Array
     waves_s: Array  # (classes, 3): QRS onset, QRS end, T end
@@ -56,7 +56,7 @@ def block_input(beats: SortedBeats, block: Block, excluded_s: Sequence[tuple[flo
     )
     nearby = [stretch for stretch in excluded_s if stretch[0] < block.last_s and stretch[1] > block.first_s]
     return BlockInput(
-        int(first),
+        slice(*np.searchsorted(beats.time_s[first:stop], (block.start_s, block.end_s))),
         beats.time_s[first:stop] - block.first_s,
         labels,
         np.reshape([(known.qrs_onset_s, known.qrs_end_s, known.t_end_s) for known in classes], (-1, 3)),

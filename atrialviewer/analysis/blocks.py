@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from atrialviewer.analysis.parameters import FilterParameters
-from atrialviewer.engine.filtering import bridge_gaps, remove_baseline, remove_mains, resample, stuck
+from atrialviewer.engine.filtering import bridge_gaps, lasting, remove_baseline, remove_mains, resample, stuck
 from atrialviewer.recording import Array, Recording
 
 BLOCK_S = 90
@@ -54,11 +54,11 @@ def blocks_of(start_s: float, end_s: float, length_s: float | None = None, margi
 
 
 def load(
-    recording: Recording, block: Block, parameters: FilterParameters, fs: float, *, keep_stuck: bool = False
+    recording: Recording, block: Block, parameters: FilterParameters, fs: float, *, verbatim: bool = False
 ) -> BlockSignal:
-    """A lead that is stuck at one value counts as missing, unless `keep_stuck`."""
+    """Unless `verbatim`, a lead that is stuck at one value counts as missing, and a dropped sample does not."""
     raw = recording.samples(round(block.first_s * recording.fs), round(block.last_s * recording.fs))
-    missing = ~np.isfinite(raw) if keep_stuck else ~np.isfinite(raw) | stuck(raw, recording.fs)
+    missing = ~np.isfinite(raw) if verbatim else ~np.isfinite(raw) | stuck(raw, recording.fs)
     has_gaps = missing.any()
     x = bridge_gaps(np.where(missing, np.nan, raw)) if has_gaps else raw
     x = (x - x[0]).astype(np.float32)  # an offset would cost precision, and ripple when resampled
@@ -66,16 +66,20 @@ def load(
         x = remove_mains(x, recording.fs, float(parameters.mains))
     x = with_length(resample(x, recording.fs, fs), round(block.last_s * fs) - round(block.first_s * fs))
     x = remove_baseline(x, fs, parameters.highpass_hz)
-    present = ~any_within(missing, len(x)) if has_gaps else np.broadcast_to(True, x.shape)
+    present = (
+        ~any_within(missing if verbatim else lasting(missing, recording.fs), len(x))
+        if has_gaps
+        else np.broadcast_to(True, x.shape)
+    )
     return BlockSignal(x * present if has_gaps else x, present, fs, parameters.highpass_hz)
 
 
-def join(pieces: Iterable[tuple[Block, Array]], fs: float, first: int, stop: int, out: Array) -> Array:
-    """Add each block's samples into `out`, which holds samples `first` to `stop` of the whole, fading at the seams."""
+def join(pieces: Iterable[tuple[Block, Array]], fs: float, first: int, out: Array) -> Array:
+    """Add each block's samples into `out`, which starts at sample `first` of the whole, fading at the seams."""
     for block, x in pieces:
         offset = round(block.first_s * fs)
         begin = max(first, offset, round((block.start_s - FADE_S) * fs))
-        end = min(stop, offset + len(x), round((block.end_s + FADE_S) * fs))
+        end = min(first + len(out), offset + len(x), round((block.end_s + FADE_S) * fs))
         if begin < end:
             time_s = np.arange(begin, end) / fs
             weight = np.ones(end - begin, x.dtype)

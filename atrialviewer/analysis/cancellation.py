@@ -10,7 +10,7 @@ from atrialviewer.analysis.block_input import BlockInput
 from atrialviewer.analysis.blocks import Block, BlockSignal, any_within, with_length
 from atrialviewer.analysis.cancellation_methods import METHODS, Groups, Ventricular
 from atrialviewer.analysis.parameters import CancellationParameters
-from atrialviewer.analysis.tables import ATRIAL_FS
+from atrialviewer.analysis.tables import ATRIAL_FS, Alignment
 from atrialviewer.engine import flutter, p_waves
 from atrialviewer.engine.filtering import resample
 from atrialviewer.engine.segments import covered
@@ -21,16 +21,16 @@ _TRIPLES = (("V1", "V2", "V3"), ("V4", "V5", "V6"), ("I", "II", "III"), ("aVR", 
 
 @dataclass(frozen=True, eq=False)
 class BlockAtrial:
-    """What is kept of a block. All but the signal have one entry a beat."""
+    """What is kept of a block. All but the signal have one entry for each of its own beats."""
 
     signal_mv: Array  # at ATRIAL_FS, NaN where missing
     support: Array
     p_wave: Array
     locked: Array
-    alignments: list[tuple[Array, Array]]
+    alignments: list[Alignment]
 
 
-def lead_groups(leads: Sequence[str]) -> Groups:
+def _lead_groups(leads: Sequence[str]) -> Groups:
     """Twelve leads have rank eight, so leads are fitted in threes: the usual ones first, then the rest in order."""
     groups = [[leads.index(lead) for lead in triple] for triple in _TRIPLES if set(triple) <= set(leads)]
     rest = [index for index in range(len(leads)) if not any(index in group for group in groups)]
@@ -38,7 +38,7 @@ def lead_groups(leads: Sequence[str]) -> Groups:
 
 
 def ventricular(
-    signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: CancellationParameters
+    signal: BlockSignal, beats: BlockInput, leads: Sequence[str], parameters: CancellationParameters
 ) -> Ventricular:
     if not len(beats.beat_s):
         return Ventricular(np.zeros_like(signal.ecg_mv), np.empty(0))
@@ -46,13 +46,13 @@ def ventricular(
     usable = (signal.present & ~excluded[:, None]).astype(np.float32)
     waves_mv, locked = _locked_flutter(signal, beats, parameters)
     without_flutter = replace(signal, ecg_mv=signal.ecg_mv - waves_mv, present=usable)
-    return replace(METHODS[parameters.method](without_flutter, beats, groups, parameters), locked=locked)
+    return replace(METHODS[parameters.method](without_flutter, beats, _lead_groups(leads), parameters), locked=locked)
 
 
 def atrial(
-    signal: BlockSignal, block: Block, beats: BlockInput, groups: Groups, parameters: CancellationParameters
+    signal: BlockSignal, block: Block, beats: BlockInput, leads: Sequence[str], parameters: CancellationParameters
 ) -> BlockAtrial:
-    found = ventricular(signal, beats, groups, parameters)
+    found = ventricular(signal, beats, leads, parameters)
     length = round(block.last_s * ATRIAL_FS) - round(block.first_s * ATRIAL_FS)
     residual = with_length(resample((signal.ecg_mv - found.signal_mv) * signal.present, signal.fs, ATRIAL_FS), length)
     # An early onset cancels the P waves, so they are then sought in the ECG itself.
@@ -62,7 +62,12 @@ def atrial(
     )
     if not signal.present.all():
         residual = np.where(any_within(~signal.present, length), np.nan, residual)
-    return BlockAtrial(residual, found.support[beats.labels], p_wave, found.locked, found.alignments)
+    own = beats.own
+    alignments = [
+        Alignment(tuple(leads[lead] for lead in group), matrix[own], shift_ms[own])
+        for group, matrix, shift_ms in found.alignments
+    ]
+    return BlockAtrial(residual, found.support[beats.labels][own], p_wave[own], found.locked[own], alignments)
 
 
 def _locked_flutter(signal: BlockSignal, beats: BlockInput, parameters: CancellationParameters) -> tuple[Array, Array]:

@@ -34,7 +34,7 @@ class Ventricular:
 
     signal_mv: Array
     support: Array  # how many beats stand behind each class's template
-    alignments: list[tuple[Array, Array]] = field(default_factory=list)  # S and the shift in ms, for each lead group
+    alignments: list[tuple[list[int], Array, Array]] = field(default_factory=list)  # leads, S, and shift in ms
     locked: Array = field(default_factory=lambda: np.empty(0, bool))  # for each beat: it lies in locked flutter
 
 
@@ -101,7 +101,7 @@ def _spatiotemporal(
         partial = ~whole[:, group].all(axis=1)
         shift[partial], matrix[partial] = parameters.max_shift_ms, np.eye(len(group))
         fitted[..., group] = shifted[..., group][beats.labels, shift] @ matrix.astype(np.float32)  # equation 5
-        alignments.append((matrix.astype(np.float32), parameters.max_shift_ms - shift))
+        alignments.append((group, matrix.astype(np.float32), parameters.max_shift_ms - shift))
     return Ventricular(signal.like_ecg(span.paste(fitted * own)), np.bincount(beats.labels), alignments)
 
 

@@ -50,6 +50,7 @@ def edited(
             shapes = np.array([work_template(known)[IN_SHAPE] * (not known.mixed) for known in classes])
             label, likeness, lag_s = beat_classes.nearest_class(wave_at(time_s)[IN_SHAPE], shapes, WORK_FS)
         time_s, label = (time_s + lag_s, label) if likeness >= correlation else (time_s, new_class(time_s))
+        time_s = min(max(time_s, span_s[0]), span_s[1] - 1e-3)
         place = np.searchsorted(times_s, time_s)
         times_s, index = np.insert(times_s, place, time_s), np.insert(index, place, label)
     for time_s, like_s in edits.reclassified_s:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 SAME_BEAT_S = 0.08  # edits name beats by time, so that they outlive a change of parameters
 
 
@@ -15,14 +17,24 @@ class Edits:
     reclassified_s: tuple[tuple[float, float], ...] = ()
     excluded_s: tuple[tuple[float, float], ...] = ()
 
+    def __post_init__(self) -> None:
+        for name, shape in ("added_s", ()), ("removed_s", ()), ("reclassified_s", (2,)), ("excluded_s", (2,)):
+            times_s = np.array(getattr(self, name), float)
+            if times_s.size and (times_s.shape[1:] != shape or not times_s.ndim or not np.isfinite(times_s).all()):
+                raise ValueError(f"{name} must hold {'pairs of ' * len(shape)}finite times, not {times_s.tolist()}.")
+            object.__setattr__(self, name, tuple(map(tuple if shape else float, times_s.tolist())))
+        for start_s, end_s in self.excluded_s:
+            if not start_s < end_s:
+                raise ValueError(f"An excluded stretch must end after it starts, not run from {start_s} to {end_s} s.")
+
     def add_beat(self, time_s: float) -> "Edits":
-        return replace(self, added_s=(*_without(self.added_s, time_s), float(time_s)))
+        return replace(self, added_s=(*_without(self.added_s, time_s), time_s))
 
     def remove_beat(self, time_s: float) -> "Edits":
         return replace(
             self,
             added_s=_without(self.added_s, time_s),
-            removed_s=(*self.removed_s, float(time_s)),
+            removed_s=(*self.removed_s, time_s),
             reclassified_s=self._reclassified_without(time_s),
         )
 
@@ -30,12 +42,10 @@ class Edits:
         return self.remove_beat(from_s).add_beat(to_s)
 
     def reclassify_beat(self, time_s: float, like_s: float) -> "Edits":
-        return replace(self, reclassified_s=(*self._reclassified_without(time_s), (float(time_s), float(like_s))))
+        return replace(self, reclassified_s=(*self._reclassified_without(time_s), (time_s, like_s)))
 
     def exclude(self, start_s: float, end_s: float) -> "Edits":
-        if not start_s < end_s:
-            raise ValueError(f"An excluded stretch must end after it starts, not run from {start_s} to {end_s} s.")
-        return replace(self, excluded_s=(*self.excluded_s, (float(start_s), float(end_s))))
+        return replace(self, excluded_s=(*self.excluded_s, (start_s, end_s)))
 
     def _reclassified_without(self, time_s: float) -> tuple[tuple[float, float], ...]:
         return tuple(pair for pair in self.reclassified_s if abs(pair[0] - time_s) > SAME_BEAT_S)

@@ -6,7 +6,7 @@ from atrialviewer.analysis.frames import Frames
 from atrialviewer.analysis.request import Request
 from atrialviewer.analysis.rhythm import FIBRILLATION, FLUTTER, RHYTHMS
 from atrialviewer.analysis.summary import median
-from atrialviewer.analysis.tables import ATRIAL_FS, Episode, Trend
+from atrialviewer.analysis.tables import ATRIAL_FS, Episode, Trend, per_sample
 from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
 
@@ -14,7 +14,7 @@ _FARTHEST_PATTERN = 3.5  # standard deviations; beyond this an episode is like n
 
 
 def episodes_of(request: Request, x_mv: Array, frames: Frames, kind: Array, trend: Trend) -> tuple[Episode, ...]:
-    valid, settings = frames.to_samples(trend.valid), request.parameters.distribution
+    valid, settings = per_sample(trend.valid, frames.edges_s), request.parameters.distribution
 
     def episode(run: tuple[int, int]) -> Episode:
         rows, (start_s, end_s) = slice(*run), frames.edges_s[list(run)].tolist()

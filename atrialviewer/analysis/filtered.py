@@ -1,7 +1,5 @@
 """The filtered ECG at its own rate, for viewing."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from atrialviewer.analysis.blocks import Block, load
@@ -18,7 +16,7 @@ def filtered(recording: Recording, parameters: FilterParameters) -> Recording:
 
     def source(start: int, stop: int) -> Array:
         first, last = max(0, start - margin), min(recording.n_samples, stop + margin)
-        signal = load(recording, Block(start / fs, stop / fs, first / fs, last / fs), parameters, fs, keep_stuck=True)
+        signal = load(recording, Block(start / fs, stop / fs, first / fs, last / fs), parameters, fs, verbatim=True)
         return np.where(signal.present, signal.ecg_mv, np.nan)[start - first : stop - first]
 
-    return replace(recording, source=source)
+    return recording.derived(source, recording.name)

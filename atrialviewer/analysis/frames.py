@@ -92,10 +92,6 @@ class Frames:
             )
         return touched
 
-    def to_samples(self, values: Array) -> Array:
-        """Repeat each frame's value for the samples that it speaks for."""
-        return np.repeat(values, np.diff(np.round(self.edges_s * ATRIAL_FS).astype(int)))
-
 
 def joined(parts: list[Columns], sections: list[Section]) -> Columns:
     """One dataclass of arrays over frames, from those of its sections."""

@@ -20,7 +20,7 @@ def lead_table(
     leads: tuple[str, ...], atrial: AtrialSignal, frames: Frames, ridges: Ridges, judgement: Judgement
 ) -> tuple[LeadSummary, ...]:
     atrial_frames = judgement.rhythm.atrial if judgement.rhythm.atrial.any() else slice(None)
-    quality = _quality(ridges, has_signal(judgement.reliable))[atrial_frames].mean(axis=0)
+    quality = _quality(ridges, has_signal(judgement.obstacle))[atrial_frames].mean(axis=0)
     valid, beat_s = judgement.reason == Reason.VALID, atrial.beats.time_s - frames.start_s
     return tuple(
         LeadSummary(
@@ -42,7 +42,7 @@ def chosen_lead(request: Request, table: tuple[LeadSummary, ...]) -> int:
     leads = request.recording.leads
     if request.parameters.lead != "auto":
         return request.lead_index
-    if request.parameters.prefer_v1 and "V1" in leads:
+    if request.parameters.prefer_v1 and "V1" in leads and table[leads.index("V1")].quality > 0:
         return leads.index("V1")
     if not any(row.valid_fraction for row in table):
         # With no waves to choose by, show the lead in which clinicians look for them.

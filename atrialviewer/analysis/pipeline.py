@@ -29,6 +29,12 @@ def analyze(
     end_s: float | None = None,
 ) -> Analysis:
     """Analyse a recording, or only its part from `start_s` to `end_s`. Raises ValueError if that cannot be done."""
+    if not isinstance(recording, Recording):
+        raise TypeError(f"analyze takes a Recording, not {type(recording).__name__}. Use read or Recording.from_array.")
+    if not isinstance(parameters, Parameters | None):
+        raise TypeError(
+            f"analyze takes Parameters, not {parameters!r}. Use Parameters.preset(name).with_values(values)."
+        )
     span_s = 0 if start_s is None else start_s, recording.duration_s if end_s is None else end_s
     return Pipeline(recording).run(parameters or Parameters(), edits, span_s)
 

@@ -1,6 +1,5 @@
 """The residual at the input's rate, computed again for the slice asked for, so that it need not be kept."""
 
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -34,11 +33,11 @@ def residual_recording(
 
     def source(start: int, stop: int) -> Array:
         touched = (b for b in blocks if b.start_s - FADE_S < stop / fs and b.end_s + FADE_S > start / fs)
-        out = join(((b, of_block(b)) for b in touched), fs, start, stop, np.zeros((stop - start, len(recording.leads))))
+        out = join(((b, of_block(b)) for b in touched), fs, start, np.zeros((stop - start, len(recording.leads))))
         out[: max(0, round(span_s[0] * fs) - start)] = out[max(0, round(span_s[1] * fs) - start) :] = np.nan
         return out
 
-    return replace(recording, source=source, name=f"{recording.name} residual", annotations=(), truth=None)
+    return recording.derived(source, f"{recording.name} residual")
 
 
 def _block_residual(recording: Recording, block: Block, parameters: Parameters, beats: BlockInput) -> Array:
@@ -47,9 +46,7 @@ def _block_residual(recording: Recording, block: Block, parameters: Parameters, 
     if len(beats.beat_s):
         fs = rate_of(parameters.cancellation.method)
         work = full if fs == full.fs else load(recording, block, parameters.filter, fs)
-        found = cancellation.ventricular(
-            work, beats, cancellation.lead_groups(recording.leads), parameters.cancellation
-        )
+        found = cancellation.ventricular(work, beats, recording.leads, parameters.cancellation)
         residual = with_length(resample(work.ecg_mv - found.signal_mv, fs, full.fs), len(residual))
         if fs < full.fs:
             # The sharp part of each QRS lies above the rate that the method works at: its average is subtracted.

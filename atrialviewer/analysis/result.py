@@ -24,6 +24,7 @@ from atrialviewer.analysis.tables import (
     Spectrum,
     Summary,
     Trend,
+    per_sample,
 )
 from atrialviewer.analysis.time_frequency import AdaptiveFeatures, AdaptiveTrack, Distribution, Pattern
 from atrialviewer.engine import line_model
@@ -125,13 +126,13 @@ class Analysis:
 
     def pattern(self, start_s: float | None = None, end_s: float | None = None) -> Pattern | None:
         """The time-frequency pattern of a span's valid time, or None if there is too little of it."""
-        rows = self._samples(start_s, end_s)
+        rows = self.samples_of(start_s, end_s)
         return time_frequency.pattern(
             self.lead_mv[rows], self._valid_samples(self.lead)[rows], self.parameters.distribution
         )
 
     def adaptive_track(self, start_s: float | None = None, end_s: float | None = None) -> AdaptiveTrack:
-        rows, settling = self._samples(start_s, end_s), round(_SETTLING_S * ATRIAL_FS)
+        rows, settling = self.samples_of(start_s, end_s), round(_SETTLING_S * ATRIAL_FS)
         first = max(0, rows.start - settling)
         x = self.lead_mv[first : rows.stop + settling]
         track = time_frequency.adaptive_track(x, self.start_s + first / ATRIAL_FS, self.parameters.adaptive)
@@ -148,7 +149,8 @@ class Analysis:
             for lead, x in zip(self.recording.leads, self.atrial_mv.T, strict=True)
         }
 
-    def _samples(self, start_s: float | None, end_s: float | None) -> slice:
+    def samples_of(self, start_s: float | None, end_s: float | None) -> slice:
+        """The rows of `atrial_mv` in a span."""
         edges_s = np.array([self.start_s if start_s is None else start_s, self.end_s if end_s is None else end_s])
         return slice(*np.round((edges_s - self.start_s) * ATRIAL_FS).clip(0, len(self.atrial_mv)).astype(int))
 
@@ -156,4 +158,4 @@ class Analysis:
         """None are, if the lead has too little valid time for a finding."""
         valid = self.valid_by_lead[:, self.recording.leads.index(lead)]
         enough = is_enough(np.diff(self.frame_edges_s)[valid].sum(), self.end_s - self.start_s)
-        return np.repeat(valid & enough, np.diff(np.round(self.frame_edges_s * ATRIAL_FS).astype(int)))
+        return per_sample(valid & enough, self.frame_edges_s)

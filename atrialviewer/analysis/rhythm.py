@@ -49,6 +49,7 @@ class _Peak:
     frequency_hz: Array
     step_hz: Array  # from the frame before
     kurtosis: Array
+    contested: Array  # another lead has a clear peak elsewhere
 
 
 def rhythm_of(
@@ -65,9 +66,9 @@ def rhythm_of(
     found = likeliest_states(evidence * readable * frames.step_s, _SWITCH_COST) & readable
     kind = np.where(found & ~paced, FIBRILLATION, NONE).astype(np.uint8)
 
-    # Flutter is one circuit: slow, with a single peak that hardly moves.
+    # Flutter is one circuit: slow, with a single peak that hardly moves and that all leads share.
     steady = ndimage.median_filter(peak.step_hz, frames.count_of(9)) < _STEADY_HZ_PER_S * frames.step_s
-    organised = steady & (peak.clarity > _FLUTTER_CLARITY) & (peak.frequency_hz < _FASTEST_FLUTTER_HZ)
+    organised = steady & ~peak.contested & (peak.clarity > _FLUTTER_CLARITY) & (peak.frequency_hz < _FASTEST_FLUTTER_HZ)
     flutter = np.select([locked, organised], [1, 0.3], -0.3) * frames.step_s
     shortest_s = min(parameters.min_duration_s, frames.end_s - frames.start_s)
     for first, stop in runs(kind != NONE):
@@ -83,7 +84,9 @@ def _clearest_peak(frames: Frames, ridges: Ridges) -> _Peak:
     rows, lead = np.arange(len(clarity)), clarity.argmax(axis=1)
     frequency_hz, neighbour = ridges.frequency_hz[rows, lead], np.abs(rows - 1).clip(max=rows[-1])
     step_hz = np.abs(frequency_hz - ridges.frequency_hz[neighbour, lead])
-    return _Peak(clarity[rows, lead], frequency_hz, step_hz, ridges.kurtosis[rows, lead])
+    ratio = ridges.frequency_hz / frequency_hz[:, None]
+    contested = ((clarity > _CHANCE_CLARITY + 0.1) & (np.abs(ratio - ratio.round()) > 0.1)).any(axis=1)
+    return _Peak(clarity[rows, lead], frequency_hz, step_hz, ridges.kurtosis[rows, lead], contested)
 
 
 def _evidence(

@@ -38,34 +38,54 @@ class Ridges:
         return Ridges(*(getattr(self, member.name)[:, [lead]] for member in fields(self)))
 
 
-def ridges_of(request: Request, atrial_mv: Array, frames: Frames) -> Ridges:
-    settings = replace(request.parameters.tracking, method="ridge")
+@dataclass(frozen=True, eq=False)
+class _Measured:
+    """What one lead's frames hold, whatever the tracker's parameters."""
 
+    flat_power: Array
+    rms_uv: Array
+    kurtosis: Array
+    missing: Array
+
+
+def ridges_of(request: Request, atrial_mv: Array, frames: Frames, settings: TrackingParameters) -> Ridges:
     def of_section(section: Section) -> Ridges:
-        x = atrial_mv[frames.samples_of(section)]
-        key = digest(x), frames.parameters, settings
-        return request.cached("tracking", key, lambda: _ridges(x, frames, settings), part=section.index)
+        x_mv = atrial_mv[frames.samples_of(section)]
+        key = digest(x_mv), frames.parameters
+
+        def tracked() -> Ridges:
+            # These spectra are large, so only the latest are kept: enough for the visible span under a slider.
+            leads = request.cache.get(
+                "lead spectra", request.is_whole, key, lambda: [_measured(1000 * x, frames) for x in x_mv.T]
+            )
+            return _ridges(leads, frames, settings)
+
+        return request.cached("tracking", (key, settings), tracked, part=section.index)
 
     sections = frames.sections(frames.count_of(_MARGIN_S))
     return joined(request.map("tracking", of_section, sections), sections)
 
 
-def _ridges(atrial_mv: Array, frames: Frames, parameters: TrackingParameters) -> Ridges:
-    transform, axis_hz = frames.transform, frames.transform.frequency_hz
-    slow = replace(transform, lowest_hz=ridge.SLOW_HZ, bins=1)
-    drift_hz = parameters.drift_hz * np.sqrt(frames.step_s)
+def _measured(x_uv: Array, frames: Frames) -> _Measured:
+    transform = frames.transform
+    spectra, slow = transform.magnitudes(x_uv), replace(transform, lowest_hz=ridge.SLOW_HZ, bins=1).magnitudes(x_uv)
+    return _Measured(
+        ridge.flatten(spectra, slow, transform.frequency_hz, frames.step_s),
+        transform.to_rms * np.sqrt(np.square(spectra) @ transform.weights.astype(np.float32)),
+        transform.kurtosis(x_uv),
+        np.asarray(transform.segments(np.isnan(x_uv)).any(axis=1)),
+    )
 
-    def of_lead(x_uv: Array) -> tuple[Array, ...]:
-        spectra = transform.magnitudes(x_uv)
-        power = ridge.flatten(spectra, slow.magnitudes(x_uv), axis_hz, frames.step_s)
-        position = ridge.track_ridge(power, axis_hz, parameters.lowest_hz, parameters.highest_hz, drift_hz)
-        frequency_hz = transform.frequency_at(position)
-        return (
-            frequency_hz,
-            ridge.concentration(power, axis_hz, frequency_hz),
-            transform.to_rms * np.sqrt(np.square(spectra) @ transform.weights.astype(np.float32)),
-            transform.kurtosis(x_uv),
-            np.asarray(transform.segments(np.isnan(x_uv)).any(axis=1)),
-        )
 
-    return Ridges(*map(np.column_stack, zip(*map(of_lead, 1000 * atrial_mv.T), strict=True)))
+def _ridges(leads: list[_Measured], frames: Frames, settings: TrackingParameters) -> Ridges:
+    axis_hz, drift_hz = frames.transform.frequency_hz, settings.drift_hz * np.sqrt(frames.step_s)
+    power = np.stack([lead.flat_power for lead in leads], axis=1)
+    position = ridge.track_ridge(power, axis_hz, settings.lowest_hz, settings.highest_hz, drift_hz)
+    frequency_hz = frames.transform.frequency_at(position)
+    return Ridges(
+        frequency_hz,
+        ridge.concentration(power, axis_hz, frequency_hz),
+        np.column_stack([lead.rms_uv for lead in leads]),
+        np.column_stack([lead.kurtosis for lead in leads]),
+        np.column_stack([lead.missing for lead in leads]),
+    )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from atrialviewer.analysis.tables import ATRIAL_FS, Reason, Summary
+from atrialviewer.analysis.tables import ATRIAL_FS, LeadSummary, Reason, Summary
 from atrialviewer.recording import Array
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 ENOUGH_VALID_S, ENOUGH_VALID_FRACTION = 10, 0.25  # either makes a finding
 PAPER_WINDOWS = 20
 _QRS_SAMPLES = np.arange(-3, 4)  # +-60 ms
+_LONGEST_RR_S = 4
 _HIGH_RESIDUE = 2.0
 _FAINT_CONCENTRATION = 0.47
 _TWO_TO_ONE_RR_S = (0.3, 0.5)
@@ -42,11 +43,8 @@ def summarize(analysis: "Analysis", start_s: float, end_s: float) -> Summary:
             by_rhythm_s[episode.rhythm] = by_rhythm_s.get(episode.rhythm, 0) + overlap_s
     assessable_s = float(lasts_s[analysis.assessable].sum())
 
-    beat_s = analysis.beats.time_s[slice(*np.searchsorted(analysis.beats.time_s, (start_s, end_s)))]
-    rr_s = np.diff(beat_s)
-    rr_s = rr_s[rr_s < 4]  # longer ones are gaps
-    first, stop = (round((time_s - analysis.start_s) * ATRIAL_FS) for time_s in (start_s, end_s))
-    residue = ventricular_residue(analysis.lead_mv[first:stop], beat_s - start_s)
+    beat_s, rr_s = _counted_beats(analysis, start_s, end_s)
+    residue = ventricular_residue(analysis.lead_mv[analysis.samples_of(start_s, end_s)], beat_s - start_s)
     summary = Summary(
         lead=analysis.lead,
         atrial_signal=is_enough(valid_s, duration_s),
@@ -70,6 +68,20 @@ def summarize(analysis: "Analysis", start_s: float, end_s: float) -> Summary:
         warnings=(),
     )
     return replace(summary, warnings=tuple(_warnings(analysis, summary, lasts_s, rr_s)))
+
+
+def _counted_beats(analysis: "Analysis", start_s: float, end_s: float) -> tuple[Array, Array]:
+    """The beats that are not excluded, and the intervals between them in which no beat can have been lost."""
+    beat_s = analysis.beats.time_s[slice(*np.searchsorted(analysis.beats.time_s, (start_s, end_s)))]
+    counted, whole = np.ones(len(beat_s), bool), np.diff(beat_s) < _LONGEST_RR_S
+    for first_s, last_s in analysis.edits.excluded_s:
+        counted &= (beat_s < first_s) | (beat_s > last_s)
+        whole &= (beat_s[1:] < first_s) | (beat_s[:-1] > last_s)
+    rows = analysis.samples_of(start_s, end_s)
+    missing = np.flatnonzero(np.isnan(analysis.lead_mv[rows]))
+    missing = missing[np.isnan(analysis.atrial_mv[rows][missing]).all(axis=1)]
+    whole &= np.diff(np.searchsorted(start_s + missing / ATRIAL_FS, beat_s)) == 0
+    return beat_s[counted], np.diff(beat_s)[whole]
 
 
 def median(values: Array) -> float:
@@ -100,7 +112,7 @@ def _warnings(analysis: "Analysis", summary: Summary, lasts_s: Array, rr_s: Arra
     unassessed = lasts_s[~analysis.assessable].sum() / duration_s
     if lasts_s[trend.reason == Reason.GAP].sum() > 0.99 * duration_s:
         yield f"Lead {analysis.lead} is flat or missing. Check the electrodes, or choose another lead."
-    elif not summary.n_beats and parameters.cancellation.method != "none" and duration_s > 2:
+    elif not len(analysis.beats.time_s) and parameters.cancellation.method != "none":
         yield "No beats were found. If this is an atrial signal already, set cancellation.method to none."
     elif lasts_s[trend.valid & ~analysis.assessable].sum() > 0.2 * duration_s:
         yield "Atrial waves run under a regular, wide QRS, as in pacing. That time is left out of episodes and burden."
@@ -112,10 +124,23 @@ def _warnings(analysis: "Analysis", summary: Summary, lasts_s: Array, rr_s: Arra
         yield "At 2:1 conduction the flutter waves overlap the T waves, so their amplitude and shape are uncertain."
     if summary.atrial_signal and median(trend.concentration[trend.valid & (lasts_s > 0)]) < _FAINT_CONCENTRATION:
         yield "The atrial peak barely stands out from the noise, so the rate may be off by 60/min or more."
+    if summary.atrial_signal and (rival := _rival(analysis)):
+        yield (
+            f"Lead {rival.lead} is as clear and gives {60 * rival.frequency_hz:.0f}/min over the whole analysis: "
+            "the leads do not agree on one rate."
+        )
     if summary.valid_s and summary.ventricular_residue > _HIGH_RESIDUE:
         yield "Much of the QRS is left in the atrial signal, so amplitude and shape may be wrong."
     if summary.valid_s and not parameters.profile.two_pass and analysis.end_s - analysis.start_s < 30:
         yield "A one-pass profile needs 30 s to converge: here its shape and SNR read high, even in sinus rhythm."
+
+
+def _rival(analysis: "Analysis") -> LeadSummary | None:
+    """The clearest other lead, if it is nearly as clear as the analysed one and over 1 Hz from it."""
+    own, *others = sorted(analysis.lead_table, key=lambda row: (row.lead != analysis.lead, -row.quality))
+    if others and others[0].quality > 0.85 * own.quality and abs(others[0].frequency_hz - own.frequency_hz) > 1:
+        return others[0]
+    return None
 
 
 def _steady_share(rr_s: Array, shortest_s: float, longest_s: float) -> float:

@@ -13,6 +13,11 @@ from atrialviewer.recording import Array
 ATRIAL_FS = 50.0
 
 
+def per_sample(values: Array, edges_s: Array) -> Array:
+    """Repeat each entry of a trend for the samples of the atrial signal between its edges."""
+    return np.repeat(values, np.diff(np.round(edges_s * ATRIAL_FS).astype(int)))
+
+
 class Reason(IntEnum):
     """Why a second is not valid. The numbers are stored in files: add to them, never change them."""
 

@@ -50,23 +50,23 @@ def trend_of(
     """`ridges` and `judgement` hold the analysed lead alone."""
     request.progress("profile", 0)
     p, transform = request.parameters, frames.transform
-    reliable, reason = judgement.reliable[:, 0], judgement.reason[:, 0]
+    obstacle, reason = judgement.obstacle[:, 0], judgement.reason[:, 0]
     track_hz = _adaptive_hz(x_mv, frames, p) if p.tracking.method == "adaptive" else ridges.frequency_hz[:, 0]
     if p.tracking.method == "profile" or not p.profile.two_pass:
-        shapes = _sequential(spectra, transform, reliable == Reason.VALID, track_hz, p)
+        shapes = _sequential(spectra, transform, obstacle == Reason.VALID, track_hz, p)
         track_hz = shapes.frequency_hz
     if p.tracking.method != "ridge":  # the frames were judged by the ridge, and must be judged by this track
         concentration = ridge.concentration(np.square(spectra), transform.frequency_hz, track_hz)
         ridges = replace(ridges, frequency_hz=track_hz[:, None], concentration=concentration[:, None])
-        reason = validity.reasons(frames, judgement.reliable, ridges, judgement.rhythm, p.validity)[:, 0]
+        reason = validity.reasons(frames, judgement.obstacle, ridges, judgement.rhythm, p.validity)[:, 0]
     if p.profile.two_pass:
-        trusted = (reliable if p.validity.method == "snr" else reason) == Reason.VALID
-        shapes = _two_pass(request, frames, spectra, trusted + _UNTRUSTED * validity.has_signal(reliable), track_hz)
+        trusted = (obstacle if p.validity.method == "snr" else reason) == Reason.VALID
+        shapes = _two_pass(request, frames, spectra, trusted + _UNTRUSTED * validity.has_signal(obstacle), track_hz)
     if p.validity.method == "snr":
-        reason = validity.reasons_by_snr(reliable, shapes.snr, p.validity.snr_threshold)
+        reason = validity.reasons_by_snr(obstacle, shapes.snr, p.validity.snr_threshold)
 
     def known(values: Array) -> Array:
-        return np.where(reliable == Reason.GAP, np.nan, values).astype(float)
+        return np.where(obstacle == Reason.GAP, np.nan, values).astype(float)
 
     trend = Trend(
         time_s=frames.time_s,

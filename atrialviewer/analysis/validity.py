@@ -23,13 +23,13 @@ _PLAIN_PEAK = 0.75  # a sudden rise or a spike with this much on one peak is the
 @dataclass(frozen=True, eq=False)
 class Judgement:
     rare: Array  # for each beat
-    reliable: Array  # (frames, leads) of the reasons that need no look at the spectrum
+    obstacle: Array  # (frames, leads) of the reasons that need no look at the spectrum
     reason: Array  # (frames, leads)
     rhythm: Rhythm
     assessable: Array  # for each frame: it counts toward the burden
 
     def of_lead(self, lead: int) -> "Judgement":
-        return replace(self, reliable=self.reliable[:, [lead]], reason=self.reason[:, [lead]])
+        return replace(self, obstacle=self.obstacle[:, [lead]], reason=self.reason[:, [lead]])
 
 
 def judge(request: Request, atrial: AtrialSignal, frames: Frames, ridges: Ridges) -> Judgement:
@@ -40,24 +40,24 @@ def judge(request: Request, atrial: AtrialSignal, frames: Frames, ridges: Ridges
 
     # VALID here is z = 1 of Stridh et al. 2004, equation 36. As published, a rare beat anywhere in the window counts;
     # otherwise only one where the taper gives it weight.
-    reliable = np.zeros(ridges.rms_uv.shape, np.uint8)
-    reliable[frames.near(beat_s[rare], frames.window_s / (2 if p.validity.method == "snr" else 4))] = Reason.RARE_BEAT
-    reliable[beatless] = Reason.NOISE
-    reliable[ridges.missing | (ridges.rms_uv < _FLAT_UV)] = Reason.GAP
-    reliable[frames.overlapping(request.edits.excluded_s)] = Reason.EXCLUDED
+    obstacle = np.zeros(ridges.rms_uv.shape, np.uint8)
+    obstacle[frames.near(beat_s[rare], frames.window_s / (2 if p.validity.method == "snr" else 4))] = Reason.RARE_BEAT
+    obstacle[beatless] = Reason.NOISE
+    obstacle[ridges.missing | (ridges.rms_uv < _FLAT_UV)] = Reason.GAP
+    obstacle[frames.overlapping(request.edits.excluded_s)] = Reason.EXCLUDED
 
-    readable = has_signal(reliable).any(axis=1) & ~beatless
+    readable = has_signal(obstacle).any(axis=1) & ~beatless
     rhythm = rhythm_of(frames, atrial, ridges, readable, p.episodes)
     paced = rhythm.atrial & (rhythm.kind == NONE)
     assessable = readable & ~paced & ~rhythm.doubtful
-    return Judgement(rare, reliable, reasons(frames, reliable, ridges, rhythm, p.validity), rhythm, assessable)
+    return Judgement(rare, obstacle, reasons(frames, obstacle, ridges, rhythm, p.validity), rhythm, assessable)
 
 
 def has_signal(reason: Array) -> Array:
     return (reason != Reason.GAP) & (reason != Reason.EXCLUDED)
 
 
-def reasons(frames: Frames, reliable: Array, ridges: Ridges, rhythm: Rhythm, parameters: ValidityParameters) -> Array:
+def reasons(frames: Frames, obstacle: Array, ridges: Ridges, rhythm: Rhythm, parameters: ValidityParameters) -> Array:
     """(frames, leads). The first rule that applies gives the reason."""
     usual_uv = [ndimage.median_filter(rms_uv, frames.count_of(60), mode="reflect") for rms_uv in ridges.rms_uv.T]
     burst = (ridges.rms_uv > parameters.noise_ratio * np.column_stack(usual_uv)) | (ridges.kurtosis > _SPIKY)
@@ -65,16 +65,16 @@ def reasons(frames: Frames, reliable: Array, ridges: Ridges, rhythm: Rhythm, par
     lasting = [ndimage.uniform_filter1d(ridges.clarity, frames.count_of(length_s), axis=0) for length_s in (5, 21)]
     faint = np.mean(lasting, axis=0) < parameters.min_concentration
     rules = (
-        ((reliable != Reason.VALID) & (reliable != Reason.RARE_BEAT), reliable),
+        ((obstacle != Reason.VALID) & (obstacle != Reason.RARE_BEAT), obstacle),
         (rhythm.doubtful[:, None], Reason.NOISE),
         (~rhythm.atrial[:, None], Reason.NO_ATRIAL_SIGNAL),
-        (reliable == Reason.RARE_BEAT, Reason.RARE_BEAT),
+        (obstacle == Reason.RARE_BEAT, Reason.RARE_BEAT),
         (faint | (burst & (ridges.concentration < _PLAIN_PEAK)), Reason.NOISE),
     )
     return np.select([where for where, _ in rules], [np.asarray(why) for _, why in rules]).astype(np.uint8)
 
 
-def reasons_by_snr(reliable: Array, snr: Array, threshold: float) -> Array:
+def reasons_by_snr(obstacle: Array, snr: Array, threshold: float) -> Array:
     """The published rule (section VI-C), for one lead."""
-    weak = (reliable == Reason.VALID) & ~(snr >= threshold)
-    return np.where(weak, Reason.NO_ATRIAL_SIGNAL, reliable).astype(np.uint8)
+    weak = (obstacle == Reason.VALID) & ~(snr >= threshold)
+    return np.where(weak, Reason.NO_ATRIAL_SIGNAL, obstacle).astype(np.uint8)

@@ -14,7 +14,7 @@ from atrialviewer.analysis.beats import (
     find_beats,
     link,
 )
-from atrialviewer.analysis.block_input import BlockInput, block_input
+from atrialviewer.analysis.block_input import block_input
 from atrialviewer.analysis.blocks import Block, BlockSignal, blocks_of, join, load
 from atrialviewer.analysis.cache import digest
 from atrialviewer.analysis.cancellation import BlockAtrial
@@ -79,55 +79,39 @@ def _beats(request: Request) -> SortedBeats:
                 lambda: find_beats(_filtered(request, block, WORK_FS), block, p.beats, annotated_s),
             )
 
-        return link(request.map("beats", of_block, blocks_of(*request.span_s)), p.beats.class_correlation)
+        return link(
+            request.map("beats", of_block, blocks_of(*request.span_s)), request.span_s, p.beats.class_correlation
+        )
 
     detected = request.cached("classes", (request.span_s, key), linked)
     return edited(detected, request.edits, recording, request.span_s, p.filter, p.beats.class_correlation)
 
 
 def _cancelled(request: Request, beats: SortedBeats) -> AtrialSignal:
-    p, leads = request.parameters, request.recording.leads
-    blocks, groups = blocks_of(*request.span_s), cancellation.lead_groups(leads)
+    p, leads, blocks = request.parameters, request.recording.leads, blocks_of(*request.span_s)
     fs = rate_of(p.cancellation.method)
 
-    def of_block(block: Block) -> tuple[BlockInput, BlockAtrial]:
+    def of_block(block: Block) -> BlockAtrial:
         given = block_input(beats, block, request.edits.excluded_s)
-        return given, request.cache.get(
+        return request.cache.get(
             "cancellation",
             block.slot,
             (block, p.filter, p.cancellation, given.key),
-            lambda: cancellation.atrial(_filtered(request, block, fs), block, given, groups, p.cancellation),
+            lambda: cancellation.atrial(_filtered(request, block, fs), block, given, leads, p.cancellation),
         )
 
-    inputs, results = zip(*request.map("cancellation", of_block, blocks), strict=True)
+    results = request.map("cancellation", of_block, blocks)
     first, stop = (round(edge_s * ATRIAL_FS) for edge_s in request.span_s)
-    signal_mv = np.zeros((stop - first, len(leads)), np.float32)
-    join(
-        ((block, result.signal_mv) for block, result in zip(blocks, results, strict=True)),
-        ATRIAL_FS,
-        first,
-        stop,
-        signal_mv,
-    )
-
-    # Each beat's figures come from the block that it lies in, not from those whose margins reach it.
-    seams = np.r_[0, np.searchsorted(beats.time_s, [block.start_s for block in blocks[1:]]), len(beats.time_s)]
-    own = [
-        (result, slice(begin - given.first_beat, end - given.first_beat))
-        for given, result, begin, end in zip(inputs, results, seams, seams[1:], strict=False)
-        if begin < end
-    ]
-    alignments = tuple(
-        Alignment(
-            tuple(leads[lead] for lead in group),
-            *(np.concatenate([result.alignments[index][part][rows] for result, rows in own]) for part in (0, 1)),
-        )
-        for index, group in enumerate(groups)
-        if own and own[0][0].alignments
-    )
-    support, p_wave, locked = (
-        np.concatenate([[], *(getattr(result, name)[rows] for result, rows in own)])
-        for name in ("support", "p_wave", "locked")
-    )
+    pieces = zip(blocks, (result.signal_mv for result in results), strict=True)
+    signal_mv = join(pieces, ATRIAL_FS, first, np.zeros((stop - first, len(leads)), np.float32))
+    support = np.concatenate([result.support for result in results])
+    p_wave = np.concatenate([result.p_wave for result in results])
+    locked = np.concatenate([result.locked for result in results])
+    by_group = zip(*(result.alignments for result in results if result.alignments), strict=True)
     key = digest(signal_mv, beats.time_s, beats.class_index, support, p_wave, locked)
-    return AtrialSignal(key, signal_mv, beats, support, p_wave, locked, alignments)
+    return AtrialSignal(key, signal_mv, beats, support, p_wave, locked, tuple(map(_in_one, by_group)))
+
+
+def _in_one(parts: tuple[Alignment, ...]) -> Alignment:
+    matrix = np.concatenate([part.matrix for part in parts])
+    return Alignment(parts[0].leads, matrix, np.concatenate([part.shift_ms for part in parts]))

@@ -6,7 +6,7 @@ Equation numbers are those of the cardioversion paper. `alpha` is the cosine of 
 import numpy as np
 
 from atrialviewer.engine.compiled import compiled
-from atrialviewer.engine.distributions import ATRIAL_BAND_HZ
+from atrialviewer.engine.peaks import ATRIAL_BAND_HZ
 from atrialviewer.recording import Array
 
 LONGEST_DELAY = 100

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from atrialviewer.engine.peaks import vertex
 from atrialviewer.recording import Array
 
 HALF_WIDTH_S = 0.09  # of the stretch that is compared
@@ -60,11 +61,6 @@ def peak_position(curves: Array) -> Array:
     """Where each row is greatest, between its samples, by a parabola through the top three."""
     top = curves.argmax(axis=1).clip(1, curves.shape[1] - 2)
     return top + vertex(*(curves[np.arange(len(curves)), top + step] for step in (-1, 0, 1)))
-
-
-def vertex(before: Array, top: Array, after: Array) -> Array:
-    """The offset, within half a step, of the summit of a parabola through three points."""
-    return np.clip(0.5 * (after - before) / np.maximum(2 * top - before - after, 1e-9), -0.5, 0.5)
 
 
 def delineate(template: Array, time_s: Array) -> tuple[float, float, float]:

@@ -12,10 +12,10 @@ from typing import Protocol
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from atrialviewer.engine.peaks import ATRIAL_BAND_HZ, vertex
 from atrialviewer.recording import Array
 
 BINS = 256
-ATRIAL_BAND_HZ = (3.0, 12.0)
 _BLOCK_SAMPLES = 8192
 
 
@@ -135,9 +135,7 @@ def ridge(power: Array, frequency_hz: Array, band_hz: tuple[float, float] = ATRI
     low, high = np.clip(np.searchsorted(frequency_hz, band_hz), 1, len(frequency_hz) - 1)
     peak, rows = low + power[:, low:high].argmax(axis=1), np.arange(len(power))
     left, top, right = (power[rows, peak + side] for side in (-1, 0, 1))
-    bend = 2 * top - left - right
-    offset = np.divide(right - left, 2 * bend, out=np.zeros_like(bend), where=bend > 0).clip(-0.5, 0.5)
-    return np.where(top > 0, frequency_hz[peak] + offset * frequency_hz[1], np.nan)
+    return np.where(top > 0, frequency_hz[peak] + vertex(left, top, right) * frequency_hz[1], np.nan)
 
 
 def resolution(power: Array, frequency_hz: Array, ridge_hz: Array) -> Array:

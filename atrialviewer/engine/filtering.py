@@ -4,12 +4,12 @@ from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
 from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
 
-_STUCK_S = 2.0
+_STUCK_S, _MENDED_S = 2.0, 0.016
 
 
 def remove_baseline(x: Array, fs: float, cutoff_hz: float, order: int = 2) -> Array:
@@ -28,7 +28,7 @@ def remove_mains(x: Array, fs: float, mains_hz: float) -> Array:
 
 def resample(x: Array, fs: float, to_fs: float) -> Array:
     """Change the rate with no delay: the first sample keeps its time. Flat up to 0.4 of the lower rate."""
-    ratio = Fraction(to_fs / fs).limit_denominator(2000)
+    ratio = _ratio(to_fs / fs)
     if ratio == 1:
         return x
     taps = _lowpass(max(ratio.numerator, ratio.denominator)).astype(x.dtype)
@@ -45,6 +45,11 @@ def bridge_gaps(x: Array) -> Array:
         gap = missing[:, lead]
         bridged[gap, lead] = np.interp(index[gap], index[~gap], x[~gap, lead])
     return bridged
+
+
+def lasting(missing: Array, fs: float) -> Array:
+    """Without the gaps of a dropped sample or two, which a straight line mends."""
+    return ndimage.binary_opening(missing, np.ones((int(_MENDED_S * fs) + 1, 1), bool))
 
 
 def stuck(x: Array, fs: float) -> Array:
@@ -66,11 +71,17 @@ def _zero_phase(sections: Array, x: Array, padding: int) -> Array:
     return signal.sosfiltfilt(sections, x, axis=0, padtype="even", padlen=min(padding, len(x) - 1)).astype(x.dtype)
 
 
+def _ratio(exact: float) -> Fraction:
+    """A simple fraction near enough that a block drifts by under 0.2 ms, also at rates such as 499.9 Hz."""
+    fractions = (Fraction(exact).limit_denominator(2**bits) for bits in range(4, 24))
+    return next(ratio for ratio in fractions if abs(ratio / exact - 1) < 2e-6)
+
+
 @lru_cache
 def _butterworth(order: int, edges_hz: float | tuple[float, float], kind: str, fs: float) -> Array:
     return signal.butter(order, edges_hz, kind, fs=fs, output="sos")
 
 
-@lru_cache
+@lru_cache(maxsize=8)
 def _lowpass(factor: int) -> Array:
     return signal.firwin(24 * factor + 1, 0.92 / factor, window=("kaiser", 5.0))

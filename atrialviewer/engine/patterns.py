@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from atrialviewer.engine.distributions import (
-    ATRIAL_BAND_HZ,
     ChoiWilliams,
     analytic,
     cohen,
@@ -17,6 +16,7 @@ from atrialviewer.engine.distributions import (
     is_flat,
     ridge,
 )
+from atrialviewer.engine.peaks import ATRIAL_BAND_HZ
 from atrialviewer.recording import Array
 
 # Table 1: the mean and the standard deviation of principal frequency, bandwidth and deviation, in Hz.

@@ -40,15 +40,15 @@ def irregularity(beat_s: Array, qrs_width_s: Array, at_s: Array) -> Array:
 @compiled
 def likeliest_states(evidence: Array, switch_cost: float) -> Array:
     """The run of yes and no that agrees best with the log-odds in `evidence`, when each change has a cost."""
-    lead = np.empty(len(evidence))  # of the best run that ends in yes over the best that ends in no
+    margin = np.empty(len(evidence))  # of the best run that ends in yes over the best that ends in no
     carried = 0.0
     for t in range(len(evidence)):
-        lead[t] = carried + evidence[t]
-        carried = min(max(lead[t], -switch_cost), switch_cost)
+        margin[t] = carried + evidence[t]
+        carried = min(max(margin[t], -switch_cost), switch_cost)
     states = np.empty(len(evidence), np.bool_)
-    state = lead[-1] > 0
+    state = margin[-1] > 0
     for t in range(len(evidence) - 1, -1, -1):
-        if abs(lead[t]) > switch_cost:
-            state = lead[t] > 0
+        if abs(margin[t]) > switch_cost:
+            state = margin[t] > 0
         states[t] = state
     return states

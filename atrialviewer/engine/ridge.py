@@ -3,11 +3,10 @@
 import numpy as np
 from scipy import ndimage
 
-from atrialviewer.engine.beat_classes import vertex
 from atrialviewer.engine.compiled import compiled
+from atrialviewer.engine.peaks import ATRIAL_BAND_HZ, vertex
 from atrialviewer.recording import Array
 
-BAND_HZ = (3.0, 12.0)  # where atrial tachyarrhythmias have their fundamental
 PEAK_HALF_WIDTH_HZ = 0.7
 SLOW_HZ = 2.0
 _KNEE_HZ = 6.5  # what is left of T waves and of the baseline lies below this
@@ -40,29 +39,30 @@ def flatten(spectra: Array, slow: Array, frequency_hz: Array, step_s: float) -> 
 
 
 def track_ridge(power: Array, frequency_hz: Array, lowest_hz: float, highest_hz: float, drift_hz: float) -> Array:
-    """The path's position in each spectrum, in fractional bins. Steps are Gaussian with deviation `drift_hz`."""
+    """The path through (spectra, leads, bins), in fractional bins. Steps are Gaussian with deviation `drift_hz`."""
     bins = len(frequency_hz)
     states = np.flatnonzero((frequency_hz >= lowest_hz) & (frequency_hz <= highest_hz))
-    band = (frequency_hz * ((frequency_hz >= BAND_HZ[0]) & (frequency_hz <= 20))).astype(np.float32)
-    level = power @ band / band.sum() + 1e-30
-    own = power[:, states] / level[:, None]
-    harmonic = power[:, np.minimum(states + round(bins * np.log10(2)), bins - 1)] / level[:, None]
+    band = (frequency_hz * ((frequency_hz >= ATRIAL_BAND_HZ[0]) & (frequency_hz <= 20))).astype(np.float32)
+    level = power @ band[:, None] / band.sum() + 1e-30
+    own = power[..., states] / level
+    harmonic = power[..., np.minimum(states + round(bins * np.log10(2)), bins - 1)] / level
     # A harmonic supports its fundamental, but lends a subharmonic no more than that stands above the background.
     evidence = own + np.minimum(harmonic, (own - 2).clip(min=0))
-    cost = np.minimum(0.5 * (np.subtract.outer(frequency_hz[states], frequency_hz[states]) / drift_hz) ** 2, _JUMP_COST)
-    path = states[_viterbi(6 * np.log1p(evidence / 6), cost.astype(np.float32), _JUMP_COST)].clip(1, bins - 2)
-    rows = np.arange(len(power))
-    return path + vertex(*(np.log(power[rows, path + step] + 1e-30) for step in (-1, 0, 1)))
+    gain = np.ascontiguousarray(6 * np.log1p(evidence / 6).swapaxes(0, 1))  # no one spectrum outweighs the rest
+    steps = np.subtract.outer(frequency_hz[states], frequency_hz[states]) / drift_hz
+    cost = np.minimum(0.5 * steps**2, _JUMP_COST).astype(np.float32)
+    path = states[np.column_stack([_viterbi(lead, cost, _JUMP_COST) for lead in gain])].clip(1, bins - 2)
+    around = np.take_along_axis(power, path[..., None] + (-1, 0, 1), axis=2)
+    return path + vertex(*np.log(around + 1e-30).transpose(2, 0, 1))
 
 
 def concentration(power: Array, frequency_hz: Array, track_hz: Array) -> Array:
-    """The share of the atrial band's power that lies on the track and its harmonics."""
-    axis_hz, track = frequency_hz.astype(np.float32), track_hz.astype(np.float32)[:, None]
-    energy = power * axis_hz
+    """The share of the atrial band's power that lies on the track. Its first harmonic counts for neither side."""
+    axis_hz, track = frequency_hz.astype(np.float32), track_hz.astype(np.float32)[..., None]
     on_peak = np.abs(axis_hz - track) < PEAK_HALF_WIDTH_HZ
     on_harmonic = np.abs(axis_hz - 2 * track) < PEAK_HALF_WIDTH_HZ
-    in_band = ((axis_hz >= BAND_HZ[0]) & (axis_hz <= BAND_HZ[1]) & ~on_harmonic) | on_peak
-    return np.einsum("lk,lk->l", energy, on_peak) / (np.einsum("lk,lk->l", energy, in_band) + 1e-30)
+    in_band = ((axis_hz >= ATRIAL_BAND_HZ[0]) & (axis_hz <= ATRIAL_BAND_HZ[1]) & ~on_harmonic) | on_peak
+    return (power * on_peak) @ axis_hz / ((power * in_band) @ axis_hz + 1e-30)
 
 
 @compiled
@@ -77,11 +77,13 @@ def _viterbi(gain: Array, cost: Array, jump_cost: float) -> Array:
     for t in range(1, count):
         previous = score[t - 1]
         top = previous.max()
-        for state in range(states):
-            best = top - np.float32(jump_cost)
-            for origin in range(first[state], last[state]):
-                best = max(best, previous[origin] - cost[state, origin])
-            score[t, state] = best - top + gain[t, state]
+        best = np.full(states, top - np.float32(jump_cost), np.float32)
+        for origin in range(states):
+            if previous[origin] > top - jump_cost:  # a jump from the top beats any step from lower down
+                reached, costs = best[first[origin] : last[origin]], cost[origin, first[origin] : last[origin]]
+                for step in range(len(reached)):
+                    reached[step] = max(reached[step], previous[origin] - costs[step])
+        score[t] = best - top + gain[t]
     path = np.empty(count, np.int64)
     path[-1] = np.argmax(score[-1])
     for t in range(count - 2, -1, -1):

@@ -8,6 +8,7 @@ ventricular, and are taken out.
 import numpy as np
 from scipy import fft, linalg
 
+from atrialviewer.engine.peaks import ATRIAL_BAND_HZ
 from atrialviewer.engine.segments import Segments, covered
 from atrialviewer.recording import Array
 
@@ -74,7 +75,7 @@ def _lagged_covariance(x: Array, known: Array, fs: float) -> Array:
     # Unequal numbers of pairs can leave negative power at some frequencies.
     power, axes = np.linalg.eigh(fft.rfft(covariance, axis=0))
     power = np.abs(power)
-    power += _FLOOR * power[round(3 * 2 * reach / fs) : round(12 * 2 * reach / fs)].mean() + 1e-12
+    power += _FLOOR * power[slice(*(round(edge_hz * 2 * reach / fs) for edge_hz in ATRIAL_BAND_HZ))].mean() + 1e-12
     return fft.irfft((axes * power[:, None]) @ axes.conj().swapaxes(1, 2), axis=0)
 
 

@@ -98,3 +98,35 @@ def test_any_allowed_values_on_any_signal(values, fs, seconds, scale, hole, kind
     assert np.isfinite(analysis.residual.samples()[:, 0]).all()
     assert np.isfinite(analysis.profile_at(1).magnitude).all()
     assert np.isfinite(analysis.welch.magnitude).all()
+
+
+@pytest.mark.parametrize("fs", [199.9, 200.037])
+def test_a_rate_just_off_a_round_one_does_not_drift(fs):
+    x = av.simulate("af", duration_s=100, fs=200).samples()[:, [1, 6]]
+    off, exact = analyze(x, fs=fs), analyze(x)
+    assert off.beats.time_s * fs == pytest.approx(exact.beats.time_s * 200, abs=0.3)
+    assert np.abs(off.residual.samples() - exact.residual.samples()).max() < 0.06
+
+
+def test_dropped_samples_are_mended():
+    x = SAMPLES.copy()
+    x[::140] = np.nan
+    assert analyze(x).summary.frequency_hz == pytest.approx(analyze(SAMPLES).summary.frequency_hz, abs=0.05)
+
+
+def test_the_pulse_is_not_slowed_by_gaps_or_exclusions():
+    sinus = av.simulate("sinus", duration_s=40, fs=200)
+    x = sinus.samples()[:, [1, 6]]
+    x[np.arange(len(x)) % 1000 < 300] = np.nan
+    assert analyze(x).summary.ventricular_rate_bpm == pytest.approx(60 / np.diff(sinus.truth.beat_time_s).mean(), abs=3)
+    assert np.isnan(av.analyze(sinus, edits=av.Edits().exclude(0, 40)).summary.ventricular_rate_bpm)
+
+
+def test_a_dead_v1_is_not_preferred():
+    assert analyze(SAMPLES * [1, 0], "paper").lead == "II"
+
+
+@pytest.mark.parametrize("arguments", [("patient.hea",), (SAMPLES,), (AF, "paper"), (AF, {"lead": "V1"})])
+def test_the_wrong_kind_of_argument(arguments):
+    with pytest.raises(TypeError, match="Use "):
+        av.analyze(*arguments)

@@ -59,3 +59,13 @@ def test_the_files_own_beats(beat_s):
     annotated = replace(AF, annotations=tuple(Annotation(time_s, "N", is_beat=True) for time_s in beat_s[::2]))
     analysis = av.analyze(annotated, av.Parameters().with_values({"beats.source": "file"}))
     assert analysis.beats.time_s == pytest.approx(beat_s[::2], abs=0.005)
+
+
+@pytest.mark.parametrize("given", [{"excluded_s": [(15, 3)]}, {"added_s": [np.nan]}, {"excluded_s": (1, 2)}])
+def test_edits_that_make_no_sense(given):
+    with pytest.raises(ValueError, match="must"):
+        av.Edits(**given)
+
+
+def test_lists_are_as_good_as_tuples():
+    assert av.Edits(added_s=[1], excluded_s=[[2, 3]]) == av.Edits().add_beat(1).exclude(2, 3)

@@ -70,3 +70,13 @@ def test_fine_fibrillation_buried_in_noise_is_not_cleared(data):
     x = recording.samples(0, 72_000) + noise.samples(0, 72_000)
     trend = av.analyze(av.Recording.from_array(x, recording.fs, recording.leads)).trend
     assert np.mean(trend.reason == Reason.NO_ATRIAL_SIGNAL) < 0.25
+
+
+def test_leads_that_disagree_give_a_caution_and_no_flutter(data):
+    analysis = av.analyze(av.read(data / "aftdb/n02.hea"), start_s=0, end_s=60)
+    assert "do not agree" in " ".join(analysis.summary.warnings)
+    assert av.analyze(analysis.recording, start_s=10, end_s=40).summary.rhythm == "fibrillation"
+
+
+def test_the_residual_does_not_pass_for_its_file(data):
+    assert av.analyze(av.read(data / "aftdb/n02.hea")).residual.path is None
