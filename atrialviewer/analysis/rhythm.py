@@ -69,7 +69,7 @@ def rhythm_of(
     # Flutter is one circuit: slow, with a single peak that hardly moves and that all leads share.
     steady = ndimage.median_filter(peak.step_hz, frames.count_of(9)) < _STEADY_HZ_PER_S * frames.step_s
     organised = steady & ~peak.contested & (peak.clarity > _FLUTTER_CLARITY) & (peak.frequency_hz < _FASTEST_FLUTTER_HZ)
-    flutter = np.select([locked, organised], [1, 0.3], -0.3) * frames.step_s
+    flutter = np.select([locked, organised], [1, 0.25], -0.5) * frames.step_s
     shortest_s = min(parameters.min_duration_s, frames.end_s - frames.start_s)
     for first, stop in runs(kind != NONE):
         if frames.edges_s[stop] - frames.edges_s[first] < shortest_s:
