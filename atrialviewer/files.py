@@ -15,13 +15,18 @@ class WriteError(OSError):
     """A file cannot be written. The message names the cause and the remedy."""
 
 
+def as_path(path: StrPath) -> Path:
+    """With ~ as the home folder. Unlike Path.expanduser, it leaves a name such as ~$ecg.csv alone."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 @contextmanager
 def replacing(path: StrPath, *, inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """Yield a scratch path of the same name, which replaces `path` once the block ends without an error.
 
     Refuses to replace any of `inputs`.
     """
-    path = Path(path)
+    path = as_path(path)
     with replacing_together([path], inputs=inputs) as scratch:
         yield scratch / path.name
 

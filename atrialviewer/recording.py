@@ -64,7 +64,7 @@ class Recording:
     @classmethod
     def from_array(cls, millivolts: ArrayLike, fs: float, leads: Sequence[str]) -> "Recording":
         """Wrap a copy of an array of shape (samples, leads). NaN, or a mask, marks missing samples."""
-        values = np.ma.array(millivolts, dtype=float, copy=True).filled(np.nan)
+        values: Array = np.ma.array(millivolts, dtype=float, copy=True).filled(np.nan)
         names = (leads,) if isinstance(leads, str) else tuple(str(lead) for lead in leads)
         if values.ndim == 1:
             values = values[:, None]

@@ -2,10 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from atrialviewer.cli import inputs, options
 from atrialviewer.export.results import save_results
 from atrialviewer.export.signals import save_residual
+
+if TYPE_CHECKING:
+    from atrialviewer.analysis.result import Analysis
 
 _RESIDUAL_FILES = {"wfdb": "residual.hea", "edf": "residual.edf"}
 
@@ -21,13 +25,19 @@ def run(arguments: Namespace) -> int:
     if arguments.residual and not arguments.out:
         raise ValueError("--residual needs a folder to write to. Give --out DIR as well.")
     analysis = inputs.analysis_of(inputs.open_file(arguments.file, arguments), arguments)
-    names = []
-    if arguments.residual:
-        names.append(_RESIDUAL_FILES[arguments.residual])
-        save_residual(analysis, arguments.out / names[0])
-    if arguments.out:
-        names += [path.name for path in save_results(analysis, arguments.out, semicolons=arguments.semicolons)]
+    names = _write(analysis, arguments) if arguments.out else []
     inputs.print_findings(analysis)
     if names:
         print(f"Wrote to {arguments.out}: {', '.join(sorted(names))}")
     return 0
+
+
+def _write(analysis: "Analysis", arguments: Namespace) -> list[str]:
+    residuals = [_RESIDUAL_FILES[arguments.residual]] if arguments.residual else []
+    for name in residuals:
+        save_residual(analysis, arguments.out / name)
+    paths = save_results(analysis, arguments.out, semicolons=arguments.semicolons)
+    for name in _RESIDUAL_FILES.values():
+        if name not in residuals and (arguments.out / name).exists():
+            inputs.warn(f"{arguments.out / name} is from an earlier run. Give --residual to write it anew.")
+    return [*residuals, *(path.name for path in paths)]

@@ -2,21 +2,18 @@
 
 import json
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
-from atrialviewer.cli import options
-from atrialviewer.cli.inputs import open_file
+from atrialviewer.cli import inputs
 from atrialviewer.export.findings import duration_text
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a recording, or a saved session or analysis.h5")
+    inputs.add_file(parser)
     parser.add_argument("--json", action="store_true", help="print JSON")
-    options.add_read_options(parser)
 
 
 def run(arguments: Namespace) -> int:
-    recording = open_file(arguments.file, arguments).recording
+    recording = inputs.open_file(arguments.file, arguments).recording
     start = recording.start_time.isoformat(timespec="seconds") if recording.start_time else None
     if start and start.startswith("0001"):  # the file gives the time of day but no date
         start = start.partition("T")[2]

@@ -15,10 +15,14 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis
 
 
-def add_file_and_options(parser: ArgumentParser) -> None:
+def add_file(parser: ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a recording, or a saved session or analysis.h5")
-    options.add_analysis_options(parser)
     options.add_read_options(parser)
+
+
+def add_file_and_options(parser: ArgumentParser) -> None:
+    add_file(parser)
+    options.add_analysis_options(parser)
     options.add_edit_option(parser)
 
 
@@ -36,7 +40,7 @@ def analysis_of(session: Session, arguments: Namespace) -> "Analysis":
     """The session's stored analysis if the options change nothing, or else a new one."""
     parameters, edits = options.parameters(arguments, session.parameters), options.edits(arguments, session.edits)
     for warning in session.recording.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+        warn(warning)
     stored, start_s, end_s = session.analysis, arguments.start, arguments.end
     if stored and start_s is None and end_s is None:
         if (parameters, edits) == (stored.parameters, stored.edits):
@@ -46,6 +50,10 @@ def analysis_of(session: Session, arguments: Namespace) -> "Analysis":
     from atrialviewer.analysis.pipeline import analyze
 
     return analyze(session.recording, parameters, edits=edits, start_s=start_s, end_s=end_s)
+
+
+def warn(text: str) -> None:
+    print(f"Warning: {text}", file=sys.stderr)
 
 
 def print_findings(analysis: "Analysis") -> None:

@@ -10,7 +10,6 @@ import numpy as np
 
 from atrialviewer.analysis.tables import Reason
 from atrialviewer.files import StrPath, replacing
-from atrialviewer.formats import files_of
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis
@@ -103,4 +102,4 @@ def table(analysis: "Analysis", name: str) -> Columns:
 
 
 def save_table(analysis: "Analysis", name: str, path: StrPath, *, semicolons: bool = False) -> None:
-    write_csv(path, table(analysis, name), semicolons=semicolons, inputs=files_of(analysis.recording))
+    write_csv(path, table(analysis, name), semicolons=semicolons, inputs=analysis.recording.files)

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from atrialviewer.analysis.tables import Reason, Summary
@@ -20,6 +20,7 @@ _OBSTACLES = {
 }
 _CLEAR_RESIDUE = 1.5  # above this, what is left of the QRS complexes is plain to the eye
 _WIDEST_SPREAD = 0.2  # of the rate; beyond it the track is more likely hopping between peaks than following one
+_LARGEST_WAVES_UV = 2000  # on the skin even flutter waves stay far below; beyond it the unit is wrong
 _PAROXYSMAL_BURDEN = 0.9
 _SHORTEST_CLEARED_S = 8  # fewer beats cannot show that a rhythm is regular
 
@@ -61,6 +62,9 @@ def findings(summary: Summary, *, calibrated: bool) -> Findings:
     verdict = _verdict(summary)
     rows = [*(_atrial_rows(summary, calibrated) if verdict is Verdict.FOUND else ()), *_rhythm_rows(summary, verdict)]
     if verdict is Verdict.FOUND:
+        if calibrated and summary.amplitude_uv > _LARGEST_WAVES_UV:
+            caution = "No atrial waves on the body surface are this large. Check the unit of the samples."
+            summary = replace(summary, warnings=(caution, *summary.warnings))
         rows.append(_trust_row(summary))
     return Findings(verdict, *_statement(summary, verdict), tuple(rows), tuple(summary.warnings))
 
@@ -133,10 +137,11 @@ def _atrial_rows(summary: Summary, calibrated: bool) -> Iterator[Row]:
     elif math.isfinite(summary.amplitude_uv):
         yield Row("Amplitude", f"{summary.amplitude_uv:.0f} µV", "The peak amplitude of the atrial waves.")
     if math.isfinite(summary.decay):
-        level = "high" if summary.decay < 1 else "moderate" if summary.decay < 1.5 else "low"
+        decay = round(summary.decay, 1)  # so that the word agrees with the figure beside it
+        level = "high" if decay < 1 else "moderate" if decay < 1.5 else "low"
         yield Row(
             "Organisation",
-            f"{level} (decay {summary.decay:.1f})",
+            f"{level} (decay {decay:.1f})",
             "Organised, sawtooth waves have strong harmonics, which decay slowly: high under 1, low from 1.5. "
             "The words are a guide, not clinical classes.",
         )

@@ -1,5 +1,6 @@
 """Where a result came from, as JSON. Of a file's header only its rate, leads and length are ever taken."""
 
+import hashlib
 import math
 from collections.abc import Mapping
 from contextlib import suppress
@@ -9,8 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from atrialviewer import formats
-from atrialviewer.recording import ReadError, Recording
+from atrialviewer.recording import Recording
 
 _checksums: WeakKeyDictionary[Recording, str] = WeakKeyDictionary()
 
@@ -21,10 +21,15 @@ def is_simulated(recording: Recording) -> bool:
 
 
 def checksum(recording: Recording) -> str | None:
-    """Of the recording's files, read once. None if it has none, or if they are gone: edits must still be saved."""
+    """SHA-256 of the recording's files in turn, read once. None if it has none or they are gone: edits must be kept."""
     if recording.path and recording not in _checksums:
-        with suppress(ReadError):
-            _checksums[recording] = formats.checksum(recording)
+        digest = hashlib.sha256()
+        with suppress(OSError):
+            for path in recording.files:
+                with path.open("rb") as file:
+                    while block := file.read(2**20):
+                        digest.update(block)
+            _checksums[recording] = digest.hexdigest()
     return _checksums.get(recording)
 
 
@@ -40,11 +45,8 @@ def describe_input(recording: Recording) -> dict[str, Any]:
         "leads": list(recording.leads),
         "n_samples": int(recording.n_samples),
         "calibrated": bool(recording.calibrated),
+        "warnings": list(recording.warnings),
     }
-
-
-def stored_read_options(description: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: math.inf if value == "inf" else value for key, value in description["read_options"].items()}
 
 
 def strict_json(value: Any, *, calibrated: bool = True) -> Any:

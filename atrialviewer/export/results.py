@@ -8,9 +8,8 @@ from atrialviewer import __version__
 from atrialviewer.export.csv_tables import TABLES, table, write_rows
 from atrialviewer.export.findings import findings
 from atrialviewer.export.provenance import describe_input, strict_json
-from atrialviewer.export.session import Session, load_stored, write_session
-from atrialviewer.files import StrPath, replacing_together
-from atrialviewer.formats import files_of
+from atrialviewer.export.session import Session, load_even_without_recording, write_session
+from atrialviewer.files import StrPath, as_path, replacing_together
 from atrialviewer.recording import ReadError
 
 if TYPE_CHECKING:
@@ -24,10 +23,10 @@ def save_results(analysis: "Analysis", folder: StrPath, *, semicolons: bool = Fa
 
     `semicolons` separates cells with semicolons and writes decimal commas. If writing fails, no file is replaced.
     """
-    folder = Path(folder)
+    folder = as_path(folder)
     # The summary comes last, so that its presence says that the folder is complete.
     paths = [folder / name for name in (*(f"{name}.csv" for name in TABLES), "analysis.h5", "summary.json")]
-    with replacing_together(paths, inputs=files_of(analysis.recording)) as scratch:
+    with replacing_together(paths, inputs=analysis.recording.files) as scratch:
         for name in TABLES:
             write_rows(scratch / f"{name}.csv", table(analysis, name), semicolons)
         write_session(Session.of(analysis), scratch / "analysis.h5", folder)
@@ -41,8 +40,10 @@ def load_results(path: StrPath) -> "Analysis":
 
     If the recording has moved or changed, only what needs its samples, such as the residual, raises `ReadError`.
     """
-    path = Path(path) / "analysis.h5" if Path(path).is_dir() else Path(path)
-    analysis = load_stored(path).analysis
+    path = as_path(path)
+    if path.is_dir():
+        path /= "analysis.h5"
+    analysis = load_even_without_recording(path).analysis
     if analysis is None:
         raise ReadError(f"{path.name} holds no results. Run `atrialviewer analyze` on it.")
     return analysis
@@ -51,9 +52,11 @@ def load_results(path: StrPath) -> "Analysis":
 def summary_document(analysis: "Analysis") -> dict[str, Any]:
     """What `summary.json` holds."""
     calibrated = analysis.recording.calibrated
+    words = findings(analysis.summary, calibrated=calibrated)
     results = {
-        "finding": findings(analysis.summary, calibrated=calibrated).verdict.value,
+        "finding": words.verdict.value,
         **strict_json(analysis.summary),
+        "warnings": [*words.cautions, *analysis.recording.warnings],
         "pattern": analysis.pattern(),
         "adaptive_features": analysis.adaptive_features,
     }

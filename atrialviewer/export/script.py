@@ -11,9 +11,7 @@ from atrialviewer.analysis.parameters import PRESETS, Parameters
 from atrialviewer.analysis.parameters.declaration import Value
 from atrialviewer.export.provenance import is_simulated, strict_json
 from atrialviewer.export.session import SESSION_SUFFIX
-from atrialviewer.recording import Recording
-
-Span = tuple[float, float]
+from atrialviewer.recording import Recording, Span
 
 # The words of `--edit`, each with its field of Edits and how many times it takes.
 EDIT_WORDS = {
@@ -29,7 +27,7 @@ def as_command(recording: Recording, parameters: Parameters, edits: Edits, span_
     """`atrialviewer analyze` with its options, quoted for this system's shell."""
     options = [word for name, value in _options(recording).items() for word in _flag(name, value)]
     if is_simulated(recording):  # a session holds a simulation exactly, where WFDB would round it
-        file = recording.name + SESSION_SUFFIX
+        file = f"{recording.name}-input{SESSION_SUFFIX}"  # not the name that the viewer proposes for the user's own
         commands, words = [["simulate", *options, "--out", file]], ["analyze", file]
     else:
         commands, words = [], ["analyze", _path(recording), *options]

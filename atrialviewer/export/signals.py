@@ -6,7 +6,7 @@ Both are written by the slice, which neither wfdb nor edfio can do, so that memo
 import math
 import re
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
@@ -14,15 +14,13 @@ from typing import TYPE_CHECKING, BinaryIO
 import numpy as np
 
 from atrialviewer import __version__
-from atrialviewer.files import StrPath, replacing_together
-from atrialviewer.formats import files_of
-from atrialviewer.recording import Array, Recording
+from atrialviewer.files import StrPath, WriteError, as_path, replacing_together
+from atrialviewer.recording import Array, Progress, Recording
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis
 
-Progress = Callable[[str, float], None]
-
+_WRITER = "atrialviewer"  # in every header that we write
 _BLOCK_S = 60
 _FULL_SCALE = 32000  # a round number of 16-bit steps, so that gains are exact in a header's few digits
 _WFDB_MISSING = -32768
@@ -38,13 +36,13 @@ def save_residual(analysis: "Analysis", path: StrPath, *, progress: Progress | N
         source=lambda start, stop: residual.samples(first + start, first + stop),
     )
     comment = f"residual from {analysis.start_s:.3f} s"
-    save_signals(span, path, comment, inputs=files_of(analysis.recording), progress=progress)
+    save_signals(span, path, comment, inputs=analysis.recording.files, progress=progress)
 
 
 def save_signals(
     recording: Recording, path: StrPath, comment: str, *, inputs: Iterable[Path] = (), progress: Progress | None = None
 ) -> None:
-    path = Path(path)
+    path = as_path(path)
     if path.suffix == ".hea":
         if not re.fullmatch(r"[-\w]+", path.stem, re.ASCII):
             raise ValueError(
@@ -56,7 +54,17 @@ def save_signals(
     else:
         raise ValueError(f"Cannot tell the format of {path.name}. End its name with .hea (WFDB) or .edf.")
     with replacing_together(paths, inputs=inputs) as scratch, tempfile.TemporaryFile(dir=scratch) as file:
-        write(_Spool.of(recording, file, progress), scratch / path.name, f"atrialviewer {__version__} {comment}")
+        if (taken := next(filter(Path.exists, paths), None)) and not _is_ours(path):
+            raise WriteError(f"Cannot write {taken}: a recording from elsewhere has that name. Choose another name.")
+        write(_Spool.of(recording, file, progress), scratch / path.name, f"{_WRITER} {__version__} {comment}")
+
+
+def _is_ours(header: Path) -> bool:
+    """A residual or a simulation can be made again, and a patient's recording cannot."""
+    if not header.is_file():
+        return False
+    with header.open("rb") as file:
+        return re.search(rf"(# |Startdate X X X ){_WRITER} \d".encode(), file.read(2**16)) is not None
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from atrialviewer.formats.folder import list_recordings
 from atrialviewer.formats.missing import MissingInformation
-from atrialviewer.formats.reading import checksum, files_of, read
+from atrialviewer.formats.reading import read
 from atrialviewer.formats.table import SUFFIXES
 
-__all__ = ["SUFFIXES", "MissingInformation", "checksum", "files_of", "list_recordings", "read"]
+__all__ = ["SUFFIXES", "MissingInformation", "list_recordings", "read"]

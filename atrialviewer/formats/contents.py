@@ -80,7 +80,11 @@ def choose(names: tuple[str, ...], wanted: str | None) -> tuple[int, list[str]]:
         return names.index(wanted), []
     if len(names) == 1:
         return 0, []
-    listed = ", ".join(names[:8]) + ", ..." * (len(names) > 8)
+    listed = first_names(names)
     if wanted is not None:
         raise ReadError(f"it has no array {wanted}. Give --array with one of: {listed}.")
     return 0, [f"The file holds {len(names):,} ECGs and this is the first. Pick another with --array: {listed}."]
+
+
+def first_names(names: tuple[str, ...]) -> str:
+    return ", ".join(names[:8]) + ", ..." * (len(names) > 8)

@@ -2,12 +2,13 @@
 
 import os
 import re
-from contextlib import suppress
 from pathlib import Path
 
 from atrialviewer.formats import wfdb
-from atrialviewer.formats.table import FORMATS, head_of
+from atrialviewer.formats.table import FORMATS, SUFFIXES, head_of
 from atrialviewer.recording import ReadError
+
+_SIGNAL_SUFFIXES = (".edf", ".bdf", ".dcm", ".mat", ".h5", ".hdf5")  # unlike .txt or .xml, seldom anything else
 
 
 def list_recordings(folder: str | os.PathLike[str]) -> list[Path]:
@@ -18,24 +19,27 @@ def list_recordings(folder: str | os.PathLike[str]) -> list[Path]:
         raise ReadError(f"Cannot list {folder}: {error.strerror}. Check the path and your access to it.") from error
     headers = [path for path in paths if path.suffix.lower() == ".hea" and path.is_file()]
     parts = {name.casefold() for header in headers for name in wfdb.parts_named_in(header)}
-    found = []
-    for path in paths:
-        if path.name.casefold() in parts:
-            continue
-        if path.suffix.lower() == ".hea":
-            found += [path] * path.is_file()
-        elif _is_recording(path):
-            found.append(path)
-    return sorted(found, key=_natural_order)
+    whole = (path for path in paths if path.name.casefold() not in parts)
+    return sorted(filter(_is_recording, whole), key=_natural_order)
 
 
 def _is_recording(path: Path) -> bool:
-    with suppress(Exception):  # one damaged file must not hide the others
+    """A damaged or unreadable file is listed if its name promises an ECG: a study must not lose it in silence."""
+    suffix = path.suffix.lower()
+    try:
+        if not path.is_file():
+            return False
+        if suffix == ".hea":
+            return True
         head = head_of(path)
         for reader in FORMATS:
             if reader is not wfdb and reader.recognizes(path, head):
                 return not hasattr(reader, "holds_ecg") or bool(reader.holds_ecg(path, head))
-    return False
+    except PermissionError:
+        return suffix in SUFFIXES
+    except Exception:  # one damaged file must not hide the others
+        pass
+    return suffix in _SIGNAL_SUFFIXES
 
 
 def _natural_order(path: Path) -> list[tuple[str, int]]:

@@ -4,6 +4,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from atrialviewer.formats import voltages
+from atrialviewer.formats.channels import COUNTS, is_counts, may_be_ecg, voltage_unit
+from atrialviewer.formats.contents import Contents, first_names
 from atrialviewer.recording import Array, ReadError
 
 _QUESTIONS = {
@@ -42,8 +47,39 @@ class MissingInformation(ReadError):
         if "leads" in self.missing:
             message += f" (one name a column; it has {len(self.proposals['leads'])})"
         if "array" in self.missing:
-            message += f". Its arrays: {', '.join(self.arrays[:8])}{', ...' * (len(self.arrays) > 8)}"
+            message += f". Its arrays: {first_names(self.arrays)}"
         return message + "."
+
+
+def ecg_columns(contents: Contents) -> list[int]:
+    if columns := [index for index, channel in enumerate(contents.channels) if may_be_ecg(channel)]:
+        return columns
+    raise ReadError("none of its signals is an ECG, by their names and units. Choose another file.")
+
+
+def question_of(path: Path, contents: Contents, options: dict[str, Any]) -> Question:
+    columns = ecg_columns(contents)
+    channels = [contents.channels[column] for column in columns]
+    first = np.array(contents.source(0, min(contents.n_samples, voltages.LOOK_SAMPLES)), float)[:, columns]
+    first[np.isinf(first)] = np.nan
+    units = tuple(COUNTS if is_counts(channel.unit) else voltage_unit(channel.unit) for channel in channels)
+    unitless = [unit is None for unit in units]
+    is_unstated = {
+        "array": contents.array_is_a_guess,
+        "fs": contents.fs is None,
+        "unit": any(unitless),
+        "leads": any(channel.name is None for channel in channels),
+    }
+    fs = contents.fs or options.get("fs") or contents.likely_fs or voltages.likely_fs(contents.n_samples)
+    leads = [channel.name or guess for channel, guess in zip(channels, voltages.likely_leads(first), strict=True)]
+    proposals = {
+        "array": contents.array,
+        "fs": fs,
+        "unit": (options.get("unit") or voltages.likely_unit(first[:, unitless], fs)) if any(unitless) else units[0],
+        "leads": options["leads"] if is_unstated["leads"] and len(options.get("leads", ())) == len(leads) else leads,
+    }
+    unstated = tuple(name for name in is_unstated if is_unstated[name])
+    return Question(path, unstated, proposals, contents.arrays, contents.n_samples, first, units)
 
 
 def _listed(items: tuple[str, ...], word: str) -> str:

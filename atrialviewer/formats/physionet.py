@@ -5,7 +5,7 @@ downloads report no progress, cannot be stopped and wait for ever on a dead line
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,12 +17,10 @@ from atrialviewer.files import replacing
 from atrialviewer.formats import limits
 from atrialviewer.formats.wfdb.annotations import ANNOTATORS
 from atrialviewer.formats.wfdb.header import NOTHING, Header, parse_header
-from atrialviewer.recording import ReadError
+from atrialviewer.recording import Progress, ReadError
 
 TIMEOUT_S = 10.0
 _NAME = re.compile(r"\w[\w.+-]{0,100}", re.ASCII)
-
-Progress = Callable[[str, float], None]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """From a path to a Recording: pick the format, fill in what the file leaves open, and check the result."""
 
-import hashlib
 import math
 import os
 from collections.abc import Iterator, Sequence
@@ -10,27 +9,19 @@ from typing import Any
 
 import numpy as np
 
+from atrialviewer.files import StrPath, as_path
 from atrialviewer.formats import limits, voltages
-from atrialviewer.formats.channels import (
-    COUNTS,
-    LEFT_OUT,
-    is_counts,
-    lead_names,
-    may_be_ecg,
-    voltage_unit,
-)
+from atrialviewer.formats.channels import LEFT_OUT, lead_names, voltage_unit
 from atrialviewer.formats.contents import Contents, Source
-from atrialviewer.formats.missing import MissingInformation, Question
+from atrialviewer.formats.missing import MissingInformation, Question, ecg_columns, question_of
 from atrialviewer.formats.options import checked_options, with_options
 from atrialviewer.formats.table import FORMATS, format_of
 from atrialviewer.formats.text import one_line
 from atrialviewer.recording import Array, ReadError, Recording
 
-_LOOK_SAMPLES = 30_000
-
 
 def read(
-    path: str | os.PathLike[str],
+    path: StrPath,
     fs: float | None = None,
     unit: str | None = None,
     leads: Sequence[str] | None = None,
@@ -42,8 +33,10 @@ def read(
     in what the file does not say. `array` picks one of several ECGs in a file. A fault in the file raises ReadError.
     """
     options = checked_options(fs, unit, leads, array)
-    path = Path(os.path.abspath(os.path.expanduser(path)))  # noqa: PTH100, PTH111 - links stay as they are
+    path = Path(os.path.abspath(as_path(path)))  # noqa: PTH100 - links stay as they are
     with _read_errors(path):
+        if not path.exists() and (header := path.with_name(f"{path.name}.hea")).exists():
+            path = header  # WFDB's own tools name a record without a suffix
         format_name, contents = _load(path, options)
         return _recording(path, format_name, contents, options)
 
@@ -51,26 +44,7 @@ def read(
 def question_about(path: Path, options: dict[str, Any]) -> Question:
     """What the file leaves open, even if that is nothing or `options` has the answers."""
     with _read_errors(path):
-        return _question(path, _load(path, options)[1], options)
-
-
-def files_of(recording: Recording) -> list[Path]:
-    """The files that hold the recording: its header and signal files."""
-    return list(recording.files or filter(None, [recording.path]))
-
-
-def checksum(recording: Recording) -> str:
-    """SHA-256 of the recording's files one after another, or of its samples if it has no file."""
-    digest = hashlib.sha256()
-    for path in files_of(recording):
-        with _read_errors(path), path.open("rb") as file:
-            while block := file.read(2**20):
-                digest.update(block)
-    if not files_of(recording):
-        digest.update(repr((recording.fs, recording.leads)).encode())
-        for start in range(0, recording.n_samples, 2**17):
-            digest.update(recording.samples(start, start + 2**17).astype("<f8").tobytes())
-    return digest.hexdigest()
+        return question_of(path, _load(path, options)[1], options)
 
 
 @contextmanager
@@ -120,7 +94,7 @@ def _check_size(contents: Contents) -> None:
 
 
 def _recording(path: Path, format_name: str, contents: Contents, options: dict[str, Any]) -> Recording:
-    question, columns = _question(path, contents, options), _ecg_columns(contents)
+    question, columns = question_of(path, contents, options), ecg_columns(contents)
     if missing := tuple(name for name in question.unstated if options.get(name) != question.proposals[name]):
         raise MissingInformation(question, missing)
 
@@ -135,16 +109,7 @@ def _recording(path: Path, format_name: str, contents: Contents, options: dict[s
     factors = voltages.millivolt_factors(units, question.first[:, [columns.index(column) for column in kept]], fs)
     source = _in_millivolts(path, contents.source, list(kept), factors)
 
-    calibrated = contents.calibrated and all(units)
-    middle = max(0, (contents.n_samples - _LOOK_SAMPLES) // 2)
-    look = source(middle, min(contents.n_samples, middle + _LOOK_SAMPLES))
-    if not calibrated:
-        notes.append("The file is not calibrated in volts, so amplitudes are not true voltages.")
-    elif len(look) == contents.n_samples and voltages.is_normalized(look):
-        calibrated = False
-        notes.append("Every lead in the file was scaled to the same range, so amplitudes are not true voltages.")
-    elif warning := voltages.voltage_warning(look, fs):
-        notes.append(warning)
+    calibrated, doubts = _calibration(source, contents.n_samples, fs, is_stated=contents.calibrated and all(units))
 
     files = contents.files or (path,)
     is_one_of_several = "array" in options and len(contents.arrays) > 1
@@ -156,7 +121,7 @@ def _recording(path: Path, format_name: str, contents: Contents, options: dict[s
         name=f"{files[0].stem} {one_line(options['array'])}" if is_one_of_several else files[0].stem,
         path=files[0],
         format=format_name,
-        warnings=(*contents.warnings, *notes),
+        warnings=(*contents.warnings, *notes, *doubts),
         calibrated=calibrated,
         start_time=contents.start_time,
         annotations=contents.annotations,
@@ -166,35 +131,16 @@ def _recording(path: Path, format_name: str, contents: Contents, options: dict[s
     )
 
 
-def _ecg_columns(contents: Contents) -> list[int]:
-    if columns := [index for index, channel in enumerate(contents.channels) if may_be_ecg(channel)]:
-        return columns
-    raise ReadError("none of its signals is an ECG, by their names and units. Choose another file.")
-
-
-def _question(path: Path, contents: Contents, options: dict[str, Any]) -> Question:
-    columns = _ecg_columns(contents)
-    channels = [contents.channels[column] for column in columns]
-    first = np.array(contents.source(0, min(contents.n_samples, _LOOK_SAMPLES)), float)[:, columns]
-    first[np.isinf(first)] = np.nan
-    units = tuple(COUNTS if is_counts(channel.unit) else voltage_unit(channel.unit) for channel in channels)
-    unitless = [unit is None for unit in units]
-    is_unstated = {
-        "array": contents.array_is_a_guess,
-        "fs": contents.fs is None,
-        "unit": any(unitless),
-        "leads": any(channel.name is None for channel in channels),
-    }
-    fs = contents.fs or options.get("fs") or contents.likely_fs or voltages.likely_fs(contents.n_samples)
-    leads = [channel.name or guess for channel, guess in zip(channels, voltages.likely_leads(first), strict=True)]
-    proposals = {
-        "array": contents.array,
-        "fs": fs,
-        "unit": (options.get("unit") or voltages.likely_unit(first[:, unitless], fs)) if any(unitless) else units[0],
-        "leads": options["leads"] if is_unstated["leads"] and len(options.get("leads", ())) == len(leads) else leads,
-    }
-    unstated = tuple(name for name in is_unstated if is_unstated[name])
-    return Question(path, unstated, proposals, contents.arrays, contents.n_samples, first, units)
+def _calibration(source: Source, n_samples: int, fs: float, *, is_stated: bool) -> tuple[bool, list[str]]:
+    """Whether the millivolts are true ones, and a warning if they are not or do not look it."""
+    start = max(0, (n_samples - voltages.LOOK_SAMPLES) // 2)
+    middle = source(start, min(n_samples, start + voltages.LOOK_SAMPLES))
+    if not is_stated:
+        return False, ["The file is not calibrated in volts, so amplitudes are not true voltages."]
+    if len(middle) == n_samples and voltages.is_normalized(middle):
+        return False, ["Every lead in the file was scaled to the same range, so amplitudes are not true voltages."]
+    warning = voltages.voltage_warning(middle, fs)
+    return True, [warning] if warning else []
 
 
 def _in_millivolts(path: Path, source: Source, columns: list[int], factors: Array) -> Source:

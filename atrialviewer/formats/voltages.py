@@ -8,6 +8,7 @@ from atrialviewer.formats.channels import MILLIVOLTS
 from atrialviewer.recording import STANDARD_LEADS, Array
 
 PLAUSIBLE_SWING_MV = (0.05, 30.0)
+LOOK_SAMPLES = 30_000  # enough to judge a file by
 
 
 def swing(values: Array, fs: float) -> float:

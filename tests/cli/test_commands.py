@@ -47,6 +47,11 @@ def test_analyze_prints_and_writes_what_python_gives(run):
     assert av.read("out/residual.edf").duration_s == 13
 
 
+def test_a_residual_left_by_an_earlier_run_is_pointed_out(run):
+    assert run("analyze demo.hea --out out --residual edf")[2] == ""
+    assert "residual.edf is from an earlier run" in run("analyze demo.hea --out out --lead V2")[2]
+
+
 def test_stored_results_are_reused_unless_an_option_changes_them(run, monkeypatch):
     run("analyze demo.hea --out first --preset paper --edit exclude=3,5 --end 12")
     assert run("analyze first/analysis.h5 --out second --lead V3")[0] == 0

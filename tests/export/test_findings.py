@@ -42,6 +42,16 @@ def test_an_uncalibrated_recording_gives_no_microvolts(summary):
     assert rows(summary, calibrated=False)["Amplitude"] == "unknown (not calibrated)"
 
 
+def test_an_impossible_amplitude_is_not_called_reliable(summary):
+    assert rows(summary, amplitude_uv=58_200)["Reliability"] == "fair (see the caution)"
+    assert "unit" in findings(replace(summary, amplitude_uv=58_200), calibrated=True).cautions[0]
+    assert rows(summary, calibrated=False, amplitude_uv=58_200)["Reliability"].startswith("good")
+
+
+def test_the_word_for_organisation_agrees_with_the_figure_shown(summary):
+    assert rows(summary, decay=0.97)["Organisation"] == "moderate (decay 1.0)"
+
+
 def test_fibrillation_by_rhythm_alone_gives_no_atrial_figure(summary):
     assert "by rhythm only" in findings(replace(summary, atrial_signal=False), calibrated=True).headline
     assert list(rows(summary, atrial_signal=False)) == ["Ventricular rate", "Burden"]

@@ -74,6 +74,27 @@ def test_an_uncalibrated_recording_gives_no_microvolts(analysis):
     assert set(table(uncalibrated, "trend")["amplitude_uv"]) == {None}
 
 
+def test_what_was_wrong_with_the_file_stays_with_its_results(analysis, record, tmp_path):
+    signal_file = record.with_suffix(".dat")
+    signal_file.write_bytes(signal_file.read_bytes()[:-600])
+    av.save_results(replace(analysis, recording=av.read(record)), tmp_path / "out")
+    assert "cut off" in strict(tmp_path / "out" / "summary.json")["warnings"][-1]
+    record.unlink()
+    assert "cut off" in av.load_results(tmp_path / "out").recording.warnings[0]
+
+
+def test_a_tilde_is_the_home_folder_in_every_path(analysis, record, tmp_path, monkeypatch):
+    monkeypatch.chdir(record.parent)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    av.save_results(replace(analysis, recording=av.read("~/ecg/demo.hea")), "~/out")
+    av.save_residual(analysis, "~/out/r.edf")
+    av.figure(analysis, "profile").savefig("~/out/f.svg")
+    assert av.load_results("~/out").recording.path == record
+    assert {"r.edf", "f.svg", "summary.json"} <= {path.name for path in (tmp_path / "out").iterdir()}
+    assert not Path("~").exists()
+
+
 def test_results_never_replace_the_recording(analysis, tmp_path):
     np.savetxt(tmp_path / "trend.csv", analysis.recording.samples(), delimiter=",")
     before = (tmp_path / "trend.csv").read_bytes()
@@ -126,7 +147,7 @@ for write in (
 def test_a_full_disk_leaves_the_old_files_whole_and_says_why(analysis, tmp_path):
     av.save_results(analysis, tmp_path, semicolons=True)
     for name in ("residual.hea", "residual.dat", "figure.pdf"):
-        (tmp_path / name).write_text("old")
+        (tmp_path / name).write_text("# atrialviewer 0.1 old")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     run = subprocess.run([sys.executable, "-c", _ON_A_FULL_DISK, tmp_path], capture_output=True, text=True)
     assert (run.returncode, run.stderr, run.stdout.count("no room for it on the disk")) == (0, "", 3)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import atrialviewer as av
 from atrialviewer.export.session import MissingRecording, Session, is_session, load_session, save_session
+from atrialviewer.export.signals import save_signals
 from atrialviewer.recording import Annotation
 
 
@@ -51,6 +52,37 @@ def test_a_simulation_comes_back_from_its_arguments(tmp_path):
     np.testing.assert_array_equal(load_session(tmp_path / "a.avsession").recording.samples(), recording.samples())
 
 
+@pytest.mark.parametrize("change_mv", [1e-12, 1e-3])
+def test_a_simulation_that_comes_out_differently_is_never_put_under_old_results(
+    analysis, tmp_path, monkeypatch, change_mv
+):
+    av.save_results(analysis, tmp_path)
+    samples = analysis.recording.samples()
+    samples[3000:3100, 1] += change_mv
+    changed = replace(analysis.recording, source=lambda start, stop: samples[start:stop])
+    monkeypatch.setattr("atrialviewer.engine.simulation.simulate", lambda **options: changed)
+    results = av.load_results(tmp_path)
+    assert_same(results, analysis)
+    if change_mv < 1e-9:  # as on another machine
+        assert load_session(tmp_path / "analysis.h5").recording is results.recording is changed
+        return
+    for use in (lambda: load_session(tmp_path / "analysis.h5"), results.residual.samples):
+        with pytest.raises(av.ReadError, match="comes out differently"):
+            use()
+    av.save_results(results, tmp_path / "again")
+    with pytest.raises(av.ReadError, match="names no file"):
+        load_session(tmp_path / "again" / "analysis.h5")
+
+
+def test_without_a_checksum_another_recording_is_still_refused(record, tmp_path):
+    recording = av.read(record)
+    record.unlink()
+    save_session(Session(recording, av.Parameters()), tmp_path / "a.avsession")
+    save_signals(av.simulate(duration_s=3), tmp_path / "other.edf", "test")
+    with pytest.raises(MissingRecording, match="contents differ"):
+        load_session(tmp_path / "a.avsession", tmp_path / "other.edf")
+
+
 def test_a_stale_analysis_is_not_stored(analysis, tmp_path):
     save_session(replace(Session.of(analysis), edits=av.Edits()), tmp_path / "a.avsession")
     assert load_session(tmp_path / "a.avsession").analysis is None
@@ -75,7 +107,7 @@ def test_a_moved_recording_is_asked_for(saved, record, tmp_path, analysis):
 
     results = av.load_results(saved)
     assert_same(results, analysis)
-    with pytest.raises(av.ReadError, match="moved or changed"):
+    with pytest.raises(av.ReadError, match=r"no longer at .*demo.hea"):
         results.residual.samples()
 
 

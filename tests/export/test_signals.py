@@ -68,3 +68,11 @@ def test_the_residual_never_replaces_the_recording(analysis, record):
 def test_a_name_that_cannot_be_read_back_is_refused(analysis, tmp_path, name, message):
     with pytest.raises(ValueError, match=message):
         av.save_residual(analysis, tmp_path / name)
+
+
+@pytest.mark.parametrize(("name", "taken"), [("a.hea", "a.hea"), ("a.hea", "a.dat"), ("a.edf", "a.edf")])
+def test_no_recording_from_elsewhere_is_replaced(analysis, tmp_path, name, taken):
+    (tmp_path / taken).write_text("a patient")
+    with pytest.raises(WriteError, match=f"{taken}: a recording from elsewhere"):
+        save_signals(analysis.recording, tmp_path / name, "test")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {taken: "a patient"}

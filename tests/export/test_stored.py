@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import atrialviewer as av
+from atrialviewer.export.reopening import fingerprint
 from atrialviewer.export.session import FORMAT_VERSION, load_session
 
 
@@ -33,6 +34,12 @@ def test_a_session_opens(stored):
     assert session.view == {"cursor_s": 4}
     assert session.analysis.summary.frequency_hz == pytest.approx(6, abs=0.3)
     assert np.isfinite(session.analysis.residual.samples(0, 1000)).all()
+
+
+def test_simulations_come_out_as_they_did(stored):
+    """Sessions hold only a simulation's arguments. To improve the simulator, add a kind."""
+    for kind, expected in json.loads((stored / "simulations.json").read_text()).items():
+        assert fingerprint(av.simulate(kind, fs=100)) == pytest.approx(expected, abs=1e-4), kind
 
 
 def test_results_open_and_keep_every_key_and_column(stored, tmp_path):

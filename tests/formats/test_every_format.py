@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from atrialviewer import ReadError, read
-from atrialviewer.formats import files_of, list_recordings
+from atrialviewer.formats import list_recordings
 from tests.formats.samples import FS, LEADS, MILLIVOLTS, PATIENT, WRITERS
 
 SLICED = ["wfdb", "wfdb-212", "wfdb-flac", "edf", "bdf", "ishne", "hdf5"]
@@ -61,7 +61,7 @@ def test_slices_from_several_threads_agree_with_the_whole(kind, tmp_path):
 @pytest.mark.parametrize("kind", SLICED)
 def test_a_file_that_changes_or_goes_later_raises(kind, tmp_path):
     recording = read(written(kind, tmp_path))
-    signal_file = files_of(recording)[-1]
+    signal_file = recording.files[-1]
     signal_file.write_bytes(signal_file.read_bytes()[:-100])
     with pytest.raises(ReadError, match="has changed"):
         recording.samples(0, 10)
@@ -80,7 +80,7 @@ def test_changing_a_slice_leaves_the_recording_alone(kind, tmp_path):
 @pytest.mark.parametrize("kind", sorted(set(WRITERS) - {"wfdb-flac", "matlab", "matlab-compressed", "hdf5"}))
 def test_a_cut_file_gives_what_is_there_and_a_warning(kind, tmp_path):
     path = written(kind, tmp_path)
-    file = files_of(read(path))[-1]
+    file = read(path).files[-1]
     file.write_bytes(file.read_bytes()[: int(file.stat().st_size * 0.83)])
     recording = read(path)
     assert "cut off" in " ".join(recording.warnings)
@@ -95,7 +95,7 @@ def test_a_cut_file_gives_what_is_there_and_a_warning(kind, tmp_path):
 @pytest.mark.parametrize("kind", WRITERS)
 def test_damage_gives_a_recording_or_a_read_error(kind, tmp_path):
     path = written(kind, tmp_path)
-    originals = {file: file.read_bytes() for file in files_of(read(path))}
+    originals = {file: file.read_bytes() for file in read(path).files}
 
     @given(st.integers(0, 2**32))
     def check(seed):

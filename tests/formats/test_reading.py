@@ -1,4 +1,3 @@
-import hashlib
 import pickle
 import subprocess
 import sys
@@ -8,7 +7,7 @@ import numpy as np
 import pytest
 
 from atrialviewer import ReadError, Recording, read
-from atrialviewer.formats import MissingInformation, checksum, files_of, limits, list_recordings
+from atrialviewer.formats import MissingInformation, limits, list_recordings
 from atrialviewer.formats.channels import lead_names, may_be_ecg
 from atrialviewer.formats.contents import Channel
 from atrialviewer.formats.voltages import likely_leads
@@ -115,12 +114,30 @@ def test_the_order_of_the_augmented_leads_is_proposed_from_the_samples():
     assert likely_leads(np.column_stack([one, two, two - one, avl, avr, *[chest] * 7]))[3:5] == ["aVL", "aVR"]
 
 
-def test_checksum(tmp_path):
-    recording = read(samples.wfdb_record(tmp_path))
-    assert files_of(recording) == [tmp_path / "ecg.hea", tmp_path / "ecg.dat"]
-    assert checksum(recording) == hashlib.sha256(b"".join(map(type(tmp_path).read_bytes, recording.files))).hexdigest()
-    same, again, other = (Recording.from_array(MILLIVOLTS * gain, FS, LEADS) for gain in (1, 1, 2))
-    assert checksum(same) == checksum(again) != checksum(other)
+def test_a_record_is_found_without_its_suffix_and_knows_its_files(tmp_path):
+    samples.wfdb_record(tmp_path)
+    assert read(tmp_path / "ecg").files == (tmp_path / "ecg.hea", tmp_path / "ecg.dat")
+
+
+def test_a_masked_sample_is_missing():
+    masked = np.ma.masked_equal([1.0, 9.0, 3.0], 9)
+    np.testing.assert_array_equal(Recording.from_array(masked, FS, ["II"]).samples().ravel(), [1, np.nan, 3])
+    assert masked.data[1] == 9
+
+
+def test_leads_without_samples_are_called_that(tmp_path):
+    (tmp_path / "a.csv").write_text("time (s),II (mV)\n" + "".join(f"{row / 500},NaN\n" for row in range(200)))
+    with pytest.raises(ReadError, match="hold no samples"):
+        read(tmp_path / "a.csv")
+
+
+def test_a_damaged_recording_is_listed_so_that_its_fault_is_told(tmp_path):
+    cut = samples.hdf5(tmp_path)
+    cut.write_bytes(cut.read_bytes()[:500])
+    for name, data in {"a.edf": b"\1" * 900, "b.DCM": b"", "notes.txt": b"", "other.xml": b"<a/>"}.items():
+        (tmp_path / name).write_bytes(data)
+    (tmp_path / "folder.edf").mkdir()
+    assert list_recordings(tmp_path) == [tmp_path / "a.edf", tmp_path / "b.DCM", cut]
 
 
 def test_a_folder_lists_recordings_only_once_and_in_natural_order(tmp_path):

@@ -5,7 +5,7 @@ import pytest
 import wfdb
 
 from atrialviewer import ReadError, read
-from atrialviewer.formats import MissingInformation, files_of, list_recordings
+from atrialviewer.formats import MissingInformation, list_recordings
 from tests.formats.samples import FS, MILLIVOLTS, counts, wfdb_record
 
 
@@ -144,7 +144,7 @@ def test_segments_with_a_gap_and_changing_leads(tmp_path):
     assert recording.leads == ("V1", "II", "I")
     for start, stop in [(0, 2500), (999, 1501), (1100, 1200)]:
         np.testing.assert_allclose(recording.samples(start, stop), expected[start:stop])
-    assert [file.name for file in files_of(recording)] == ["all.hea", "layout.hea", "a.hea", "a.dat", "b.hea", "b.dat"]
+    assert [file.name for file in recording.files] == ["all.hea", "layout.hea", "a.hea", "a.dat", "b.hea", "b.dat"]
     assert list_recordings(tmp_path) == [path]
 
 

@@ -38,6 +38,7 @@ VIEWS = {
     "report": View("One-page report", (297, 210), ((297, 210),), 10),
 }
 SUFFIXES = (".pdf", ".svg", ".png")
+MM_PER_INCH = 25.4
 DEFAULT_DPI = 300
 SIZE_LIMITS_MM = (50, 1000)
 DPI_LIMITS = (50, 1200)
@@ -69,12 +70,11 @@ def figure(
         raise ValueError(f"That is too small for the labels of this view. Make it at least {sizes}.")
     from atrialviewer.export.figures.scene import Scene
     from atrialviewer.export.figures.style import new_figure, styled
-    from atrialviewer.formats import files_of
 
     scene = Scene.of(analysis, start_s, end_s, time_s, VIEWS[view].usual_s)
     with styled():
         drawn = new_figure(size_mm)
-        drawn.inputs = files_of(analysis.recording)
+        drawn.inputs = analysis.recording.files
         import_module(f"{__name__}.{view.replace('-', '_')}").draw(drawn, scene)
     return drawn
 
@@ -86,7 +86,7 @@ def check_output(path: Path, size_mm: Sequence[float], dpi: float) -> None:
     _check_size(size_mm)
     if not DPI_LIMITS[0] <= dpi <= DPI_LIMITS[1]:
         raise ValueError(f"The resolution must be from {DPI_LIMITS[0]} to {DPI_LIMITS[1]} dpi, not {dpi:g}.")
-    if math.prod(size_mm) * (dpi / 25.4) ** 2 > _MOST_PIXELS:
+    if math.prod(size_mm) * (dpi / MM_PER_INCH) ** 2 > _MOST_PIXELS:
         raise ValueError(f"That is over {_MOST_PIXELS / 1e6:.0f} million pixels. Lower the size or the resolution.")
 
 

@@ -9,6 +9,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import AutoLocator, FuncFormatter
 
 from atrialviewer.analysis.tables import Reason
+from atrialviewer.engine.segments import runs
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.style import VEIL, is_narrow
 from atrialviewer.recording import Array
@@ -49,7 +50,7 @@ def log_frequency_axis(axes: Axes, which: str, frequency_hz: Array) -> None:
 def invalid_stretches_s(scene: Scene) -> Array:
     """The start and length of each stretch of the span that is not valid."""
     edges_s = scene.analysis.frame_edges_s.clip(scene.start_s, scene.end_s)
-    ends_s = edges_s[np.diff(~scene.analysis.trend.valid, prepend=False, append=False)].reshape(-1, 2)
+    ends_s = edges_s[runs(~scene.analysis.trend.valid)]
     stretches_s = np.column_stack([ends_s[:, 0], ends_s[:, 1] - ends_s[:, 0]])
     return stretches_s[stretches_s[:, 1] > 0]
 

@@ -22,7 +22,7 @@ def plot_profile(axes: Axes, scene: Scene) -> str:
     profile, welch = scene.analysis.profile_at(scene.moment_s(1)), scene.analysis.welch
     log_frequency_axis(axes, "x", profile.frequency_hz)
     axes.set_ylabel("Magnitude (unit norm)")
-    if not np.isfinite(profile.magnitude).any():
+    if not (profile.magnitude > 0).any():
         explain_empty(axes, "No signal")
         return duration_text(round(profile.time_s))
     if profile.valid:

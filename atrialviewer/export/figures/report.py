@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from atrialviewer import __version__
 from atrialviewer.analysis.edits import Edits
-from atrialviewer.export.figures import paper, parts
+from atrialviewer.export.figures import MM_PER_INCH, paper, parts
 from atrialviewer.export.figures.profile import plot_profile
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.spectrogram import plot_spectrogram, plot_track
@@ -27,7 +27,7 @@ _STRIP_S = 10
 _LEFT, _WIDTH = 18.5, paper.PULSE_MM + _STRIP_S * paper.MM_PER_S
 _PAPER_TOP, _PAPER_HEIGHT, _RESIDUAL_HEIGHT = 19, 110, 20
 _LOWER_TOP, _FOOTER_TOP = 137, 191
-_MM_PER_POINT = 25.4 / 72
+_MM_PER_POINT = MM_PER_INCH / 72
 _LABEL_BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
 
 

@@ -15,10 +15,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from atrialviewer.export.figures import DEFAULT_DPI
+from atrialviewer.export.figures import DEFAULT_DPI, MM_PER_INCH
 from atrialviewer.files import replacing
-
-MM_PER_INCH = 25.4
 
 # Okabe and Ito's hues, with the meanings they have in the window.
 INK = "#1d2530"

@@ -2,9 +2,14 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import islice, zip_longest
+
+from atrialviewer.formats import limits
+from atrialviewer.formats.text import decode
 
 SPACES = " "
 NO_SEPARATOR = "\x1f"  # one column
@@ -13,6 +18,7 @@ MISSING |= {"#n/a", "#nv", "#div/0!", "#value!", "#wert!", "#num!", "#ref!"}  # 
 CLOCK = re.compile(
     r"\[?(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T]+)?\d+:\d\d(?::\d\d)?(?:[.,]\d+)?(?:Z| ?[-+][\d:]{4,5}| [\d/]+)?\]?"
 )
+_LOOK_CHARACTERS = 2**16
 _STARTS_WITH_NUMBER = re.compile(r"\W{0,5}\d")
 _GROUPED = r"\d{1,3}(?:[%s'’ \xa0\u202f]\d{3})+"
 _NUMBERS = {
@@ -44,7 +50,42 @@ def is_number(cell: str, decimal: str | None = None) -> bool:
     return bool(_NUMBERS[decimal].fullmatch(cell) if decimal else _ANY_NUMBER.fullmatch(cell))
 
 
-def find_layout(lines: list[str], enough: int) -> Layout | None:
+def as_columns(text: str) -> str:
+    """With plain line ends, and turned round if each lead is a row."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\0\x1a")
+    if re.search("[\uff01-\uff5e]", text[:_LOOK_CHARACTERS]):  # digits and brackets from an East Asian keyboard
+        text = unicodedata.normalize("NFKC", text)
+    first = text[:_LOOK_CHARACTERS].lstrip().partition("\n")[0]
+    separator = next((mark for mark in "\t;, " if first.count(mark) > limits.MAX_CHANNELS), None)
+    if separator is None or text.count("\n") > 64:
+        return text
+    rows = [split(line, separator) for line in text.split("\n") if line.strip()]
+    return "\n".join("\t".join(column) for column in zip_longest(*rows, fillvalue="")) + "\n"
+
+
+@lru_cache(maxsize=1)
+def glance(head: bytes) -> Layout | None:
+    """The layout by the first few rows: a folder may have ten thousand files to list."""
+    text = decode(head).lstrip("\ufeff \r\n").rstrip("\0")
+    if re.search(r"[\0-\x08\x0e-\x19]", text) or text.startswith(("<", "{", "%PDF")):
+        return None
+    return layout_of(as_columns(text), enough=30)
+
+
+def layout_of(text: str, enough: int) -> Layout | None:
+    layout = _find_layout(text[:_LOOK_CHARACTERS].split("\n")[:-1], enough)  # the last line may be cut
+    if layout is None or len(layout.rows) < 2:
+        return layout
+    # Unless told otherwise, pandas and MATLAB head the columns with their numbers.
+    cells = [cell for cell in layout.rows[0] if cell]
+    is_numbered = any(cells == [str(start + count) for count in range(len(cells))] for start in (0, 1))
+    has_fractions = any(layout.decimal in cell for cell in layout.rows[1])
+    if is_numbered and not any(layout.above) and len(cells) + has_fractions + (not layout.rows[0][0]) >= 3:
+        return replace(layout, first_line=layout.first_line + 1, rows=layout.rows[1:])
+    return layout
+
+
+def _find_layout(lines: list[str], enough: int) -> Layout | None:
     """None unless these first lines of a file lead into a table of numbers, of which `enough` rows are looked at."""
     numbered = (number for number, line in enumerate(lines) if _STARTS_WITH_NUMBER.match(line))
     lines = lines[: next(islice(numbered, enough, None), 10 * enough)]

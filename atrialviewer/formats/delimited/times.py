@@ -1,12 +1,19 @@
 """The sampling rate and the gaps that a column of times shows."""
 
 import re
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 
+from atrialviewer.formats.channels import says_ecg
+from atrialviewer.formats.contents import Channel
+from atrialviewer.formats.delimited.cells import Cells
+from atrialviewer.formats.delimited.layout import Layout
 from atrialviewer.recording import Array, ReadError
 
+SLOWEST_HZ = 20  # anything slower is a table of beats or trends
 SECONDS = {"min": 60.0, "ns": 1e-9, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
 SECONDS |= dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek"), 1.0)
 SECONDS |= dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3)
@@ -25,13 +32,50 @@ def is_time_name(name: str | None) -> bool:
     return bool(_TIME_NAME.search(name or ""))
 
 
-def only_rises(values: Array) -> bool:
+def is_counting(column: Channel, index: int, cells: Cells) -> bool:
+    """Whether a column holds times or row numbers."""
+    if index in cells.clocks or is_time_name(column.name) or (column.unit or "").lower() in SECONDS:
+        return True
+    return not says_ecg(column.name) and _only_rises(cells.columns[index])
+
+
+def best_timing(columns: dict[int, Channel], cells: Cells) -> tuple[Timing | None, bool]:
+    """The timing from the best column, and whether its rate is certain."""
+    for index, column in columns.items():
+        unit_s = SECONDS.get((column.unit or column.name or "").lower())
+        if unit_s and index not in cells.clocks and (timing := _timing_of(cells.columns[index] * unit_s, cells.lines)):
+            return timing, True
+    for index in cells.clocks:
+        if timing := _timing_of(cells.columns[index], cells.lines):
+            return timing, not timing.unevenness_s
+    # Without a unit, only seconds are beyond doubt: steps of 2 may be milliseconds, or every other row's number.
+    found: list[tuple[Timing | None, bool]] = []
+    for index, column in columns.items():
+        values = cells.columns[index]
+        step = (np.fmax.reduce(values) - np.fmin.reduce(values)) / len(values)
+        unit_s = next((unit_s for unit_s in (1, 1e-3, 1e-6, 1e-9) if step * unit_s < 1 / SLOWEST_HZ), 1)
+        if timing := _timing_of(values * unit_s, cells.lines):
+            is_row_number = timing.fs == 1000 and unit_s == 1e-3 and not is_time_name(column.name)
+            found.append(
+                (replace(timing, fs=1.0) if is_row_number else timing, unit_s == 1 and 50 <= timing.fs <= 4096)
+            )
+    return max(found, key=lambda entry: (entry[1], entry[0] and entry[0].fs), default=(None, False))
+
+
+def first_date(layout: Layout, cells: Cells) -> datetime | None:
+    for index in cells.clocks:
+        with suppress(ValueError):
+            return datetime.fromisoformat(layout.rows[0][index]).replace(tzinfo=None)
+    return None
+
+
+def _only_rises(values: Array) -> bool:
     """As times and row numbers do, and no ECG does."""
     steps = np.diff(values[np.isfinite(values)])
     return len(steps) >= 8 and bool((steps >= 0).all() and np.mean(steps > 0) > 0.15)
 
 
-def timing_of(times_s: Array, lines: Array) -> Timing | None:
+def _timing_of(times_s: Array, lines: Array) -> Timing | None:
     """The rate comes from the whole span, since each time is rounded. None if the times never advance."""
     known = np.flatnonzero(np.isfinite(times_s))
     if len(known) < 2:

@@ -1,9 +1,12 @@
 """Keep a sample of each stored format: run this once for each new format version. Old samples are never remade."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
 import atrialviewer as av
+from atrialviewer.engine.simulation import KINDS
+from atrialviewer.export.reopening import fingerprint
 from atrialviewer.export.session import FORMAT_VERSION, Session, save_session
 from atrialviewer.recording import Annotation
 
@@ -17,3 +20,5 @@ if __name__ == "__main__":
     av.save_results(analysis, folder / "results")
     session = replace(Session.of(analysis), notes=(Annotation(2.5, "Coarse waves, 50 µV"),), view={"cursor_s": 4})
     save_session(session, folder / "session.avsession")
+    fingerprints = {kind: fingerprint(av.simulate(kind, fs=100)) for kind in KINDS}
+    (folder / "simulations.json").write_text(json.dumps(fingerprints) + "\n")
