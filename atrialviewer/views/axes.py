@@ -74,7 +74,7 @@ def labels_across(axis: Axis, limits: tuple[float, float], area: QRectF, line_px
     (low, high), left, width, top = limits, area.left(), area.width(), area.bottom() + 4
     name = axis.label_within(width / 5, measure)
     own = Label(name, left + width - measure(name), top, left + width)
-    widest = max((measure(text) for _, text in axis.ticks(low, high, 3)), default=0)
+    widest = max((measure(text) for _, text in axis.ticks(low, high, 3)), default=line_px)
     for pitch in (
         widest + min(1.6 * widest, 2.4 * line_px),
         widest + 12,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QIcon
@@ -46,6 +46,7 @@ def test_ticks_say_the_value_at_their_place():
 
 
 @given(st.floats(0, 600_000), st.floats(0.5, 600_000), st.integers(60, 2000), st.integers(25, 900))
+@example(1.0, 518401.0, 60, 25)  # so long that few ticks may mean none
 def test_labels_never_overlap_and_an_axis_keeps_its_unit(start_s, width_s, width_px, height_px):
     area, span_s = QRectF(50, 20, width_px, height_px), (start_s, start_s + width_s)
     axis = time_axis(*span_s)
