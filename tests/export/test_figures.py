@@ -153,3 +153,8 @@ def test_with_no_span_the_excerpt_avoids_invalid_time(analysis):
 def test_a_figure_that_cannot_be_drawn_says_why(analysis, arguments, message):
     with pytest.raises(ValueError, match=message):
         av.figure(analysis, **arguments).png(30)
+
+
+def test_the_profile_of_a_flat_line_says_why_it_is_empty():
+    flat = av.analyze(av.Recording.from_array(np.zeros(2000), 200, ["II"]))
+    assert [text.get_text() for text in av.figure(flat, "profile").axes[0].texts] == ["No signal"]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from atrialviewer.analysis.tables import ATRIAL_FS
+from atrialviewer.export.decimation import extremes
 from atrialviewer.recording import Array, Recording
 
 if TYPE_CHECKING:
@@ -117,12 +118,5 @@ class Scene:
             return first_sample_s + np.arange(start, stop) / recording.fs, recording.samples(start, stop)
         step = math.ceil(2 * (stop - start) / _MOST_POINTS)
         block = step * math.ceil(_BLOCK_SAMPLES / step)
-        blocks = [_extremes(recording.samples(at, min(at + block, stop)), step) for at in range(start, stop, block)]
+        blocks = [extremes(recording.samples(at, min(at + block, stop)), step) for at in range(start, stop, block)]
         return first_sample_s + np.arange(start, stop, step).repeat(2) / recording.fs, np.concatenate(blocks)
-
-
-def _extremes(values: Array, step: int) -> Array:
-    """The least and the most of every `step` rows, in turn, so that a short event is never lost."""
-    edges = np.arange(0, len(values), step)
-    pairs = np.stack([np.fmin.reduceat(values, edges), np.fmax.reduceat(values, edges)], axis=1)
-    return pairs.reshape(-1, *values.shape[1:])
