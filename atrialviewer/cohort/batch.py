@@ -1,5 +1,6 @@
 """Analysing many recordings into one table."""
 
+import math
 import os
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
@@ -14,7 +15,8 @@ from atrialviewer.cohort.study import Cohort
 from atrialviewer.cohort.tables import is_own, read_cohort
 from atrialviewer.cohort.task import Task
 from atrialviewer.export.csv_tables import write_csv
-from atrialviewer.files import StrPath, WriteError
+from atrialviewer.files import StrPath, WriteError, as_path
+from atrialviewer.formats.options import checked_options
 from atrialviewer.recording import ReadError
 
 
@@ -33,12 +35,14 @@ def batch(
     """
     if workers is not None and workers < 1:
         raise ValueError(f"A batch needs at least one worker, not {workers}.")
+    read_options = checked_options(fs, unit, leads, array)  # or the mistake would replace every row of the table
+    if start_s is not None and not 0 <= start_s < (math.inf if end_s is None else end_s):
+        raise ValueError(f"A batch cannot start at {start_s:g} s. Choose a start from 0, and a later end.")
     paths = find_recordings([inputs] if isinstance(inputs, str | os.PathLike) else inputs)
     if not paths:
         raise ValueError("There is no recording in those folders. Give ECG files, or folders that hold some.")
-    out, names = Path(out).expanduser().absolute(), record_names(paths)
+    out, names = as_path(out).absolute(), record_names(paths)
     _check_folder(out)
-    read_options = {"fs": fs, "unit": unit, "leads": leads, "array": array}
     tasks = [
         Task(path, out / name, parameters or Parameters(), read_options, start_s, end_s, semicolons)
         for path, name in zip(paths, names, strict=True)

@@ -7,18 +7,19 @@ from itertools import takewhile
 from pathlib import Path
 
 from atrialviewer.cohort.columns import TABLE_FILE
-from atrialviewer.files import StrPath
+from atrialviewer.export.csv_tables import TABLES
+from atrialviewer.files import StrPath, as_path
 from atrialviewer.formats import list_recordings
 from atrialviewer.recording import ReadError
 
-_RESULT_STEMS = ("analysis", "beats", "episodes", "leads", "residual", "trend")
+_RESULT_STEMS = ("analysis", "residual", *TABLES)
 
 
 def find_recordings(inputs: Iterable[StrPath]) -> list[Path]:
     """The files given, and the recordings in the folders given and their subfolders. Each comes once."""
     found: dict[Path, Path] = {}
     for given in inputs:
-        path = Path(os.path.abspath(Path(given).expanduser()))  # noqa: PTH100 - a link keeps the name it was given
+        path = Path(os.path.abspath(as_path(given)))  # noqa: PTH100 - a link keeps the name it was given
         for recording in _recordings_under(path) if path.is_dir() else [_header_of(path)]:
             found.setdefault(Path(os.path.realpath(recording)), recording)
     return list(found.values())

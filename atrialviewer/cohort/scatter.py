@@ -8,9 +8,7 @@ import numpy as np
 
 from atrialviewer.cohort import columns
 from atrialviewer.cohort.study import Cohort, Discriminant, group_names, labels, numbers
-from atrialviewer.recording import Array
-
-Span = tuple[float, float]
+from atrialviewer.recording import Array, Span
 
 
 @dataclass(frozen=True, eq=False)

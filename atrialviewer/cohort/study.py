@@ -12,7 +12,7 @@ import pandas as pd
 
 from atrialviewer.cohort import columns, discriminant
 from atrialviewer.cohort.tables import is_own, join_outcomes, read_cohort
-from atrialviewer.files import StrPath
+from atrialviewer.files import StrPath, as_path
 from atrialviewer.recording import Array
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class Cohort:
     @classmethod
     def load(cls, path: StrPath) -> "Cohort":
         """From a batch's folder, or its table."""
-        path = Path(path).expanduser().absolute()
+        path = as_path(path).absolute()
         path = path / columns.TABLE_FILE if path.is_dir() else path
         return cls(read_cohort(path), path.parent)
 
@@ -59,7 +59,7 @@ class Cohort:
 
     def join(self, path: StrPath) -> "Cohort":
         """Add the columns of a CSV file whose column `record`, or else its first, names the recordings."""
-        table, notes = join_outcomes(self.table, Path(path).expanduser())
+        table, notes = join_outcomes(self.table, as_path(path))
         return replace(self, table=table, warnings=tuple(notes))
 
     def select(self, rows: Sequence[bool] | Array) -> "Cohort":

@@ -1,6 +1,5 @@
 """Reading the cohort's table and the user's outcomes, however a spreadsheet saved them, and joining the two."""
 
-import codecs
 import csv
 import io
 import re
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from atrialviewer.cohort import columns
+from atrialviewer.formats.text import decode
 from atrialviewer.recording import ReadError
 
 _NOT_AVAILABLE = ("", "NA", "N/A", "#N/A", "NaN", "nan")
@@ -97,13 +97,9 @@ def _some(names: list[str]) -> str:
 def _read_text(path: Path) -> pd.DataFrame:
     """Every cell as text, so that the record 007 keeps its name."""
     try:
-        content = path.read_bytes()
+        text = decode(path.read_bytes())
     except OSError as error:
         raise ReadError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
-    try:
-        text = content.decode("utf-16" if content[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
     not_a_table = ReadError(f"{path.name} is not a table in plain text. Save it as CSV, with a header line.")
     delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     try:

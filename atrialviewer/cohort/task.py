@@ -12,9 +12,8 @@ from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.tables import ATRIAL_FS
 from atrialviewer.analysis.threads import use_threads
 from atrialviewer.cohort.columns import Row, row_of
-from atrialviewer.export.csv_tables import TABLES
 from atrialviewer.export.provenance import describe_input, strict_json
-from atrialviewer.export.results import save_results
+from atrialviewer.export.results import FILE_NAMES, save_results
 from atrialviewer.formats import read
 from atrialviewer.recording import ReadError, Recording
 
@@ -70,7 +69,7 @@ def _is_done(task: Task, recording: Recording) -> bool:
             all(stored[key] == value for key, value in wanted.items())
             and (stored["start_s"], stored["end_s"]) == (start_s, end_s)
             and semicolons == task.semicolons
-            and all((task.folder / name).is_file() for name in ("analysis.h5", *(f"{name}.csv" for name in TABLES)))
+            and all((task.folder / name).is_file() for name in FILE_NAMES)
         )
     except (OSError, ValueError, KeyError, TypeError):  # missing or damaged
         return False

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis
 
 FORMAT_VERSION = 1
+# The summary comes last, so that its presence says that the folder is complete.
+FILE_NAMES = (*(f"{name}.csv" for name in TABLES), "analysis.h5", "summary.json")
 
 
 def save_results(analysis: "Analysis", folder: StrPath, *, semicolons: bool = False) -> list[Path]:
@@ -24,8 +26,7 @@ def save_results(analysis: "Analysis", folder: StrPath, *, semicolons: bool = Fa
     `semicolons` separates cells with semicolons and writes decimal commas. If writing fails, no file is replaced.
     """
     folder = as_path(folder)
-    # The summary comes last, so that its presence says that the folder is complete.
-    paths = [folder / name for name in (*(f"{name}.csv" for name in TABLES), "analysis.h5", "summary.json")]
+    paths = [folder / name for name in FILE_NAMES]
     with replacing_together(paths, inputs=analysis.recording.files) as scratch:
         for name in TABLES:
             write_rows(scratch / f"{name}.csv", table(analysis, name), semicolons)

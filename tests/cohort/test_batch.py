@@ -196,3 +196,10 @@ def test_fibrillation_that_ends_is_told_from_fibrillation_that_goes_on(data, tmp
     assert np.diff(cohort.anova("frequency_hz", "outcome").groups["mean"]) < -1  # it slows before it ends
     cohort.figure(best.x, best.y, "outcome").savefig(tmp_path / "best.svg")
     assert "Leave-one-out" in (tmp_path / "best.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("mistake", [{"fs": 0}, {"unit": "feet"}, {"start_s": 20, "end_s": 10}, {"start_s": -1}])
+def test_a_mistake_that_fits_no_recording_stops_the_batch_before_it_writes(tmp_path, mistake):
+    with pytest.raises(ValueError):
+        av.batch(tmp_path / "a.hea", tmp_path / "out", **mistake)
+    assert not (tmp_path / "out").exists()
