@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from atrialviewer.model import faults
 from atrialviewer.model.document import Document
 from atrialviewer.model.jobs import Job, Progress
 from atrialviewer.model.timeline import Timeline
@@ -160,5 +161,5 @@ class Analyser(QObject):
         self.status_changed.emit()
 
     def _fail(self, error: Exception) -> None:
-        self.error = str(error) or type(error).__name__
+        self.error = faults.message(error)
         self._show(None)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from atrialviewer.analysis.parameters import DECLARATIONS
 from atrialviewer.analysis.tables import Summary
 from atrialviewer.export.findings import Findings, Row, Verdict, findings
 from atrialviewer.model.timeline import Span
@@ -50,6 +51,11 @@ def assess(analysis: "Analysis", pinned: "Analysis | None", span_s: Span | None,
     return Assessment(words, tuple(details), tuple(rows))
 
 
+def pattern_text(name: str) -> str:
+    """Beside the rhythm, a bare "flutter" would read as a second diagnosis."""
+    return "flutter-like" if name == "flutter" else name
+
+
 def _details(analysis: "Analysis", summary: Summary, span_s: Span | None) -> list[Row]:
     rows = []
     if pattern := analysis.pattern(*span_s or ()):
@@ -57,7 +63,7 @@ def _details(analysis: "Analysis", summary: Summary, span_s: Span | None) -> lis
         rows += [
             Row(
                 "Nearest pattern",
-                f"{pattern.nearest} (distance {pattern.distance:.1f})",
+                f"{pattern_text(pattern.nearest)} (distance {pattern.distance:.1f})",
                 "The published time-frequency pattern that this is most like: a description, not a diagnosis. "
                 "A pattern's own members lie at a distance of about 1.7.",
             ),
@@ -89,7 +95,7 @@ def _changes(pinned: "Analysis", analysis: "Analysis") -> str:
         return ("off", "on")[value] if isinstance(value, bool) else str(value).removesuffix(".0")
 
     changes = [
-        f"{key} {shown(pinned.parameters[key])} → {shown(value)}"
+        f"{DECLARATIONS[key].label}: {shown(pinned.parameters[key])} → {shown(value)}"
         for key, value in analysis.parameters.changed_from(pinned.parameters).items()
     ]
     return "\n".join(changes + ["edits"] * (pinned.edits != analysis.edits))

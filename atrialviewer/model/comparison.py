@@ -1,6 +1,7 @@
 """The time-frequency distributions of the visible span, on one scale."""
 
 import math
+import weakref
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -81,7 +82,7 @@ def _compare(
     found: dict[str, Compared] = {}
     for kind in DISTRIBUTIONS:
         progress(kind, len(found) / len(DISTRIBUTIONS))
-        source = analysis.trend, span_s, settings_of(kind, analysis.parameters.distribution)
+        source = weakref.ref(analysis.trend), span_s, settings_of(kind, analysis.parameters.distribution)
         unchanged = kind in earlier and earlier[kind].source == source
         found[kind] = earlier[kind] if unchanged else _computed(analysis, kind, span_s, source)
     top = 2.0 ** round(math.log2(max(1e-6, *(each.peak for each in found.values()))))  # steps hold the colours still

@@ -5,12 +5,14 @@ from typing import Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from atrialviewer.model import faults
 from atrialviewer.model.jobs import Job, Progress
 from atrialviewer.model.workspace import Workspace
 
 T = TypeVar("T")
 
 LATE_MS = 200  # a quicker replacement would only flicker if the old value were dimmed meanwhile
+UNWANTED_MS = 1000  # a panel in sight asks again much sooner after a new analysis
 
 
 class Derived(QObject, Generic[T]):
@@ -34,7 +36,10 @@ class Derived(QObject, Generic[T]):
         # A thread started during a paint would take the interpreter from that very frame.
         self._after_painting = QTimer(self, singleShot=True, interval=0)
         self._after_painting.timeout.connect(self._start)
+        self._unwanted = QTimer(self, singleShot=True, interval=UNWANTED_MS)
+        self._unwanted.timeout.connect(self._let_go)
         workspace.document.recording_changed.connect(self.forget)
+        workspace.analyser.analysis_changed.connect(self._unwanted.start)
 
     @property
     def pending(self) -> bool:
@@ -46,6 +51,7 @@ class Derived(QObject, Generic[T]):
         A new basis (an analysis, compared by identity) stops running work. A new detail (a span, compared by value)
         waits for it, or nothing would ever arrive while the user scrolls.
         """
+        self._unwanted.stop()
         if basis is not self._basis or (detail != self._detail and not self._job.busy):
             self._basis, self._detail, self.error = basis, detail, ""
             self._job.cancel()
@@ -61,6 +67,12 @@ class Derived(QObject, Generic[T]):
         self.value = self._basis = self._detail = self._work = None
         self.error, self.late = "", False
 
+    def _let_go(self) -> None:
+        """Or each hidden panel would keep the analysis that it last showed: hundreds of megabytes for a day."""
+        if self._basis is not None:
+            self.forget()
+            self.changed.emit()
+
     def _start(self) -> None:
         work, self._work = self._work, None
         if work:
@@ -72,7 +84,7 @@ class Derived(QObject, Generic[T]):
         self.changed.emit()
 
     def _fail(self, error: Exception) -> None:
-        self.error = str(error) or type(error).__name__
+        self.error = faults.message(error)
         self._keep(None)
 
     def _be_late(self) -> None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from atrialviewer.model import faults
 from atrialviewer.model.derived import LATE_MS
 from atrialviewer.model.jobs import Job
 from atrialviewer.model.timeline import Span
@@ -157,5 +158,5 @@ class Feed(QObject):
         self.changed.emit()
 
     def _fail(self, error: Exception) -> None:
-        self.error = str(error) or type(error).__name__
+        self.error = faults.message(error)
         self._keep(None)

@@ -1,7 +1,6 @@
 """Work off the UI thread, where only the newest request matters."""
 
 import logging
-import sys
 import threading
 from collections.abc import Callable, Generator
 from functools import cache
@@ -10,6 +9,7 @@ from typing import Any
 import shiboken6
 from PySide6.QtCore import QObject, Qt, Signal
 
+from atrialviewer.model import faults
 from atrialviewer.recording import ReadError
 
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is done
@@ -119,7 +119,7 @@ class Job(QObject):
         if isinstance(failure, USER_ERRORS):
             _log.info("A job could not be done", exc_info=failure)
         else:
-            sys.excepthook(type(failure), failure, failure.__traceback__)
+            faults.report(failure)
 
 
 class _Courier(QObject):

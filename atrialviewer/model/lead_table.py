@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
-from atrialviewer.analysis.summary import ENOUGH_VALID_FRACTION, ENOUGH_VALID_S
+from atrialviewer.analysis.summary import is_enough
 from atrialviewer.analysis.time_frequency import AdaptiveFeatures
 from atrialviewer.model.derived import Derived
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.trends import amplitude_unit
 from atrialviewer.model.workspace import Workspace
 
@@ -45,6 +46,7 @@ COLUMNS = (
 )
 
 
+@guarded
 class LeadTable(QAbstractTableModel):
     def __init__(self, workspace: Workspace, parent: QObject) -> None:
         super().__init__(parent)
@@ -114,8 +116,8 @@ class LeadTable(QAbstractTableModel):
 
 
 def _has_finding(analysis: "Analysis", row: int) -> bool:
-    share = analysis.lead_table[row].valid_fraction
-    return share >= ENOUGH_VALID_FRACTION or share * (analysis.end_s - analysis.start_s) >= ENOUGH_VALID_S
+    duration_s = analysis.end_s - analysis.start_s
+    return is_enough(analysis.lead_table[row].valid_fraction * duration_s, duration_s)
 
 
 def _formatted(value: float, specification: str) -> str:

@@ -17,7 +17,8 @@ def moment_text(workspace: Workspace, time_s: float, decimals: int = 0) -> str:
     hours, minutes = divmod(int(minutes), 60)
     tail = f"{seconds:0{3 + decimals if decimals else 2}.{decimals}f}"
     if offset_s is None:
-        return f"{hours}:{minutes:02d}:{tail}" if hours else f"{minutes}:{tail}"
+        has_hours = hours or workspace.timeline.duration_s > 3600  # or 20:34 could be taken for either
+        return f"{hours}:{minutes:02d}:{tail}" if has_hours else f"{minutes}:{tail}"
     day = f"day {hours // 24 + 1}, " if workspace.timeline.duration_s > DAY_S else ""
     return f"{day}{hours % 24:02d}:{minutes:02d}:{tail}"
 

@@ -10,6 +10,8 @@ from atrialviewer.model.calipers import Calipers
 from atrialviewer.model.timeline import Span, Timeline
 
 LONGEST_PAGE_S = 120.0  # beyond this an ECG is a smear, so the paper shows a page at the cursor instead
+WAVE_BOUNDS = ("(", ")")  # WFDB's marks of a wave's onset and end
+WAVE_MARKS = (*WAVE_BOUNDS, "p", "t", "u")  # they come with every beat, so they are no remarks
 
 CHOICES: dict[str, dict[Any, str]] = {
     "speed_mm_s": {speed: f"{speed:g} mm/s" for speed in (12.5, 25.0, 50.0)},

@@ -4,6 +4,7 @@ import math
 import secrets
 from contextlib import suppress
 from dataclasses import asdict
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ RECOVERY_DELAY_MS = 300
 
 
 class Sessions(QObject):
-    changed = Signal()  # path, unsaved or saving
+    changed = Signal()  # path or unsaved
     saved = Signal(Path)
     failed = Signal(object)
     unprotected = Signal(object)  # the copy for recovery could not be written
@@ -36,17 +37,12 @@ class Sessions(QObject):
         self._saver, self._keeper = Job(self), Job(self)
         self._saver.finished.connect(self._note_saved)
         self._saver.failed.connect(self.failed)
-        self._saver.busy_changed.connect(self.changed)
         self._keeper.failed.connect(self.unprotected)
         self._soon = QTimer(self, singleShot=True, interval=RECOVERY_DELAY_MS)
         self._soon.timeout.connect(self._keep_for_recovery)
         document.recording_changed.connect(self._forget)
         for signal in (document.parameters_changed, document.edits_changed, document.notes_changed):
             signal.connect(self._note_change)
-
-    @property
-    def saving(self) -> bool:
-        return self._saver.busy
 
     @property
     def unsaved(self) -> bool:
@@ -78,15 +74,15 @@ class Sessions(QObject):
             self.path, self._stored = path, _without_analysis(session)
         self._note_change()
 
-    def abandoned(self) -> list[Path]:
-        """The work left by windows that did not close properly, the newest first."""
+    def abandoned(self) -> list[tuple[datetime, Path]]:
+        """The work left by windows that did not close properly, and when; the newest first."""
         found = []
         for path in _recovery_folder().glob(f"*{SESSION_SUFFIX}"):
             if (lock := _lock(path)).tryLock(0):
                 with suppress(OSError):
-                    found.append((path.stat().st_mtime, path))
+                    found.append((datetime.fromtimestamp(path.stat().st_mtime), path))
                 lock.unlock()
-        return [path for _, path in sorted(found, reverse=True)]
+        return sorted(found, reverse=True)
 
     def drop_recovery(self) -> None:
         """Delete this window's copy, after any write of it that is under way."""

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from atrialviewer.analysis.tables import Episode, Trend
+from atrialviewer.analysis.tables import Episode, Reason, Trend
 from atrialviewer.recording import Array
 
 
@@ -36,6 +36,11 @@ class Stretches:
         length_s = self.end_s - self.start_s
         after_s = np.cumsum(length_s)
         return np.ravel([self.start_s, self.end_s], "F"), np.ravel([after_s - length_s, after_s], "F")
+
+
+def reason_text(reason: int) -> str:
+    """The stored words "no atrial signal" would be plainly wrong over the P waves of a sinus rhythm."""
+    return "no f-waves" if reason == Reason.NO_ATRIAL_SIGNAL else Reason(reason).text
 
 
 def episode_stretches(episodes: tuple[Episode, ...]) -> dict[str, Stretches]:

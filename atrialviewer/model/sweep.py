@@ -16,6 +16,8 @@ from atrialviewer.model.workspace import Workspace
 
 LONGEST_WHOLE_S = 300  # a longer recording is swept over the selection, or else round the cursor
 AROUND_CURSOR_S = 120
+# By field of Summary: the title, the unit or symbol, and the least range of the axis.
+FIGURES = {"frequency_hz": ("Frequency", "Hz", 1.0), "decay": ("Harmonic decay", "γ", 0.5), "snr": ("SNR", "κ", 2.0)}
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,14 @@ class Sweep(QObject):
 
         self._job.start(work)
         self.changed.emit()
+
+    def table_text(self) -> str:
+        """With tabs between the columns, for a spreadsheet. A figure that is no finding is left empty."""
+        rows = [[self.key, *FIGURES]]
+        for step in self.steps:
+            figures = map(step.figure, FIGURES)
+            rows.append([str(step.value), *(f"{figure:.5g}" if np.isfinite(figure) else "" for figure in figures)])
+        return "".join("\t".join(row) + "\n" for row in rows)
 
     def stop(self) -> None:
         self._job.cancel()

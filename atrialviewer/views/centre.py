@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QGridLayout, QSplitter, QTabWidget, QWidget
 
 from atrialviewer.model.derived import LATE_MS
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.panels import PANELS, PanelEntry
@@ -18,6 +19,7 @@ from atrialviewer.views.welcome import Welcome
 SHARES = (46, 19, 35)  # of the height: ECG, residual, tabs
 
 
+@guarded
 class Page(QSplitter):
     """A tab, whose panels are built when it is first shown."""
 
@@ -32,6 +34,7 @@ class Page(QSplitter):
             self.setSizes([3000, *[2000] * (self.count() - 1)])
 
 
+@guarded
 class Veil(QWidget):
     """Lies over a widget whose results no longer hold, once their replacement takes long enough to notice."""
 

@@ -11,6 +11,7 @@ from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.export.findings import Row, Verdict, duration_text
 from atrialviewer.model.assessment import Assessment, assess
 from atrialviewer.model.derived import LATE_MS
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.jobs import Job
 from atrialviewer.model.navigation import moment_text
 from atrialviewer.model.workspace import Workspace
@@ -60,6 +61,7 @@ class Figures(QFrame):
         self.setVisible(bool(rows))
 
 
+@guarded
 class FindingsPanel(QScrollArea):
     """Of the selection if there is one, else of all that has been analysed."""
 

@@ -4,6 +4,8 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QApplication, QComboBox, QTabBar
 
+from atrialviewer.model.faults import guarded
+
 _SIDEWAYS = {Qt.Key.Key_Left, Qt.Key.Key_Right}
 _NEEDS = (
     (QAbstractSlider, {*_SIDEWAYS, Qt.Key.Key_Home, Qt.Key.Key_End, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown}),
@@ -13,6 +15,7 @@ _NEEDS = (
 )
 
 
+@guarded
 class FocusKeys(QObject):
     """An event filter for the window, which Qt asks last whether a key is wanted before it becomes a shortcut."""
 

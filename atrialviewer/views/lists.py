@@ -5,20 +5,23 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QKeyEvent, QPaintEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTreeView
 
 from atrialviewer.export.findings import duration_text
+from atrialviewer.model.assessment import pattern_text
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.navigation import moment_text
+from atrialviewer.model.paper import WAVE_MARKS
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.views import theme
-from atrialviewer.views.plain_text import tooltip
+from atrialviewer.views.plain_text import paint_absence, tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 Columns = dict[str, Callable[[Any], str]]  # a heading, and what an entry shows under it
 _ROOT = QModelIndex()
 
 
+@guarded
 class _Entries(QAbstractTableModel):
     """Only rows in sight are put into words, so a list of any length is instant."""
 
@@ -43,6 +46,7 @@ class _Entries(QAbstractTableModel):
         return self.columns[section][0] if role == Qt.ItemDataRole.DisplayRole else None
 
 
+@guarded
 class EntryList(QTreeView):
     """A click, Enter or an arrow key chooses an entry. An empty list says why it is empty."""
 
@@ -82,10 +86,7 @@ class EntryList(QTreeView):
                 self.header().resizeSection(column, self._width_of(column))
         super().paintEvent(event)
         if not self.table.entries:
-            with QPainter(self.viewport()) as painter:
-                painter.setPen(QColor(theme.current().muted))
-                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(self.viewport().rect().adjusted(10, 0, -10, 0), flags, self.absence)
+            paint_absence(self.viewport(), self.absence)
 
     def _width_of(self, column: int) -> int:
         return max(self.sizeHintForColumn(column), self.header().sectionSizeHint(column)) + 6
@@ -119,6 +120,7 @@ class RecordingList(EntryList):
         self.mark_open()
 
 
+@guarded
 class EpisodeList(EntryList):
     def __init__(self, workspace: Workspace) -> None:
         columns: Columns = {
@@ -126,7 +128,7 @@ class EpisodeList(EntryList):
             "Length": lambda episode: duration_text(round(episode.end_s - episode.start_s)),
             "Rhythm": lambda episode: episode.rhythm,
             "Hz": lambda episode: f"{episode.frequency_hz:.1f}" if math.isfinite(episode.frequency_hz) else "–",
-            "Pattern": lambda episode: episode.pattern or "–",
+            "Pattern": lambda episode: pattern_text(episode.pattern) or "–",
         }
         super().__init__("Episodes", columns)
         self._analyser, self._timeline = workspace.analyser, workspace.timeline
@@ -152,6 +154,7 @@ class EpisodeList(EntryList):
         self._timeline.go_to(episode.start_s)
 
 
+@guarded
 class NoteList(EntryList):
     """The user's notes, and the remarks that came with the file."""
 
@@ -173,7 +176,8 @@ class NoteList(EntryList):
     def _fill(self) -> None:
         if self.isVisible():
             recording = self._document.recording
-            remarks = [(mark, "file") for mark in recording.annotations if not mark.is_beat] if recording else []
+            marks = recording.annotations if recording else ()
+            remarks = [(mark, "file") for mark in marks if not mark.is_beat and mark.text not in WAVE_MARKS]
             entries = sorted([*((note, "you") for note in self._document.notes), *remarks], key=lambda e: e[0].time_s)
             self.show_entries(entries, "No notes. Press N to write one at the cursor.")
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout,
 
 from atrialviewer.model.analyser import Analyser
 from atrialviewer.model.document import Document
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.paper import Paper
 from atrialviewer.model.timeline import Timeline
 from atrialviewer.model.workspace import Workspace
@@ -32,6 +33,7 @@ LEFT, RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockW
 FIRST_SIZE = QSize(1600, 950)
 
 
+@guarded
 class MainWindow(QMainWindow):
     """Commands are given the window, and reach everything through its attributes."""
 

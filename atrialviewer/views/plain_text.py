@@ -3,7 +3,10 @@
 import html
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
+
+from atrialviewer.views import theme
 
 
 def label(text: str = "", *, wrap: bool = False) -> QLabel:
@@ -18,6 +21,14 @@ def tooltip(text: str) -> str:
 
 def menu_text(text: str) -> str:
     return text.replace("&", "&&").replace("\t", " ")
+
+
+def paint_absence(widget: QWidget, reason: str) -> None:
+    """For the paint event of a widget that has nothing to show."""
+    with QPainter(widget) as painter:
+        painter.setPen(QColor(theme.current().muted))
+        flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+        painter.drawText(widget.rect().adjusted(10, 0, -10, 0), flags, reason)
 
 
 def message_box(parent: QWidget | None, title: str, text: str, *, question: bool = False) -> QMessageBox:

@@ -4,7 +4,6 @@ It paints in one pass and in pixels, with pyqtgraph turning arrays into paths. A
 than most panels' data, and let labels collide in a small panel.
 """
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QGuiApplication, QPainter, QPen
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
+from atrialviewer.model import faults
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, Label, labels_across, labels_up
 
@@ -40,12 +40,12 @@ def _pen(colour: str, width: float, style: Qt.PenStyle) -> QPen:
 
 @contextmanager
 def _contained(painter: QPainter) -> Iterator[None]:
-    """Restores the painter, and reports a fault here: PySide can crash on an exception that leaves a paint method."""
+    """Restores the painter, and keeps a fault in one layer from costing the others."""
     painter.save()
     try:
         yield
     except Exception as error:
-        sys.excepthook(type(error), error, error.__traceback__)
+        faults.report(error)
     finally:
         painter.restore()
 
@@ -66,12 +66,17 @@ class Drawable(Protocol):
 Item = TypeVar("Item", bound=Drawable)
 
 
+@faults.guarded
 class Plot(QAbstractScrollArea):
     """A title and legend, two axes, and a reason in place of the data when there is none.
 
     A subclass sets items and attributes in `redraw`, which runs once before the paint that follows any number of
     calls to `invalidate`: so a hidden plot does no work. The left margin is the same in all, so that they line up.
     """
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        faults.guarded(cls)
 
     def __init__(self, title: str = "", x_axis: Axis | None = None, y_axis: Axis | None = None) -> None:
         super().__init__()
@@ -132,7 +137,7 @@ class Plot(QAbstractScrollArea):
                 self.redraw()
             except Exception as error:  # half-set items would be a wrong picture
                 self.set_message("This could not be drawn.")
-                sys.excepthook(type(error), error, error.__traceback__)
+                faults.report(error)
             finally:
                 self._redrawing = False
             self._lay_out()
@@ -194,7 +199,7 @@ class Plot(QAbstractScrollArea):
 
     def paintEvent(self, event: QEvent) -> None:
         self.bring_up_to_date()
-        with QPainter(self.viewport()) as painter, _contained(painter):
+        with QPainter(self.viewport()) as painter:
             self.paint(painter)
 
     def paint(self, painter: QPainter) -> None:

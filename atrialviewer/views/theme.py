@@ -38,6 +38,10 @@ class Theme:
     heat: tuple[str, ...]  # colour map from nothing to most, monotonic in lightness
     negative_heat: tuple[str, ...]  # as many colours, for values below zero
 
+    def of_class(self, index: int) -> str:
+        """The smallest classes of beats share the last colour."""
+        return self.series[min(index, len(self.series) - 1)]
+
 
 LIGHT = Theme(
     name="light",
@@ -110,6 +114,8 @@ def apply(name: str = "system") -> None:
     if QApplication.style().name() != "fusion":  # the one style that follows a palette on every system
         QApplication.setStyle("Fusion")
     QApplication.setPalette(_palette(_choice.theme))
+    for kind, palette in (("QCheckBox", _box_palette), ("QMenu", _menu_palette)):
+        QApplication.setPalette(palette(_choice.theme), kind)  # type: ignore[arg-type]
     changed.emit()
 
 
@@ -130,6 +136,22 @@ def _palette(theme: Theme) -> QPalette:
             palette.setColor(each, QColor(colour))
     for each in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.ghost))
+    return palette
+
+
+def _box_palette(theme: Theme) -> QPalette:
+    """Fusion outlines a check box in a darker shade of the window, which a dark window does not have."""
+    palette = _palette(theme)
+    if theme is DARK:
+        palette.setColor(QPalette.ColorRole.Window, QColor(theme.muted))
+    return palette
+
+
+def _menu_palette(theme: Theme) -> QPalette:
+    """The chosen row is only tinted: on the accent itself its icon would vanish."""
+    palette = _box_palette(theme)
+    palette.setColor(QPalette.ColorRole.Highlight, QColor(theme.heat[1]))
+    palette.setColor(QPalette.ColorRole.HighlightedText, QColor(theme.text))
     return palette
 
 

@@ -7,8 +7,7 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QImage, QMouseEvent, QPainter, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
-from atrialviewer.analysis.tables import Reason
-from atrialviewer.model.stretches import invalid_stretches
+from atrialviewer.model.stretches import invalid_stretches, reason_text
 from atrialviewer.model.timeline import Span
 from atrialviewer.model.trends import row_at
 from atrialviewer.model.visible import with_margins
@@ -16,7 +15,7 @@ from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import Array
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, time_axis
-from atrialviewer.views.plotting import Plot, pen
+from atrialviewer.views.plotting import DASHED, Plot, pen
 
 MOST_LABELLED_STRETCHES = 60
 
@@ -39,7 +38,7 @@ class Shade:
         if len(visible) > MOST_LABELLED_STRETCHES:
             plot.paint_columns(painter, plot.area, colour, plot.veil * invalid.coverage(plot.column_edges_s()))
         else:
-            shaded += zip(visible.start_s, visible.end_s, (Reason(kind).text for kind in visible.kind), strict=True)
+            shaded += zip(visible.start_s, visible.end_s, map(reason_text, visible.kind), strict=True)
         self.bands = [(plot.band(start_s, end_s), reason) for start_s, end_s, reason in shaded]
         for band, _ in self.bands:
             painter.fillRect(band, theme.translucent(colour, plot.veil))
@@ -56,6 +55,7 @@ class TimePlot(Plot):
         self.document, self.timeline, self.analyser = workspace.document, workspace.timeline, workspace.analyser
         self.shows_time_axis = True
         self.veil = 0.55  # the opacity of the shade over time that is not valid; 0 for none
+        self.selection_tint = 0.14  # 0 over an image, where the tint would read as power
         self.shade = self.add(Shade())
         self._pressed_s: float | None = None
         self.document.recording_changed.connect(self.invalidate)
@@ -87,12 +87,19 @@ class TimePlot(Plot):
     def paint_over(self, painter: QPainter) -> None:
         painter.setClipRect(self.area)
         colours = theme.current()
-        if self.timeline.selection_s:
-            painter.fillRect(self.band(*self.timeline.selection_s), theme.translucent(colours.accent, 0.14))
+        self.paint_selection(painter)
         x = round(self.x_px(self.timeline.cursor_s))
         painter.setPen(pen(colours.cursor))
         painter.drawLine(QLineF(x, self.area.top(), x, self.area.bottom()))
         self.paint_reasons(painter, self.shade.bands)
+
+    def paint_selection(self, painter: QPainter) -> None:
+        if span_s := self.timeline.selection_s:
+            colours, band = theme.current(), self.band(*span_s)
+            painter.fillRect(band, theme.translucent(colours.accent, self.selection_tint))
+            if band.width() and not self.selection_tint:
+                painter.setPen(pen(colours.text, 1.5, DASHED))
+                painter.drawRect(band.adjusted(0, 1, 0, -1))
 
     def band(self, start_s: float, end_s: float) -> QRectF:
         """The part of the plot between two times."""
@@ -123,7 +130,7 @@ class TimePlot(Plot):
         row = row_at(analysis, time_s) if analysis and self.veil else None
         if analysis is None or row is None or analysis.trend.valid[row]:
             return self.toolTip()
-        return f"Not valid: {Reason(analysis.trend.reason[row]).text}"
+        return f"Not valid: {reason_text(analysis.trend.reason[row])}"
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip and not self.message:

@@ -76,7 +76,7 @@ def test_a_stored_style_loses_only_what_is_not_offered():
 @pytest.mark.parametrize(
     ("days", "clock", "time_s", "text"),
     [
-        (1, False, 75, "1:15"),
+        (1, False, 75, "0:01:15"),
         (1, False, 3725, "1:02:05"),
         (1, True, 3725, "00:32:05"),
         (3, True, 90000, "day 3, 00:30:00"),

@@ -134,7 +134,7 @@ os._exit(9)
 @pytest.mark.skipif(sys.platform != "linux", reason="the state folder is moved by XDG_STATE_HOME")
 def test_edits_survive_a_crash_but_are_not_taken_from_a_living_window(user, window, new_window, folder):
     assert subprocess.run([sys.executable, "-c", CRASH, folder / "2-sinus.hea"], timeout=120).returncode == 9
-    (copy,) = window.workspace.sessions.abandoned()
+    ((_, copy),) = window.workspace.sessions.abandoned()
     user.will_answer("Recover")
     assert window.files.offer_recovery()
     user.wait()

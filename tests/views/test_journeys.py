@@ -76,7 +76,7 @@ def test_a_researcher_tunes_pins_compares_saves_reopens_and_exports(
     user.wait()
     after, differences = window.analyser.final, window.findings.differences.values
     assert window.analyser.pinned is before and after.parameters.cancellation.method == "spatiotemporal"
-    assert "profile.beta 0.05 → 0.3" in differences["Changed"]
+    assert "Adaptation gain: 0.05 → 0.3" in differences["Changed"]
     assert differences["SNR"].startswith(f"{before.summary.snr:.2f} → {after.summary.snr:.2f}")
     assert len(window.centre.residual.lines) == 2 and "not the default parameters" in window.findings.scope.text()
 

@@ -118,3 +118,14 @@ def test_the_adaptive_trackers_component_lies_over_the_residual(user, window, fo
     window.document.set_values({"tracking.method": method})
     user.open(folder / "1-af.hea")
     assert len(window.centre.residual.lines) == lines
+
+
+def test_a_press_on_the_groove_brings_the_handle_there_and_drags_it(window):
+    slider = window.parameters.reveal("cancellation.onset_ms").slider
+    middle, end = slider.rect().center(), slider.rect().topRight()
+    QTest.mousePress(slider, LEFT, pos=middle)
+    assert slider.value() == pytest.approx(slider.maximum() / 2, abs=2)
+    QTest.mouseMove(slider, end)
+    QTest.mouseRelease(slider, LEFT, pos=end)
+    assert window.document.parameters.cancellation.onset_ms == DECLARATIONS["cancellation.onset_ms"].limits[1]
+    assert not slider.isSliderDown() and window.document.undo_stack.count() == 1

@@ -9,6 +9,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QIcon
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, labels_across, labels_up, linear_ticks, log_ticks, time_axis
@@ -109,3 +110,13 @@ def test_a_fault_while_painting_is_reported_and_does_not_crash(qtbot, method):
     with qtbot.captureExceptions() as faults:
         plot.grab()
     assert {kind for kind, _, _ in faults} == {ValueError}
+
+
+def test_an_empty_check_box_stands_out_in_the_dark_theme(qtbot):
+    theme.apply("dark")
+    qtbot.addWidget(panel := QWidget(autoFillBackground=True))
+    QCheckBox(panel)
+    image = panel.grab().toImage()
+    theme.apply("light")
+    brightest = max(luminance(image.pixelColor(x, y)) for x in range(20) for y in range(20))
+    assert (brightest + 0.05) / (luminance(theme.DARK.window) + 0.05) >= 3

@@ -20,8 +20,10 @@ from PySide6.QtWidgets import (
 
 from atrialviewer.analysis.parameters import PRESETS, Parameters
 from atrialviewer.model.cohort import CohortModel
+from atrialviewer.model.faults import guarded
 
 
+@guarded
 class BatchDialog(QDialog):
     """Starts the batch when accepted. It remembers the folders, so that resuming takes one click."""
 

@@ -23,6 +23,8 @@ class Statistics(QTabWidget):
         super().__init__()
         self._model = model
         self.discriminant, self.anova = QTextBrowser(), QTextBrowser()
+        for text in (self.discriminant, self.anova):
+            text.setPlaceholderText(_NO_GROUPS)
         self.discriminant.setAccessibleName("Discriminant")
         self.anova.setAccessibleName("ANOVA")
         formats = {"x": _feature, "y": _feature, "accuracy": "{:.0%}".format, "p": "{:.3f}".format}

@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from atrialviewer.cohort import columns
+from atrialviewer.model.faults import guarded
 from atrialviewer.views import plain_text, theme
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ def cell_text(value: object) -> str:
     return f"{value:.0f}" if value.is_integer() or abs(value) >= 100 else f"{value:#.3g}"
 
 
+@guarded
 class _Rows(QAbstractTableModel):
     def __init__(self, parent: QTableView, formats: Mapping[str, Callable[[Any], str]]) -> None:
         super().__init__(parent)
@@ -82,6 +84,7 @@ class _Rows(QAbstractTableModel):
         return None
 
 
+@guarded
 class FrameTable(QTableView):
     """`formats` turns the values of some columns into text."""
 
@@ -91,6 +94,7 @@ class FrameTable(QTableView):
     def __init__(self, name: str, formats: Mapping[str, Callable[[Any], str]] | None = None) -> None:
         super().__init__()
         self.setAccessibleName(name)
+        self.absence = ""  # what it says while it has no rows
         self.contents = _Rows(self, formats or {})
         self.setModel(self.contents)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -122,6 +126,11 @@ class FrameTable(QTableView):
         self.sortByColumn(column, header.sortIndicatorOrder())
         if self.contents.names != names:
             self.resizeColumnsToContents()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self.contents.rows:
+            plain_text.paint_absence(self.viewport(), self.absence)
 
     def _choose(self) -> None:
         for index in self.selectionModel().selectedRows():

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.model.cohort import CohortModel
+from atrialviewer.model.faults import guarded
 from atrialviewer.views import plain_text, theme
 from atrialviewer.views.cohort.batch_dialog import BatchDialog
 from atrialviewer.views.cohort.controls import Controls
@@ -30,6 +31,7 @@ _TABLES = "Tables (*.csv *.tsv *.txt);;All files (*)"
 _FIGURES = {"PDF (*.pdf)": ".pdf", "SVG (*.svg)": ".svg", "PNG (*.png)": ".png"}
 
 
+@guarded
 class CohortWindow(QMainWindow):
     open_requested = Signal(object)  # the Path of a stored analysis, or of a recording
 
@@ -42,6 +44,7 @@ class CohortWindow(QMainWindow):
         self.filter.setAccessibleName("Filter")
         self.filter.setPlaceholderText("Filter, such as:  fibrillation  snr > 3")
         self.table = FrameTable("Recordings")
+        self.table.absence = "No cohort is open."
         self.count = QLabel()
         self.controls, self.plot, self.statistics = Controls(model), ScatterPlot(model), Statistics(model)
         self.message = plain_text.label(wrap=True)
@@ -148,6 +151,7 @@ class CohortWindow(QMainWindow):
     def _show_rows(self) -> None:
         options, comparison = self.model.options, self.model.comparison
         if options and comparison:
+            self.table.absence = "No recording passes the filter."
             self.table.show_frame(comparison.shown.table)
             shown, total = len(comparison.shown.table), len(options.cohort.table)
             self.count.setText(f"{shown} of {total} recordings. Double-click a row, or click a point, to open it.")

@@ -24,7 +24,7 @@ def export_figure(window: "MainWindow", view: str = "") -> None:
         view = view or ("ecg" if centre.enlarged == "ecg" else _FIGURE_OF_TAB.get(centre.tab_name, "three-panel"))
         start_s, end_s = window.paper.span_s if view in ("ecg", "report") else timeline.span_s
         span_s = start_s, min(end_s, timeline.duration_s)
-        _open(window, FigureDialog(analysis, view, span_s, timeline.cursor_s, window))
+        _open(window, FigureDialog(analysis, view, span_s, timeline.cursor_s, window, timeline.selection_s))
 
 
 def export_data(window: "MainWindow", kind: str) -> None:

@@ -16,7 +16,7 @@ from atrialviewer.model.library import Request
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views.dialogs.import_dialog import ImportDialog
 from atrialviewer.views.dialogs.physionet_dialog import PhysioNetDialog
-from atrialviewer.views.dialogs.questions import choose, tell
+from atrialviewer.views.dialogs.questions import choose, may_write, tell
 from atrialviewer.views.dialogs.simulation import SimulationDialog
 from atrialviewer.views.plain_text import menu_text
 
@@ -88,8 +88,11 @@ class FileCommands(QObject):
 
     def offer_recovery(self) -> bool:
         """Whether work from a window that crashed is now being opened."""
-        for path in self._sessions.abandoned():
-            question = "atrialviewer did not close properly, and some edits or notes were not saved. Recover them?"
+        for changed, path in self._sessions.abandoned():
+            question = (
+                "atrialviewer did not close properly, and some edits or notes were not saved. "
+                f"The last was made on {changed:%Y-%m-%d at %H:%M}. Recover them?"
+            )
             answer = choose(self._window, "Unsaved work", question, "Recover", "Discard", "Not now")
             if answer == "Recover":
                 self._library.open(Request(path))
@@ -137,9 +140,7 @@ class FileCommands(QObject):
         if not chosen or chosen.lower().endswith(proposal.suffix):
             return Path(chosen) if chosen else None
         path = Path(chosen + proposal.suffix)
-        if path.exists() and choose(self._window, title, f"{path.name} already exists.", "Replace") != "Replace":
-            return None
-        return path
+        return path if may_write(self._window, path) else None
 
     def _mend_or_explain(self, request: Request, error: Exception) -> None:
         if isinstance(error, MissingInformation):

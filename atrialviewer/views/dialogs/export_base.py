@@ -5,11 +5,13 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt, Signal
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLabel, QMessageBox, QProgressBar, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QProgressBar, QWidget
 
 from atrialviewer.model.jobs import Job, Progress
 from atrialviewer.recording import Recording
 from atrialviewer.views import theme
+from atrialviewer.views.dialogs.questions import may_write
+from atrialviewer.views.plain_text import label
 
 
 class ExportDialog(QDialog):
@@ -22,7 +24,7 @@ class ExportDialog(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._recording = recording
-        self.message = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
+        self.message = label(wrap=True)
         self.progress_bar = QProgressBar(textVisible=False)
         self.progress_bar.setAccessibleName("Export progress")
         self.progress_bar.hide()
@@ -53,7 +55,7 @@ class ExportDialog(QDialog):
             path /= stem
         elif path.suffix.lower() not in filters:
             path = path.with_name(path.name + suffix)
-        if path != Path(chosen) and path.exists() and not self._may_replace(path):  # the file dialog did not ask
+        if path != Path(chosen) and not may_write(self, path):  # the file dialog did not ask
             return None
         QSettings().setValue("export/folder", str(path.parent))
         return path
@@ -69,13 +71,6 @@ class ExportDialog(QDialog):
     def show_failure(self, error: Exception) -> None:
         self.message.setStyleSheet(f"color: {theme.current().warning}")
         self.message.setText(str(error))
-
-    def _may_replace(self, path: Path) -> bool:
-        buttons = QMessageBox.StandardButton
-        text = f"{path.name} already exists. Replace it?"
-        box = QMessageBox(QMessageBox.Icon.Question, self.windowTitle(), text, buttons.Yes | buttons.No, self)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        return box.exec() == buttons.Yes
 
     def _show_busy(self, busy: bool) -> None:
         self.progress_bar.setRange(0, 0)

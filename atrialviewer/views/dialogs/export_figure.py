@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QRectF, QSettings, QSizeF, Qt, QTimer
-from PySide6.QtGui import QGuiApplication, QImage, QPainter, QPaintEvent
+from PySide6.QtGui import QGuiApplication, QImage, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QFormLayout, QGridLayout, QSpinBox, QWidget
 
 from atrialviewer.export import figures
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.jobs import Job
+from atrialviewer.model.timeline import Span
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.export_base import ExportDialog
 
@@ -18,21 +20,31 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis
 
 _FORMATS = {".pdf": "PDF", ".svg": "SVG", ".png": "PNG"}
-_PREVIEW_PIXELS = 1600  # along the longer side
 _TYPING_PAUSE_MS = 200
 
 
+@guarded
 class FigureDialog(ExportDialog):
-    """`span_s` and `time_s` are the window's visible span and cursor."""
+    """`span_s`, `time_s` and `selection_s` are the window's visible span, cursor and selection."""
 
     def __init__(
-        self, analysis: "Analysis", view: str, span_s: tuple[float, float], time_s: float, parent: QWidget | None = None
+        self,
+        analysis: "Analysis",
+        view: str,
+        span_s: Span,
+        time_s: float,
+        parent: QWidget | None = None,
+        selection_s: Span | None = None,
     ) -> None:
         super().__init__("Export figure", analysis.recording, parent)
-        self._analysis, self._span_s = analysis, span_s
+        self._analysis = analysis
+        self._spans_s = {"visible": span_s, "all": (analysis.start_s, analysis.end_s)}
         self._time_s = min(max(time_s, analysis.start_s), analysis.end_s)
         self.view = _choice({name: entry.title for name, entry in figures.VIEWS.items()}, view)
         self.span = _choice({"visible": f"Visible, {span_s[0]:.1f} to {span_s[1]:.1f} s", "all": "Whole analysis"}, "")
+        if selection_s:
+            self._spans_s["selection"] = selection_s
+            self.span.addItem(f"Selection, {selection_s[0]:.1f} to {selection_s[1]:.1f} s", "selection")
         self.moment = _choice({"cursor": f"Cursor, {self._time_s:.1f} s", "auto": "Automatic"}, "")
         self.width_mm, self.height_mm = (_number(figures.SIZE_LIMITS_MM, " mm", 5) for _ in range(2))
         self.dpi = _number(figures.DPI_LIMITS, " dpi", 50)
@@ -67,6 +79,10 @@ class FigureDialog(ExportDialog):
         if self._can_make(path):
             self.write(path, lambda _: draw().savefig(path, dpi=dpi))
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._pause.start()
+
     def _place(self) -> None:
         self._form = QFormLayout()
         self._form.addRow("&View", self.view)
@@ -92,17 +108,17 @@ class FigureDialog(ExportDialog):
         for box, side_mm in zip((self.width_mm, self.height_mm), size_mm, strict=True):
             box.setValue(round(side_mm))
             box.setEnabled(not is_report)
-        self.span.setCurrentIndex(self.span.findData("all" if view.usual_s == float("inf") else "visible"))
+        usual = "all" if view.usual_s == float("inf") else "visible"
+        self.span.setCurrentIndex(
+            self.span.findData("selection" if "selection" in self._spans_s and not is_report else usual)
+        )
         self.span.setEnabled(not is_report)
         self.moment.setEnabled(view.has_moment)
         self._outdate_preview()
 
     def _drawing(self) -> Callable[[], Any]:
         """The present choices, as a function that another thread may call."""
-        name = self.view.currentData()
-        span_s = (
-            self._span_s if self.span.currentData() == "visible" else (self._analysis.start_s, self._analysis.end_s)
-        )
+        name, span_s = self.view.currentData(), self._spans_s[self.span.currentData()]
         time_s = self._time_s if self.moment.isEnabled() and self.moment.currentData() == "cursor" else None
         return partial(figures.figure, self._analysis, name, *span_s, time_s=time_s, size_mm=self._size_mm())
 
@@ -124,7 +140,10 @@ class FigureDialog(ExportDialog):
         self._pause.start()
 
     def _start_preview(self) -> None:
-        draw, dpi = self._drawing(), 25.4 * _PREVIEW_PIXELS / max(self._size_mm())
+        """With no more pixels than are shown: matplotlib and the decoding hold up the window for each."""
+        room_px = self.preview.room.size() * self.devicePixelRatioF()
+        width_mm, height_mm = self._size_mm()
+        draw, dpi = self._drawing(), figures.MM_PER_INCH * min(room_px.width() / width_mm, room_px.height() / height_mm)
         self.previewer.start(lambda _: draw().png(dpi))
 
     def _show_preview(self, png: bytes) -> None:
@@ -154,6 +173,7 @@ class FigureDialog(ExportDialog):
             self.save_to(path)
 
 
+@guarded
 class _Preview(QWidget):
     """The figure as large as fits, or a sentence in its place."""
 
@@ -161,6 +181,10 @@ class _Preview(QWidget):
         super().__init__(accessibleName="Preview of the figure")
         self.setMinimumSize(320, 240)
         self.image, self.text = QImage(), ""
+
+    @property
+    def room(self) -> QRectF:
+        return QRectF(self.rect()).adjusted(10, 10, -10, -10)
 
     def show_image(self, image: QImage) -> None:
         self.image, self.text = image, ""
@@ -173,7 +197,7 @@ class _Preview(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.current().rule)
-            room = QRectF(self.rect()).adjusted(10, 10, -10, -10)
+            room = self.room
             if self.image.isNull():
                 painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.text)
                 return

@@ -1,9 +1,12 @@
 """Short questions and messages."""
 
+from pathlib import Path
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QInputDialog, QLineEdit, QMessageBox, QVBoxLayout, QWidget
 
 from atrialviewer.model import editing, navigation
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import Annotation
 from atrialviewer.views.plain_text import label, message_box
@@ -27,6 +30,11 @@ def choose(parent: QWidget, title: str, text: str, accept: str, other: str = "",
     return next((name for name, button in buttons.items() if button is box.clickedButton()), cancel)
 
 
+def may_write(parent: QWidget, path: Path) -> bool:
+    """For a name that the file dialog has not seen, and so has not asked about."""
+    return not path.exists() or choose(parent, "Replace?", f"{path.name} already exists.", "Replace") == "Replace"
+
+
 def ask_note(workspace: Workspace, note: Annotation, parent: QWidget) -> None:
     prompt = f"Note at {navigation.moment_text(workspace, note.time_s, 1)}:"
     text, accepted = QInputDialog.getText(parent, "Note", prompt, text=note.text)
@@ -42,6 +50,7 @@ def ok_and_cancel(dialog: QDialog) -> QDialogButtonBox:
     return buttons
 
 
+@guarded
 class GoToDialog(QDialog):
     def __init__(self, workspace: Workspace, parent: QWidget) -> None:
         super().__init__(parent)

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QFrame, QWidget
 
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.paper import Paper
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.questions import ok_and_cancel
@@ -11,6 +12,7 @@ from atrialviewer.views.plain_text import label
 BAR_MM = 100
 
 
+@guarded
 class ScreenScaleDialog(QDialog):
     def __init__(self, paper: Paper, parent: QWidget) -> None:
         super().__init__(parent)

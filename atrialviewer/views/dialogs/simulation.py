@@ -3,10 +3,12 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.library import SIMULATIONS, Request
 from atrialviewer.views.dialogs.questions import ok_and_cancel
 
 
+@guarded
 class SimulationDialog(QDialog):
     chosen = Signal(object)  # a Request
 

@@ -1,5 +1,6 @@
 """Cancellation made visible: templates, RR intervals, the matrix S, and two methods' residuals."""
 
+import weakref
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis
 from atrialviewer.views.items import MOST_DOTS, Line, padded, paint_dots
 from atrialviewer.views.panels.grid import PlotGrid
-from atrialviewer.views.panels.templates import NO_BEATS, TemplateList, class_colour
+from atrialviewer.views.panels.templates import NO_BEATS, TemplateList
 from atrialviewer.views.plotting import DOTTED, Key
 from atrialviewer.views.time_plot import TimePlot
 
@@ -31,14 +32,14 @@ class BeatPlot(TimePlot):
     def __init__(self, workspace: Workspace, title: str, y_axis: Axis) -> None:
         super().__init__(workspace, title, y_axis)
         self.veil = 0
-        self._pages: tuple[object, Span] | None = None
+        self._pages: tuple[weakref.ref[Array], Span] | None = None
 
     def pages(self, analysis: "Analysis") -> Span:
         """The span to compute: the last one, for as long as it holds the view."""
         basis, (start_s, end_s) = self._pages or (None, (0, 0))
-        if basis is not analysis.atrial_mv or not start_s <= self.x_range[0] <= self.x_range[1] <= end_s:
+        if not basis or basis() is not analysis.atrial_mv or not start_s <= self.x_range[0] <= self.x_range[1] <= end_s:
             start_s, end_s = visible.pages(analysis, self.x_range)
-            self._pages = analysis.atrial_mv, (start_s, end_s)
+            self._pages = weakref.ref(analysis.atrial_mv), (start_s, end_s)
         return start_s, end_s
 
     def usable_analysis(self, longest_s: int = visible.LONGEST_SPAN_S) -> "Analysis | None":
@@ -78,13 +79,14 @@ class IntervalPlot(BeatPlot):
             self.ghost.set_key_points(*ghost, Key("pinned", colours.ghost), 4)
             low, high = padded(rr_ms, ghost[1], least=300, margin=0.15)
             self.set_range(y=(max(low, 0), high))
-            self.set_message("" if len(rr_ms) else "No RR interval ends in this span.")
+            self.set_message("" if np.isfinite(rr_ms).any() else "No RR interval ends in this span.")
 
     def paint_over(self, painter: QPainter) -> None:
         super().paint_over(painter)
         time_s, rr_ms, classes = self._beats
         for index in np.unique(classes):
-            paint_dots(self, painter, time_s[classes == index], rr_ms[classes == index], class_colour(index))
+            members = classes == index
+            paint_dots(self, painter, time_s[members], rr_ms[members], theme.current().of_class(index))
 
 
 class AlignmentPlot(BeatPlot):

@@ -32,7 +32,7 @@ class DistributionPlot(TimePlot):
     def __init__(self, workspace: Workspace, kind: str, comparison: Comparison) -> None:
         super().__init__(workspace, DISTRIBUTIONS[kind], FREQUENCY)
         self.kind, self._comparison = kind, comparison
-        self.grid, self.veil = False, 0.6
+        self.grid, self.veil, self.selection_tint = False, 0.6, 0
         self.setToolTip(
             "Δf is the frequency resolution in valid time: the band about the ridge that holds half the power.\n"
             "For a simulation, the error is the ridge's RMS distance from the true frequency."
@@ -132,7 +132,7 @@ class CursorSpectra(Plot):
         for index, key in enumerate(self._keys):
             self.paint_key(painter, key, QPointF(left, self.area.top() + 2 + index * self.line_px))
         bar = QRectF(self.area.right() + 9, self.area.top(), 8, self.area.height())
-        ticks = linear_ticks(-RANGE_DB, 0, bar.height() / (2 * self.line_px))
+        ticks = linear_ticks(-RANGE_DB, 0, min(bar.height() / (2 * self.line_px), 8))
         shares = [(1 + decibels / RANGE_DB, text) for decibels, text in ticks]
         for sign, strip, scale, labels in (
             ("−", bar, colours.negative_heat, []), ("+", bar.translated(8, 0), colours.heat, shares),

@@ -6,11 +6,14 @@ from PySide6.QtCore import QSize
 from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
+from atrialviewer.model.faults import guarded
+
 Cell = tuple[int, int, int, int]  # row, column, and how many of each it takes
 
 TIME_AXIS_PX = 16  # what the last row needs more than the others
 
 
+@guarded
 class PlotGrid(QWidget):
     """It has no layout, whose least size would depend on the arrangement and hold the window open."""
 

@@ -3,14 +3,17 @@
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QKeyEvent, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.lead_table import LeadTable
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
+from atrialviewer.views.plain_text import paint_absence
 
 
+@guarded
 class LeadsPanel(QTableView):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(showGrid=False)
@@ -75,8 +78,4 @@ class LeadsPanel(QTableView):
         self.table.ask_for_features()
         super().paintEvent(event)
         if self._analyser.analysis is None:
-            with QPainter(self.viewport()) as painter:
-                painter.setFont(theme.small_font())
-                painter.setPen(QColor(theme.current().muted))
-                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(self.viewport().rect(), flags, self._analyser.absence)
+            paint_absence(self.viewport(), self._analyser.absence)

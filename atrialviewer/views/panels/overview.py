@@ -1,11 +1,12 @@
 """The whole recording in a strip: episodes, frequency, validity, and the visible span."""
 
+import weakref
+
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPixmap, QWheelEvent
 
-from atrialviewer.analysis.tables import Reason
 from atrialviewer.model import trends
-from atrialviewer.model.stretches import Stretches, episode_stretches
+from atrialviewer.model.stretches import Stretches, episode_stretches, reason_text
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis
@@ -41,7 +42,7 @@ class OverviewPanel(TimePlot):
 
     def follow_analysis(self) -> None:
         analysis = self.analyser.analysis
-        if analysis is None or (analysis.trend, analysis.episodes) != self._shown:
+        if analysis is None or (weakref.ref(analysis.trend), analysis.episodes) != self._shown:
             self.invalidate()
 
     def follow_span(self) -> None:
@@ -53,7 +54,7 @@ class OverviewPanel(TimePlot):
         analysis, colours = self.analyser.analysis, theme.current()
         self._clock, self._backdrop = self.clock_start(), None
         self.set_message("" if self.document.recording else self.analyser.absence)
-        self._shown = analysis and (analysis.trend, analysis.episodes)
+        self._shown = analysis and (weakref.ref(analysis.trend), analysis.episodes)
         self.episodes = episode_stretches(analysis.episodes) if analysis else {}
         self.line.set_points(*self._line.points(analysis, self.x_range, self.area.width()), colours.atrial, 1.5)
         ghost = self._ghost.points(self.analyser.pinned, self.x_range, self.area.width())
@@ -91,8 +92,7 @@ class OverviewPanel(TimePlot):
 
     def _paint_places(self, painter: QPainter) -> None:
         colours = theme.current()
-        if self.timeline.selection_s:
-            painter.fillRect(self.band(*self.timeline.selection_s), theme.translucent(colours.accent, 0.14))
+        self.paint_selection(painter)
         painter.setPen(pen(colours.text, 2))
         for note in self.document.notes:
             x = round(self.x_px(note.time_s))
@@ -117,7 +117,7 @@ class OverviewPanel(TimePlot):
         pixel_s = self.x_at(1) - self.x_at(0)
         rhythms = [name for name, each in self.episodes.items() if len(each.within(time_s - pixel_s, time_s + pixel_s))]
         trend = analysis.trend
-        state = f"{trend.frequency_hz[row]:.1f} Hz" if trend.valid[row] else Reason(trend.reason[row]).text
+        state = f"{trend.frequency_hz[row]:.1f} Hz" if trend.valid[row] else reason_text(trend.reason[row])
         return f"{' and '.join(rhythms).capitalize() or 'No episode'}: {state}"
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

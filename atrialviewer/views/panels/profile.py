@@ -7,6 +7,7 @@ from PySide6.QtGui import QPainter
 from atrialviewer.analysis.tables import Profile, Reason, Spectrum
 from atrialviewer.model import trends
 from atrialviewer.model.derived import Derived
+from atrialviewer.model.stretches import reason_text
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, log_ticks
@@ -58,7 +59,7 @@ class ProfilePanel(Plot):
             decay = f"γ {profile.decay:.2f}   " if np.isfinite(profile.decay) else ""
             self.legend = [Key(f"{decay}SNR {profile.snr:.1f}")]
         else:
-            self.legend = [Key(Reason(analysis.trend.reason[row]).text)]
+            self.legend = [Key(reason_text(analysis.trend.reason[row]))]
 
         welch = self._welch.get(analysis, None, lambda _: analysis.welch)
         self._show(self.welch, welch, Key("Welch", colours.muted), 1)

@@ -24,7 +24,7 @@ LIFT = 0.75  # colour follows this power of the magnitude, so that harmonics sho
 class SpectrogramPanel(SlidingPlot):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Spectrogram", Axis("Frequency", "Hz", log_ticks))
-        self.grid, self.veil = False, 0.7
+        self.grid, self.veil, self.selection_tint = False, 0.7, 0
         self.right_px = round(self.metrics.horizontalAdvance("000") + 24)
         self.heat: Heat | None = None
         self.ghost, self.truth, self.adaptive, self.track = (self.add(Line()) for _ in range(4))
@@ -87,7 +87,7 @@ class SpectrogramPanel(SlidingPlot):
     def paint_over(self, painter: QPainter) -> None:
         super().paint_over(painter)
         bar = QRectF(self.area.right() + 7, self.area.top(), 7, self.area.height())
-        ticks = linear_ticks(0, self._full_scale_uv, bar.height() / (2.5 * self.line_px))
+        ticks = linear_ticks(0, self._full_scale_uv, min(bar.height() / (2.5 * self.line_px), 8))
         shares = [((value / self._full_scale_uv) ** LIFT, text) for value, text in ticks]
         paint_colour_bar(self, painter, bar, theme.current().heat, shares)
         below = QRectF(bar.left() + 3, bar.bottom() + 4, self.right_px, self.line_px)

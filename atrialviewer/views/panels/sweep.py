@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPalette
+from PySide6.QtGui import QGuiApplication, QMouseEvent, QPainter, QPalette
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
@@ -19,14 +19,13 @@ from PySide6.QtWidgets import (
 from atrialviewer.analysis.parameters import DECLARATIONS, GROUP_TITLES
 from atrialviewer.analysis.parameters.declaration import Value
 from atrialviewer.export.findings import duration_text
-from atrialviewer.model.sweep import Sweep, sweepable, values_for
+from atrialviewer.model.sweep import FIGURES, Sweep, sweepable, values_for
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, linear_ticks, log_ticks, no_ticks
 from atrialviewer.views.items import Line, padded, paint_dots
+from atrialviewer.views.plain_text import label
 from atrialviewer.views.plotting import DASHED, Align, Key, Plot, pen
-
-FIGURES = (("frequency_hz", "Frequency", "Hz", 1.0), ("decay", "Harmonic decay", "γ", 0.5), ("snr", "SNR", "κ", 2.0))
 
 
 class SweepPlot(Plot):
@@ -102,26 +101,27 @@ class SweepPanel(QWidget):
         super().__init__(autoFillBackground=True)
         self.setBackgroundRole(QPalette.ColorRole.Base)
         self._document, self._analyser = workspace.document, workspace.analyser
-        self.sweep = Sweep(workspace, self)
+        self._workspace, self.sweep = workspace, Sweep(workspace, self)
         self.keys = QComboBox(minimumContentsLength=12, maxVisibleItems=25)
         self.keys.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.low, self.high = QDoubleSpinBox(), QDoubleSpinBox()
         self.count = QSpinBox(minimum=2, maximum=50, value=9, suffix=" steps")
         self.run = QPushButton(theme.icon("sweep"), "Run")
+        self.copy = QPushButton(theme.icon("copy"), "Copy")
+        self.copy.setToolTip("Copy the values as a table, for a spreadsheet")
         for control, name in (self.keys, "Parameter"), (self.low, "From"), (self.high, "To"), (self.count, "Steps"):
             control.setAccessibleName(name)
-        self.status = QLabel()
+        self.status = label()
         self.status.setMinimumWidth(1)  # its text must not hold the window open
-        self.status.setTextFormat(Qt.TextFormat.PlainText)
         self.status.setFont(theme.small_font())
         self.status.setForegroundRole(QPalette.ColorRole.PlaceholderText)
-        self.plots = [SweepPlot(workspace, self.sweep, *figure) for figure in FIGURES]
+        self.plots = [SweepPlot(workspace, self.sweep, field, *look) for field, look in FIGURES.items()]
 
         controls, plots, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         controls.setSpacing(6)
         controls.addWidget(self.keys, 1)
         self._range_widgets = QLabel("from"), self.low, QLabel("to"), self.high, self.count
-        for widget in (*self._range_widgets, self.run):
+        for widget in (*self._range_widgets, self.run, self.copy):
             controls.addWidget(widget)
         for plot in self.plots:
             plots.addWidget(plot, 1)
@@ -133,6 +133,7 @@ class SweepPanel(QWidget):
 
         self.keys.currentIndexChanged.connect(self._offer_range)
         self.run.clicked.connect(self._run_or_stop)
+        self.copy.clicked.connect(self._copy)
         self._document.parameters_changed.connect(self._offer_keys)
         self.sweep.changed.connect(self._show_status)
         self._analyser.analysis_changed.connect(self._show_status)
@@ -171,10 +172,15 @@ class SweepPanel(QWidget):
             key = self.keys.currentData()
             self.sweep.start(key, values_for(key, self.low.value(), self.high.value(), self.count.value()))
 
+    def _copy(self) -> None:
+        QGuiApplication.clipboard().setText(self.sweep.table_text())
+        self._workspace.said.emit("Copied to the clipboard.")
+
     def _show_status(self) -> None:
         sweep = self.sweep
         self.run.setText("Stop" if sweep.busy else "Run")
         self.run.setEnabled(sweep.busy or self._analyser.analysis is not None)
+        self.copy.setEnabled(bool(sweep.steps) and not sweep.busy and not sweep.stale)
         start_s, end_s = sweep.span_s
         scope = f"Lead {sweep.lead}, {duration_text(end_s - start_s)} from {duration_text(start_s)}"
         if sweep.stale:

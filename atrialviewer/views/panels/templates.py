@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from atrialviewer.model import trends, visible
 from atrialviewer.model.derived import Derived
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis
@@ -13,11 +14,6 @@ from atrialviewer.views.items import Line, padded
 from atrialviewer.views.plotting import Key, Plot
 
 NO_BEATS = "There are no beats: none was found, or cancellation is off."
-
-
-def class_colour(index: int) -> str:
-    series = theme.current().series
-    return series[min(index, len(series) - 1)]
 
 
 class TemplatePlot(Plot):
@@ -61,7 +57,7 @@ class TemplatePlot(Plot):
         self.beats.set_points(*beats, theme.translucent(colours.ghost, 0.45))
         time_ms, template_mv = 1000 * shape.time_s, shape.template_mv[:, analysis.recording.leads.index(analysis.lead)]
         template = trends.NO_POINTS if shape.mixed else (time_ms, template_mv)
-        self.template.set_points(*template, class_colour(index), 2)
+        self.template.set_points(*template, colours.of_class(index), 2)
         self._spans_ms = [(1000 * shape.qrs_onset_s, 1000 * end_s) for end_s in (shape.qrs_end_s, shape.t_end_s)]
         self.set_range(x=(time_ms[0], time_ms[-1]), y=padded(template[1], beats[1], least=0.2, margin=0.05))
 
@@ -71,6 +67,7 @@ class TemplatePlot(Plot):
             painter.fillRect(band.intersected(self.area), theme.translucent(theme.current().rule, 0.3))
 
 
+@guarded
 class TemplateList(QScrollArea):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(widgetResizable=True)

@@ -9,6 +9,8 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPolygonF
 
 from atrialviewer.analysis.edits import SAME_BEAT_S
+from atrialviewer.model.paper import WAVE_BOUNDS, WAVE_MARKS
+from atrialviewer.model.visible import intervals_s
 from atrialviewer.views import theme
 from atrialviewer.views.paper.sheet import Sheet
 from atrialviewer.views.plotting import DASHED, pen
@@ -23,13 +25,13 @@ def paint_beats(sheet: Sheet, painter: QPainter) -> None:
         return
     first, last = np.searchsorted(analysis.beats.time_s, sheet.x_range)
     times_s = analysis.beats.time_s[first : last + 1]  # one more, for the last interval
-    rr_s = np.diff(times_s, append=np.nan)
+    rr_s = np.append(intervals_s(analysis, times_s), np.nan)
     added = (abs(times_s[:, None] - np.array(analysis.edits.added_s)) <= SAME_BEAT_S).any(axis=1)
     columns = sheet.x_px(times_s), rr_s, added, analysis.beats.class_index[first:last], analysis.beats.rare[first:last]
     px_per_s, baseline = sheet.x_px(1.0) - sheet.x_px(0.0), top + 1 + sheet.metrics.ascent()
     muted, ratio = pen(colours.muted), sheet.devicePixelRatioF()
     for x, interval_s, is_added, kind, rare in zip(*(column.tolist() for column in columns), strict=False):
-        colour, room_px = colours.series[min(kind, len(colours.series) - 1)], interval_s * px_per_s
+        colour, room_px = colours.of_class(kind), interval_s * px_per_s
         painter.drawImage(QPointF(x - 5, top + 3), _wedge(colour, colours.background if rare else colour, ratio))
         label = str(kind + 1) * (kind > 0) + "+" * is_added
         if label and not room_px < 20:
@@ -76,9 +78,14 @@ def paint_annotations(sheet: Sheet, painter: QPainter) -> None:
     if recording and sheet.paper.style.annotations:
         first, last = (bisect_left(recording.annotations, t, key=attrgetter("time_s")) for t in sheet.x_range)
         in_view = sorted(recording.annotations[first:last], key=attrgetter("is_beat"))
-        tags += [
-            (mark.time_s, mark.text, colours.muted, 0 if mark.is_beat else 1.5 * sheet.line_px) for mark in in_view
-        ]
+        painter.setPen(pen(colours.muted))
+        for mark in in_view:
+            if mark.text in WAVE_BOUNDS:
+                x, foot = round(sheet.x_px(mark.time_s)), area.bottom() - sheet.line_px
+                painter.drawLine(QLineF(x, foot - 4, x, foot))
+            else:
+                on_pole = not (mark.is_beat or mark.text in WAVE_MARKS)
+                tags.append((mark.time_s, mark.text, colours.muted, 1.5 * sheet.line_px * on_pole))
     taken = np.zeros(sheet.width() + LONGEST_TAG_PX, bool)
     for time_s, text, colour, pole_px in tags:
         if not sheet.x_range[0] <= time_s <= sheet.x_range[1]:

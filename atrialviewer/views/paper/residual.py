@@ -55,6 +55,8 @@ class ResidualPanel(Sheet):
                 Key("pinned" if pinned.lead == analysis.lead else f"pinned, {pinned.lead}", colours.ghost)
             )
         self._draw(analysis, self._present, colours.atrial)
+        if self._present.excerpt is None:
+            self.legend.append(Key("Computing…"))
         if analysis.parameters.tracking.method == "adaptive":
             self._draw_component(analysis)
         if self._present.error:

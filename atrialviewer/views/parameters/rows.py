@@ -5,24 +5,29 @@ from bisect import bisect_left
 
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QDoubleSpinBox,
     QGridLayout,
     QSlider,
+    QStyle,
+    QStyleOptionSlider,
     QToolButton,
     QWidget,
 )
 
 from atrialviewer.analysis.parameters import DECLARATIONS
 from atrialviewer.analysis.parameters.declaration import Declaration, Value
+from atrialviewer.model.faults import guarded
 from atrialviewer.views import theme
 from atrialviewer.views.plain_text import label, tooltip
 
 SLIDER_STEPS = 150
 
 
+@guarded
 class Row(QWidget):
     """A name, a control and a reset button, which appears when the value is not the preset's."""
 
@@ -128,7 +133,7 @@ class NumberRow(Row):
         box.setSuffix(f" {declared.unit}" if declared.unit else "")
         box.setFixedWidth(box.fontMetrics().horizontalAdvance("000 samples") + 26)
         box.valueChanged.connect(self._type)
-        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider = _Slider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, len(self._stops) - 1)
         self.slider.setPageStep(1 + len(self._stops) // 10)
         self.slider.valueChanged.connect(self._slide)
@@ -169,6 +174,24 @@ def _round_step(declared: Declaration, near: float) -> float:
     assert declared.limits is not None
     extent = near / 10 if declared.logarithmic else (declared.limits[1] - declared.limits[0]) / 40
     return 1 if isinstance(declared.default, int) else 10.0 ** math.floor(math.log10(extent))
+
+
+@guarded
+class _Slider(QSlider):
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """A press on the groove brings the handle there and takes hold of it, as Fusion's middle button does."""
+        option = QStyleOptionSlider()
+        self.initStyleOption(option)
+        part = self.style().hitTestComplexControl(
+            QStyle.ComplexControl.CC_Slider, option, event.position().toPoint(), self
+        )
+        if event.button() == Qt.MouseButton.LeftButton and part != QStyle.SubControl.SC_SliderHandle:
+            self.setSliderDown(True)  # so that the jump and the drag are one step of undo
+            middle = Qt.MouseButton.MiddleButton
+            event = QMouseEvent(
+                event.type(), event.position(), event.globalPosition(), middle, middle, event.modifiers()
+            )
+        super().mousePressEvent(event)
 
 
 class _NumberBox(QDoubleSpinBox):

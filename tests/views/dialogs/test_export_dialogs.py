@@ -57,7 +57,7 @@ def test_the_residual_and_the_results_open_again(analysis, save, tmp_path):
 
 def test_a_file_that_the_user_did_not_name_is_not_replaced_unasked(analysis, save, tmp_path, monkeypatch):
     (tmp_path / "a.csv").write_text("old")
-    monkeypatch.setattr(QMessageBox, "exec", lambda _: QMessageBox.StandardButton.No)
+    monkeypatch.setattr(QMessageBox, "exec", lambda box: box.escapeButton().click())
     dialog = DataDialog(analysis, "beats")
     assert save(dialog, tmp_path / "a") == []
     assert (tmp_path / "a.csv").read_text() == "old"
@@ -123,3 +123,15 @@ def test_a_preview_that_cannot_be_drawn_says_why(qtbot, analysis):
     qtbot.waitUntil(lambda: "too small" in dialog.preview.text, timeout=PATIENCE_MS)
     assert not dialog.grab().isNull()
     dialog.reject()
+
+
+def test_a_figure_is_of_the_selection_and_its_preview_has_no_more_pixels_than_are_shown(
+    qtbot, analysis, save, tmp_path
+):
+    dialog = FigureDialog(analysis, "spectrogram", (0, 10), 5, selection_s=(3, 8))
+    dialog.open()
+    qtbot.waitUntil(lambda: not dialog.preview.image.isNull(), timeout=PATIENCE_MS)
+    assert dialog.preview.image.width() == pytest.approx(dialog.preview.room.width(), abs=2)
+    dialog.dpi.setValue(50)
+    av.figure(analysis, "spectrogram", 3, 8).savefig(tmp_path / "python.png", dpi=50)
+    assert QImage(*save(dialog, tmp_path / "a.png")) == QImage(str(tmp_path / "python.png"))

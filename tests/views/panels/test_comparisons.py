@@ -5,6 +5,7 @@ import threading
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QGuiApplication
 
 import atrialviewer as av
 from atrialviewer.analysis.parameters import DECLARATIONS
@@ -109,11 +110,15 @@ def test_a_sweep_equals_separate_analyses_and_a_click_takes_a_value(workspace, q
     snr = draw(panel).plots[-1]
     parameters = [workspace.document.parameters.with_values({"profile.beta": beta}) for beta in (0.005, 0.05, 0.5)]
     np.testing.assert_allclose(snr.line.y, [av.analyze(fibrillation, each).summary.snr for each in parameters])
+    qtbot.mouseClick(panel.copy, LEFT)
+    copied = np.genfromtxt(QGuiApplication.clipboard().text().splitlines(), delimiter="\t", names=True, deletechars="")
+    QGuiApplication.clipboard().clear()
+    np.testing.assert_allclose([copied["profile.beta"], copied["snr"]], [(0.005, 0.05, 0.5), snr.line.y], rtol=1e-4)
     qtbot.mouseClick(snr.viewport(), LEFT, pos=QPoint(round(snr.x_px(snr.place_of(0.5))), round(snr.area.center().y())))
     assert workspace.document.parameters.profile.beta == 0.5
     assert not draw(panel).plots[-1].stale
     workspace.document.set_values({"tracking.drift_hz": 1})
-    assert draw(panel).plots[-1].stale
+    assert draw(panel).plots[-1].stale and not panel.copy.isEnabled()
     assert "Run it again" in panel.status.text()
 
 

@@ -1,10 +1,14 @@
 """What holds for all panels, on good and on bad recordings."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 
 import atrialviewer as av
-from atrialviewer.model import jobs
+from atrialviewer.model import jobs, visible
+from atrialviewer.model.derived import Derived
 from atrialviewer.views.panels import PANELS
 from atrialviewer.views.plotting import Plot
 
@@ -67,3 +71,31 @@ def test_real_fibrillation_fills_every_plot(workspace, show, data, name):
     workspace.document.open(av.read(data / f"{name}.hea"))
     plots = plots_of(show(entry.build) for entry in PANELS if entry.name != "sweep")
     assert [plot.title for plot in plots if plot.message] == []
+
+
+def test_hidden_panels_let_go_of_an_analysis_that_was_replaced(workspace, qtbot, show, draw, settle, fibrillation):
+    workspace.document.open(fibrillation)
+    panels = [show(entry.build) for entry in PANELS]
+    old = workspace.analyser.analysis
+    parts = [weakref.ref(part) for part in (old, old.atrial_mv, old.trend, old.spectrogram)]
+    del old
+    for panel in panels:
+        panel.hide()
+    workspace.document.set_values({"filter.highpass_hz": 1})
+    settle(workspace)
+    qtbot.waitUntil(
+        lambda: not any(source.value for each in panels for source in each.findChildren(Derived)), timeout=60_000
+    )
+    gc.collect()
+    assert [part() is None for part in parts] == [True] * 4
+    for panel in panels:
+        panel.show()
+    assert [plot.title for plot in plots_of(map(draw, panels)) if "Computing" in plot.message] == []
+
+
+def test_the_time_across_missing_samples_is_no_rr_interval_but_a_pause_is():
+    analysis = av.analyze(with_gap(), edits=av.Edits().remove_beat(beat_s := av.analyze(with_gap()).beats.time_s[-5]))
+    time_s, rr_ms, _ = visible.rr_intervals_ms(analysis, (0, 20))
+    assert list(time_s[np.isnan(rr_ms)]) == [time_s[time_s > 8][0]]
+    after = time_s.searchsorted(beat_s)
+    assert rr_ms[after] == pytest.approx(1000 * (time_s[after] - time_s[after - 1])) and rr_ms[after] > 1200

@@ -53,7 +53,7 @@ def test_sinus_rhythm_shows_no_finding(show):
     trends = show(TrendsPanel, av.simulate("sinus", duration_s=10, fs=250))
     assert not any(len(plot.line.values()) or plot.legend[0].text for plot in trends.plots)
     assert not len(show(SpectrogramPanel).track.values())
-    assert [key.text for key in show(ProfilePanel).legend] == ["no atrial signal"]
+    assert [key.text for key in show(ProfilePanel).legend] == ["no f-waves"]
 
 
 def test_profile_and_readouts_follow_the_cursor(workspace, qtbot, show, draw, fibrillation):
