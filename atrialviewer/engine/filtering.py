@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import ndimage, signal
 
+from atrialviewer.engine.compiled import compiled
 from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
 
@@ -67,8 +68,29 @@ def stuck(x: Array, fs: float) -> Array:
 
 
 def _zero_phase(sections: Array, x: Array, padding: int) -> Array:
-    # Mirroring keeps the level when the signal ends on a QRS complex; the default point reflection doubles it.
-    return signal.sosfiltfilt(sections, x, axis=0, padtype="even", padlen=min(padding, len(x) - 1)).astype(x.dtype)
+    # Mirroring keeps the level when the signal ends on a QRS complex; SciPy's point reflection doubles it.
+    padding = min(padding, len(x) - 1)
+    mirrored = np.concatenate([x[padding:0:-1], x, x[-2 : -padding - 2 : -1]], dtype=float)
+    mirrored = np.ascontiguousarray(mirrored)
+    _forward_and_backward(sections, mirrored.reshape(len(mirrored), -1))
+    return mirrored[padding : padding + len(x)].astype(x.dtype)
+
+
+@compiled
+def _forward_and_backward(sections: Array, x: Array) -> None:
+    """`scipy.signal.sosfiltfilt` in place. Templates are filtered many times a block, and this is far quicker."""
+    for backward in (False, True):
+        for b0, b1, b2, _, a1, a2 in sections:
+            level = x[-1 if backward else 0]
+            gain = (b0 + b1 + b2) / (1 + a1 + a2)  # the filter starts as if that level had always been there
+            near, far = (gain - b0) * level, (b2 - a2 * gain) * level
+            for step in range(len(x)):
+                row = len(x) - 1 - step if backward else step
+                for lead in range(x.shape[1]):
+                    given = x[row, lead]
+                    x[row, lead] = out = b0 * given + near[lead]
+                    near[lead] = b1 * given - a1 * out + far[lead]
+                    far[lead] = b2 * given - a2 * out
 
 
 def _ratio(exact: float) -> Fraction:

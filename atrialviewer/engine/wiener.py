@@ -92,6 +92,8 @@ def _conditional(covariance: Array, inside: Array) -> tuple[Array, Array, Array]
 def _ventricular_part(surprise: Array, excess: float) -> Array:
     """Of each pattern with w times the variance that chance gives, the share 1 - 1/w, if w is over `excess`."""
     count, dimensions = surprise.shape
-    variance, patterns = np.linalg.eigh(surprise.T @ surprise / count)
-    w = variance / (1 + dimensions / count)  # few beats make chance patterns look strong
-    return (surprise @ patterns * np.where(w > excess, 1 - 1 / np.maximum(w, 1), 0)) @ patterns.T
+    tall = surprise if count >= dimensions else surprise.T  # either side gives the same; the smaller is quicker
+    energy, patterns = np.linalg.eigh(tall.T @ tall)
+    w = energy / (count + dimensions)  # few beats make chance patterns look strong
+    part = (tall @ patterns * np.where(w > excess, 1 - 1 / np.maximum(w, 1), 0)) @ patterns.T
+    return part if count >= dimensions else part.T

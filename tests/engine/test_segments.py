@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import signal
 
 from atrialviewer.engine import beat_classes
-from atrialviewer.engine.filtering import remove_baseline, resample
+from atrialviewer.engine.filtering import bandpass, remove_baseline, resample
 from atrialviewer.engine.rhythm import irregularity, likeliest_states
 from atrialviewer.engine.segments import Segments
 
@@ -52,3 +53,11 @@ def test_the_likeliest_states_are_the_best_of_all(evidence):
 
     every = (np.arange(2 ** len(evidence))[:, None] >> np.arange(len(evidence))) & 1
     assert score(likeliest_states(np.array(evidence), 2.0).astype(int)) == pytest.approx(score(every).max())
+
+
+@given(st.integers(2, 400), st.integers(1, 4), st.sampled_from("CF"))
+def test_the_compiled_filter_is_scipys(length, leads, order):
+    x = np.asarray(np.random.default_rng(length).normal(3, 1, (length, leads)), order=order)
+    sections = signal.butter(3, (3, 12), "bandpass", fs=100, output="sos")
+    expected = signal.sosfiltfilt(sections, x, axis=0, padtype="even", padlen=min(33, length - 1))
+    assert bandpass(x, 100, 3, 12, order=3) == pytest.approx(expected, abs=1e-9)
