@@ -134,6 +134,12 @@ def row_at(analysis: "Analysis", time_s: float) -> int | None:
     return int(np.searchsorted(analysis.frame_edges_s[1:-1], time_s))
 
 
+def misses_valid_time(analysis: "Analysis", span_s: Span) -> bool:
+    """Whether the analysis has valid time, but none of it in this span."""
+    first, last = np.searchsorted(analysis.frame_edges_s[1:-1], span_s)
+    return bool(analysis.trend.valid.any() and not analysis.trend.valid[first : last + 1].any())
+
+
 def where_valid(analysis: "Analysis", time_s: Array, values: Array) -> Points:
     rows = np.searchsorted(analysis.frame_edges_s[1:-1], time_s)
     return time_s, np.where(analysis.trend.valid[rows], values, np.nan)

@@ -100,10 +100,11 @@ class MainWindow(QMainWindow):
         if self.cohort is None:
             from atrialviewer.views.cohort.window import CohortWindow  # not at start-up
 
-            self.cohort = CohortWindow(lambda: self.document.parameters, self)
-            self.cohort.open_requested.connect(self.files.open_path)
-        self.cohort.show()
-        self.cohort.raise_()
+            # With a parent it would always lie on top, and hide the recordings that it opens.
+            self.cohort = CohortWindow(lambda: self.document.parameters)
+            self.cohort.open_requested.connect(self._open_from_cohort)
+            self.destroyed.connect(self.cohort.deleteLater)
+        _bring_forward(self.cohort)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_path(event.mimeData()):
@@ -188,6 +189,10 @@ class MainWindow(QMainWindow):
         if self.focusWidget() is not self.recordings:
             self.centre.ecg.setFocus()
 
+    def _open_from_cohort(self, path: Path) -> None:
+        _bring_forward(self)
+        self.files.open_path(path)
+
     def _open_chosen(self, path: Path) -> None:
         if self.document.recording is None or path != self.document.recording.path or self.workspace.library.busy:
             self.files.open_path(path)
@@ -196,6 +201,13 @@ class MainWindow(QMainWindow):
 
     def _follow_system_theme(self) -> None:
         self.set_theme(self.theme_name)
+
+
+def _bring_forward(window: QWidget) -> None:
+    window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)
+    window.show()
+    window.raise_()
+    window.activateWindow()
 
 
 def _dropped_path(data: QMimeData) -> Path | None:

@@ -65,6 +65,7 @@ def test_a_row_of_the_cohort_opens_in_the_window_and_both_close_together(user, w
     window.cohort.open_requested.emit(folder / "2-sinus.hea")
     user.wait()
     assert window.cohort.isVisible() and window.document.recording.name == "2-sinus"
+    assert window.cohort.windowHandle().transientParent() is None  # or it would stay on top of the recording
     assert window.close() and not window.cohort.isVisible()
 
 

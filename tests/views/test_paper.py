@@ -7,7 +7,9 @@ from PySide6.QtTest import QTest
 
 import atrialviewer as av
 from atrialviewer.analysis.tables import Reason
+from atrialviewer.recording import Annotation
 from atrialviewer.views import theme
+from atrialviewer.views.lists import NoteList
 from tests.views.user import LEFT
 
 
@@ -134,3 +136,11 @@ def test_episodes_are_reached_by_list_and_key_and_times_by_typing(user, window):
     user.qtbot.waitUntil(lambda: window.timeline.cursor_s > start_s)
     user.press("Space")
     assert not window.timeline.playing
+
+
+def test_the_marks_of_wave_boundaries_do_not_bury_the_remarks_in_the_notes(user, window):
+    marks = tuple(Annotation(1 + index / 10, text) for index, text in enumerate(["(", "p", ")", "(AFIB", "t"]))
+    show_unanalysed(user, replace(square_wave(4), annotations=marks))
+    window.docks["Notes"].raise_()
+    notes = window.findChild(NoteList)
+    assert [mark.text for mark, _ in notes.table.entries] == ["(AFIB"]

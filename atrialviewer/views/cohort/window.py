@@ -35,8 +35,8 @@ _FIGURES = {"PDF (*.pdf)": ".pdf", "SVG (*.svg)": ".svg", "PNG (*.png)": ".png"}
 class CohortWindow(QMainWindow):
     open_requested = Signal(object)  # the Path of a stored analysis, or of a recording
 
-    def __init__(self, current_parameters: Callable[[], Parameters], parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, current_parameters: Callable[[], Parameters]) -> None:
+        super().__init__()
         self.setWindowTitle("Cohort")
         self._current_parameters = current_parameters
         self.model = model = CohortModel(self)

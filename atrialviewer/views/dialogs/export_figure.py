@@ -13,6 +13,7 @@ from atrialviewer.export import figures
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.jobs import Job
 from atrialviewer.model.timeline import Span
+from atrialviewer.model.trends import misses_valid_time
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.export_base import ExportDialog
 
@@ -38,14 +39,22 @@ class FigureDialog(ExportDialog):
     ) -> None:
         super().__init__("Export figure", analysis.recording, parent)
         self._analysis = analysis
-        self._spans_s = {"visible": span_s, "all": (analysis.start_s, analysis.end_s)}
+        self._spans_s: dict[str, tuple[float | None, float | None]] = {
+            "visible": span_s,
+            "all": (analysis.start_s, analysis.end_s),
+            "auto": (None, None),
+        }
+        self._page_misses_waves = misses_valid_time(analysis, span_s)
         self._time_s = min(max(time_s, analysis.start_s), analysis.end_s)
         self.view = _choice({name: entry.title for name, entry in figures.VIEWS.items()}, view)
-        self.span = _choice({"visible": f"Visible, {span_s[0]:.1f} to {span_s[1]:.1f} s", "all": "Whole analysis"}, "")
+        visible = f"Visible, {span_s[0]:.1f} to {span_s[1]:.1f} s"
+        self.span = _choice({"visible": visible, "all": "Whole analysis", "auto": "Automatic"}, "")
+        self.span.setToolTip("Automatic takes the stretch with the most valid time. A report has room for 10 s of ECG.")
         if selection_s:
             self._spans_s["selection"] = selection_s
             self.span.addItem(f"Selection, {selection_s[0]:.1f} to {selection_s[1]:.1f} s", "selection")
-        self.moment = _choice({"cursor": f"Cursor, {self._time_s:.1f} s", "auto": "Automatic"}, "")
+        moment = "auto" if misses_valid_time(analysis, (self._time_s, self._time_s)) else "cursor"
+        self.moment = _choice({"cursor": f"Cursor, {self._time_s:.1f} s", "auto": "Automatic"}, moment)
         self.width_mm, self.height_mm = (_number(figures.SIZE_LIMITS_MM, " mm", 5) for _ in range(2))
         self.dpi = _number(figures.DPI_LIMITS, " dpi", 50)
         self.dpi.setValue(figures.DEFAULT_DPI)
@@ -108,13 +117,16 @@ class FigureDialog(ExportDialog):
         for box, side_mm in zip((self.width_mm, self.height_mm), size_mm, strict=True):
             box.setValue(round(side_mm))
             box.setEnabled(not is_report)
-        usual = "all" if view.usual_s == float("inf") else "visible"
-        self.span.setCurrentIndex(
-            self.span.findData("selection" if "selection" in self._spans_s and not is_report else usual)
-        )
-        self.span.setEnabled(not is_report)
+        self.span.setCurrentIndex(self.span.findData(self._first_span(name)))
         self.moment.setEnabled(view.has_moment)
         self._outdate_preview()
+
+    def _first_span(self, view: str) -> str:
+        if "selection" in self._spans_s:
+            return "selection"
+        if view == "report" and self._page_misses_waves:  # or it would say fibrillation under a sinus strip
+            return "auto"
+        return "all" if figures.VIEWS[view].usual_s == float("inf") else "visible"
 
     def _drawing(self) -> Callable[[], Any]:
         """The present choices, as a function that another thread may call."""

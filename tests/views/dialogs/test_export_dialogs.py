@@ -135,3 +135,13 @@ def test_a_figure_is_of_the_selection_and_its_preview_has_no_more_pixels_than_ar
     dialog.dpi.setValue(50)
     av.figure(analysis, "spectrogram", 3, 8).savefig(tmp_path / "python.png", dpi=50)
     assert QImage(*save(dialog, tmp_path / "a.png")) == QImage(str(tmp_path / "python.png"))
+
+
+@pytest.mark.parametrize(
+    ("page_s", "cursor_s", "proposed"), [((0, 8), 4, ("auto", "auto")), ((25, 35), 30, ("visible", "cursor"))]
+)
+def test_a_report_of_fibrillation_is_not_proposed_with_a_sinus_strip(page_s, cursor_s, proposed):
+    dialog = FigureDialog(av.analyze(av.simulate("paroxysmal", duration_s=60, fs=200)), "report", page_s, cursor_s)
+    dialog.open()
+    assert (dialog.span.currentData(), dialog.moment.currentData()) == proposed
+    dialog.reject()
