@@ -52,7 +52,7 @@ def describe(request: Request, atrial: AtrialSignal) -> Analysis:
         start_s=frames.start_s,
         end_s=frames.end_s,
         lead=leads[lead],
-        beats=Beats(atrial.beats.time_s, atrial.beats.class_index, judgement.rare),
+        beats=Beats(atrial.beats.time_s, atrial.beats.class_index, judgement.rare, atrial.rr_s),
         classes=atrial.beats.classes,
         alignments=atrial.alignments,
         atrial_mv=atrial.signal_mv,

@@ -26,7 +26,7 @@ _P_WEIGHT, _MOST_NO_P = 3.0, 0.2  # P waves rule fibrillation out, but noise alo
 _UNEVEN_LIMITS = (-1.5, 0.5)  # a regular pulse says more against it than an irregular one for it
 # f-waves never pause, while P waves stand alone and make the signal spiky.
 _UNBROKEN_KURTOSIS, _UNBROKEN_WEIGHT, _UNBROKEN_LIMITS = 4.5, 2.0, (-2.0, 0.3)
-_ECHO_DISCOUNT = 0.35
+_HARMONIC_DISCOUNT = 0.35
 _LOCKED = 2.0
 _SWITCH_COST = 4.0  # of a change of rhythm
 _FASTEST_FLUTTER_HZ, _STEADY_HZ_PER_S, _FLUTTER_CLARITY = 5.5, 0.15, 0.6
@@ -57,12 +57,14 @@ def rhythm_of(
 ) -> Rhythm:
     """A signal that has no beats is judged on its spectrum alone."""
     peak = _clearest_peak(frames, ridges)
+    of_shape = np.clip(_UNBROKEN_WEIGHT * np.log(_UNBROKEN_KURTOSIS / (peak.kurtosis + 1e-3)), *_UNBROKEN_LIMITS)
     if len(atrial.beats.time_s):
-        of_beats, of_waves, locked, paced = _evidence(frames, atrial, peak, parameters)
+        of_beats, of_peak, locked, paced = _evidence(frames, atrial, peak, parameters)
+        evidence, doubt = np.where(locked, _LOCKED, of_beats + of_peak + of_shape), of_beats
     else:
-        of_beats, of_waves = np.zeros(len(readable)), _PEAK_WEIGHT * (peak.clarity - _CHANCE_CLARITY)
+        # Spikes here are likely QRS complexes that were not cancelled, and that hide whatever the atria do.
+        evidence, doubt = _PEAK_WEIGHT * (peak.clarity - _CHANCE_CLARITY) + np.minimum(of_shape, 0), -of_shape
         locked = paced = np.zeros(len(readable), bool)
-    evidence = np.where(locked, _LOCKED, of_beats + of_waves)
     found = likeliest_states(evidence * readable * frames.step_s, _SWITCH_COST) & readable
     kind = np.where(found & ~paced, FIBRILLATION, NONE).astype(np.uint8)
 
@@ -76,7 +78,7 @@ def rhythm_of(
             kind[first:stop], found[first:stop] = NONE, False
         else:
             kind[first:stop][likeliest_states(flutter[first:stop], _SWITCH_COST)] = FLUTTER
-    return Rhythm(kind, found, likeliest_states(np.where(found, -1, of_beats) * frames.step_s, _SWITCH_COST) & ~found)
+    return Rhythm(kind, found, likeliest_states(np.where(found, -1, doubt) * frames.step_s, _SWITCH_COST) & ~found)
 
 
 def _clearest_peak(frames: Frames, ridges: Ridges) -> _Peak:
@@ -92,7 +94,7 @@ def _clearest_peak(frames: Frames, ridges: Ridges) -> _Peak:
 def _evidence(
     frames: Frames, atrial: AtrialSignal, peak: _Peak, parameters: EpisodeParameters
 ) -> tuple[Array, Array, Array, Array]:
-    """For each frame: the evidence of the beats and of the waves, whether flutter is locked, whether it looks paced."""
+    """For each frame: the evidence of the beats and of the peak, whether flutter is locked, whether it looks paced."""
     beat_s, classes = atrial.beats.time_s, atrial.beats.classes
     width_s = np.array([known.qrs_end_s - known.qrs_onset_s for known in classes])[atrial.beats.class_index]
 
@@ -103,15 +105,13 @@ def _evidence(
     uneven = np.nan_to_num(uneven, nan=-0.5).clip(*_UNEVEN_LIMITS)
     no_p = np.minimum(_P_WEIGHT * (parameters.p_wave_likeness - at_frames(atrial.p_wave)), _MOST_NO_P)
 
-    unbroken = np.clip(_UNBROKEN_WEIGHT * np.log(_UNBROKEN_KURTOSIS / (peak.kurtosis + 1e-3)), *_UNBROKEN_LIMITS)
-
     # A regular rhythm leaves sharp peaks at twice and three times its own rate.
     turns = peak.frequency_hz * at_frames(ndimage.median_filter(np.diff(beat_s, prepend=frames.start_s), 5))
     on_harmonic = ndimage.uniform_filter1d(np.cos(2 * np.pi * turns) * (turns < 3.5), frames.count_of(5))
-    echo = _ECHO_DISCOUNT * on_harmonic.clip(min=0) * (-uneven).clip(0, 1)
-    waves = np.maximum(_PEAK_WEIGHT * (peak.clarity - echo - _CHANCE_CLARITY), _LEAST_PEAK)
+    discount = _HARMONIC_DISCOUNT * on_harmonic.clip(min=0) * (-uneven).clip(0, 1)
+    of_peak = np.maximum(_PEAK_WEIGHT * (peak.clarity - discount - _CHANCE_CLARITY), _LEAST_PEAK)
 
     locked = at_frames(atrial.locked) > 0.5
     wide = (at_frames(width_s) > WIDE_QRS_S) & ~locked
     paced = likeliest_states(np.where(wide, -uneven, -1) * frames.step_s, _SWITCH_COST / 2)
-    return uneven + no_p, waves + unbroken, locked, paced
+    return uneven + no_p, of_peak, locked, paced

@@ -72,16 +72,13 @@ def summarize(analysis: "Analysis", start_s: float, end_s: float) -> Summary:
 
 def _counted_beats(analysis: "Analysis", start_s: float, end_s: float) -> tuple[Array, Array]:
     """The beats that are not excluded, and the intervals between them in which no beat can have been lost."""
-    beat_s = analysis.beats.time_s[slice(*np.searchsorted(analysis.beats.time_s, (start_s, end_s)))]
-    counted, whole = np.ones(len(beat_s), bool), np.diff(beat_s) < _LONGEST_RR_S
+    rows = slice(*np.searchsorted(analysis.beats.time_s, (start_s, end_s)))
+    beat_s, rr_s = analysis.beats.time_s[rows], analysis.beats.rr_s[rows][1:]
+    counted, whole = np.ones(len(beat_s), bool), rr_s < _LONGEST_RR_S
     for first_s, last_s in analysis.edits.excluded_s:
         counted &= (beat_s < first_s) | (beat_s > last_s)
         whole &= (beat_s[1:] < first_s) | (beat_s[:-1] > last_s)
-    rows = analysis.samples_of(start_s, end_s)
-    missing = np.flatnonzero(np.isnan(analysis.lead_mv[rows]))
-    missing = missing[np.isnan(analysis.atrial_mv[rows][missing]).all(axis=1)]
-    whole &= np.diff(np.searchsorted(start_s + missing / ATRIAL_FS, beat_s)) == 0
-    return beat_s[counted], np.diff(beat_s)[whole]
+    return beat_s[counted], rr_s[whole]
 
 
 def median(values: Array) -> float:
@@ -110,12 +107,15 @@ def is_enough(valid_s: float, duration_s: float) -> bool:
 def _warnings(analysis: "Analysis", summary: Summary, lasts_s: Array, rr_s: Array) -> Iterator[str]:
     parameters, trend, duration_s = analysis.parameters, analysis.trend, summary.end_s - summary.start_s
     unassessed = lasts_s[~analysis.assessable].sum() / duration_s
+    has_spikes = ~analysis.assessable & (trend.reason != Reason.GAP) & (trend.reason != Reason.EXCLUDED)
     if lasts_s[trend.reason == Reason.GAP].sum() > 0.99 * duration_s:
         yield f"Lead {analysis.lead} is flat or missing. Check the electrodes, or choose another lead."
     elif not len(analysis.beats.time_s) and parameters.cancellation.method != "none":
         yield "No beats were found. If this is an atrial signal already, set cancellation.method to none."
     elif lasts_s[trend.valid & ~analysis.assessable].sum() > 0.2 * duration_s:
         yield "Atrial waves run under a regular, wide QRS, as in pacing. That time is left out of episodes and burden."
+    elif parameters.cancellation.method == "none" and lasts_s[has_spikes].sum() > 0.2 * duration_s:
+        yield "The signal has spikes. If they are QRS complexes, choose a cancellation.method other than none."
     elif unassessed > 0.2:
         yield f"The rhythm could not be judged {unassessed:.0%} of the time."
     if summary.rhythm == "none" and _steady_share(rr_s, *_TWO_TO_ONE_RR_S) > 0.5:

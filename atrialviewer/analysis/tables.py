@@ -38,11 +38,7 @@ class Beats:
     time_s: Array  # centres of the QRS complexes
     class_index: Array  # into Analysis.classes
     rare: Array  # its class is too small to give a template free of f-waves
-
-    @property
-    def rr_s(self) -> Array:
-        """The interval before each beat."""
-        return np.diff(self.time_s, prepend=np.nan)
+    rr_s: Array  # the interval before each beat; not available across a gap in all leads
 
 
 @dataclass(frozen=True, eq=False)

@@ -34,6 +34,7 @@ class AtrialSignal:
     key: bytes  # stands for the contents
     signal_mv: Array
     beats: SortedBeats
+    rr_s: Array
     support: Array  # for each beat, how many stand behind its template
     p_wave: Array
     locked: Array  # the beat lies in flutter that is locked to the QRS
@@ -109,7 +110,14 @@ def _cancelled(request: Request, beats: SortedBeats) -> AtrialSignal:
     locked = np.concatenate([result.locked for result in results])
     by_group = zip(*(result.alignments for result in results if result.alignments), strict=True)
     key = digest(signal_mv, beats.time_s, beats.class_index, support, p_wave, locked)
-    return AtrialSignal(key, signal_mv, beats, support, p_wave, locked, tuple(map(_in_one, by_group)))
+    rr_s = _intervals(beats.time_s, (first + np.flatnonzero(np.isnan(signal_mv).all(axis=1))) / ATRIAL_FS)
+    return AtrialSignal(key, signal_mv, beats, rr_s, support, p_wave, locked, tuple(map(_in_one, by_group)))
+
+
+def _intervals(beat_s: Array, missing_s: Array) -> Array:
+    """The interval before each beat, unless a beat can have been lost in it."""
+    broken = np.diff(np.searchsorted(missing_s, beat_s), prepend=0) > 0
+    return np.where(broken, np.nan, np.diff(beat_s, prepend=np.nan))
 
 
 def _in_one(parts: tuple[Alignment, ...]) -> Alignment:

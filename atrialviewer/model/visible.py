@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 LONGEST_SPAN_S = 300
 _PAGE_S = 30
-_SUSPECT_RR_S = 1.2  # shorter ones are too many to look into at every frame, and would pass for no pause
 
 
 def obstacle(analysis: "Analysis", span_s: Span, longest_s: int = LONGEST_SPAN_S) -> str:
@@ -96,18 +95,8 @@ def overlaid_beats(analysis: "Analysis", class_index: int, span_s: Span) -> tupl
 def rr_intervals_ms(analysis: "Analysis", span_s: Span) -> tuple[Array, Array, Array]:
     """Time, interval before it and class of each beat in the span."""
     beats = analysis.beats
-    first, stop = np.searchsorted(beats.time_s, span_s)
-    time_s = beats.time_s[max(first - 1, 0) : stop]
-    return time_s[1:], 1000 * intervals_s(analysis, time_s), beats.class_index[max(first, 1) : stop]
-
-
-def intervals_s(analysis: "Analysis", beats_s: Array) -> Array:
-    """From each beat to the next. NaN across missing samples, or a gap in the file would read as a pause."""
-    rr_s = np.diff(beats_s)
-    for index in np.flatnonzero(rr_s > _SUSPECT_RR_S):
-        if np.isnan(analysis.atrial_mv[analysis.samples_of(*beats_s[index : index + 2])]).all(axis=1).any():
-            rr_s[index] = np.nan
-    return rr_s
+    rows = slice(*np.searchsorted(beats.time_s, span_s).clip(min=1))
+    return beats.time_s[rows], 1000 * beats.rr_s[rows], beats.class_index[rows]
 
 
 def thinned(points: Points, span_s: Span, width_px: float) -> Points:

@@ -43,6 +43,7 @@ def test_a_lost_stretch_is_a_gap_and_spoils_nothing_else(preset, filling):
     analysis, whole = analyze(x, preset), analyze(SAMPLES, preset)
     time_s = analysis.trend.time_s
     assert (analysis.trend.reason[(time_s > 10) & (time_s < 15)] == Reason.GAP).all()
+    assert np.nanmax(analysis.beats.rr_s) < 2
     assert analysis.summary.frequency_hz == pytest.approx(whole.summary.frequency_hz, abs=0.2)
     assert (np.isnan(analysis.residual.samples()[:, 1]) == (np.abs(np.arange(6000) - 2499.5) < 500)).all()
 
@@ -130,3 +131,9 @@ def test_a_dead_v1_is_not_preferred():
 def test_the_wrong_kind_of_argument(arguments):
     with pytest.raises(TypeError, match="Use "):
         av.analyze(*arguments)
+
+
+def test_an_ecg_taken_for_an_atrial_signal_is_neither_cleared_nor_measured():
+    summary = av.analyze(AF, av.Parameters().with_values({"cancellation.method": "none"})).summary
+    assert (summary.atrial_signal, summary.rhythm, summary.main_reason) == (False, "none", "noise")
+    assert "QRS" in summary.warnings[0]

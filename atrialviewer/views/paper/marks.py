@@ -10,7 +10,6 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPolygonF
 
 from atrialviewer.analysis.edits import SAME_BEAT_S
 from atrialviewer.model.paper import WAVE_BOUNDS, WAVE_MARKS
-from atrialviewer.model.visible import intervals_s
 from atrialviewer.views import theme
 from atrialviewer.views.paper.sheet import Sheet
 from atrialviewer.views.plotting import DASHED, pen
@@ -25,7 +24,7 @@ def paint_beats(sheet: Sheet, painter: QPainter) -> None:
         return
     first, last = np.searchsorted(analysis.beats.time_s, sheet.x_range)
     times_s = analysis.beats.time_s[first : last + 1]  # one more, for the last interval
-    rr_s = np.append(intervals_s(analysis, times_s), np.nan)
+    rr_s = np.append(analysis.beats.rr_s[first + 1 : last + 1], np.nan)
     added = (abs(times_s[:, None] - np.array(analysis.edits.added_s)) <= SAME_BEAT_S).any(axis=1)
     columns = sheet.x_px(times_s), rr_s, added, analysis.beats.class_index[first:last], analysis.beats.rare[first:last]
     px_per_s, baseline = sheet.x_px(1.0) - sheet.x_px(0.0), top + 1 + sheet.metrics.ascent()
