@@ -1,6 +1,6 @@
 """How right the default analysis is on annotated recordings. Prints the tables of docs/validation.md.
 
-ATRIALVIEWER_DATA=folder python benchmarks/accuracy.py [beats cancellation tracking termination resting episodes noise]
+ATRIALVIEWER_DATA=folder python benchmarks/accuracy.py [CHECK ...]
 """
 
 import argparse
@@ -201,8 +201,30 @@ def _with_noise(clean: av.Analysis, noise_mv: Array, snr_db: float) -> Array:
     return np.array([*seconds, found, misleading, misleading and not noisy.summary.warnings])
 
 
+def seams(data: Path) -> None:
+    """The same record with its first 37 s cut off, which moves every block."""
+    rows, cut_s = [], 37
+    for name in ("201", "203", "221"):
+        recording = av.read(data / f"mitdb/{name}.hea")
+        whole = av.analyze(recording, start_s=cut_s)
+        cut = av.Recording.from_array(recording.samples(round(cut_s * recording.fs)), recording.fs, recording.leads)
+        moved = av.analyze(cut, DEFAULT.with_values({"lead": whole.lead}))
+        change_hz = np.abs(moved.trend.frequency_hz - whole.trend.frequency_hz)[moved.trend.valid & whole.trend.valid]
+        rows.append(
+            (
+                name,
+                abs(moved.summary.n_beats - whole.summary.n_beats),
+                f"{abs(moved.summary.frequency_hz - whole.summary.frequency_hz):.2f}",
+                f"{np.median(change_hz):.2f}",
+                f"{np.mean(change_hz > 0.3):.0%}",
+                f"{np.mean(moved.trend.valid != whole.trend.valid):.0%}",
+            )
+        )
+    table(("Record", "Beats", "Summary, Hz", "Median second, Hz", "Seconds over 0.3 Hz", "Validity changed"), rows)
+
+
 CHECKS: dict[str, Callable[[Path], None]] = {
-    check.__name__: check for check in (beats, cancellation, tracking, termination, resting, episodes, noise)
+    check.__name__: check for check in (beats, cancellation, tracking, termination, resting, episodes, noise, seams)
 }
 
 if __name__ == "__main__":

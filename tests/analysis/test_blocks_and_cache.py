@@ -43,6 +43,12 @@ def test_results_do_not_depend_on_where_blocks_fall(long, monkeypatch, block_s):
     assert difference_mv[on_seam].std() < 1.5 * difference_mv[~on_seam].std() < 0.4 * usual_mv[:, 1].std()
 
 
+def test_the_inside_of_a_span_is_that_of_the_whole(long):
+    whole, part = av.analyze(long), av.analyze(long, start_s=73, end_s=381)
+    change_mv = np.abs(part.atrial_mv[part.samples_of(185, 265)] - whole.atrial_mv[whole.samples_of(185, 265)])
+    assert np.percentile(change_mv, 95) < 0.001  # the rest is at ectopic beats, which borrow from all that is analysed
+
+
 def test_sections_leave_no_seam(long, monkeypatch):
     parameters = DEFAULT.with_values({"profile.beta": 0.2})
     whole = av.analyze(long, parameters).trend
