@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from atrialviewer import formats
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.cli import options
-from atrialviewer.export.findings import RESEARCH_USE, duration_text, findings
+from atrialviewer.export.findings import RESEARCH_USE, duration_text, findings_of
 from atrialviewer.export.session import Session, is_session, load_session
 
 if TYPE_CHECKING:
@@ -61,5 +61,5 @@ def print_findings(analysis: "Analysis") -> None:
     span = "" if analysis.complete else f", analysed from {analysis.start_s:g} to {analysis.end_s:g} s"
     leads = f"{len(recording.leads)} leads" if len(recording.leads) > 1 else "1 lead"
     print(f"{recording.name}: {duration_text(recording.duration_s)}, {leads} at {recording.fs:g} Hz{span}\n")
-    print(findings(analysis.summary, calibrated=recording.calibrated).text())
+    print(findings_of(analysis).text())
     print(f"\n{RESEARCH_USE}")

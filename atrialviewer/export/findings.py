@@ -5,8 +5,14 @@ import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from atrialviewer.analysis.tables import Reason, Summary
+
+if TYPE_CHECKING:
+    from atrialviewer.analysis.result import Analysis
 
 RESEARCH_USE = "For research use. Not a medical device."
 
@@ -57,7 +63,18 @@ class Findings:
         return "\n".join(lines).rstrip()
 
 
-def findings(summary: Summary, *, calibrated: bool) -> Findings:
+def findings_of(analysis: "Analysis", summary: Summary | None = None) -> Findings:
+    """Of the whole analysis, or of its summary of an interval."""
+    summary, edges_s = summary or analysis.summary, analysis.frame_edges_s
+    episodes_s = np.clip([(each.start_s, each.end_s) for each in analysis.episodes], summary.start_s, summary.end_s)
+    share = math.nan
+    if total_s := np.diff(episodes_s).sum():
+        valid_before_s = np.append(0, np.cumsum(np.diff(edges_s) * analysis.trend.valid))
+        share = float(np.diff(np.interp(episodes_s, edges_s, valid_before_s)).sum() / total_s)
+    return findings(summary, calibrated=analysis.recording.calibrated, valid_of_episodes=share)
+
+
+def findings(summary: Summary, *, calibrated: bool, valid_of_episodes: float = math.nan) -> Findings:
     """Put a summary into words. `calibrated` is the recording's: without it there are no microvolts."""
     verdict = _verdict(summary)
     rows = [*(_atrial_rows(summary, calibrated) if verdict is Verdict.FOUND else ()), *_rhythm_rows(summary, verdict)]
@@ -65,7 +82,7 @@ def findings(summary: Summary, *, calibrated: bool) -> Findings:
         if calibrated and summary.amplitude_uv > _LARGEST_WAVES_UV:
             caution = "No atrial waves on the body surface are this large. Check the unit of the samples."
             summary = replace(summary, warnings=(caution, *summary.warnings))
-        rows.append(_trust_row(summary))
+        rows.append(_trust_row(summary, valid_of_episodes))
     return Findings(verdict, *_statement(summary, verdict), tuple(rows), tuple(summary.warnings))
 
 
@@ -133,9 +150,13 @@ def _atrial_rows(summary: Summary, calibrated: bool) -> Iterator[Row]:
     if math.isfinite(summary.frequency_sd_hz):
         yield Row("Rate variation", f"±{60 * summary.frequency_sd_hz:.0f}/min", "The atrial rate's standard deviation.")
     if not calibrated:
-        yield Row("Amplitude", "unknown (not calibrated)", "The file gives no true voltages.")
+        yield Row("Peak amplitude", "unknown (not calibrated)", "The file gives no true voltages.")
     elif math.isfinite(summary.amplitude_uv):
-        yield Row("Amplitude", f"{summary.amplitude_uv:.0f} µV", "The peak amplitude of the atrial waves.")
+        yield Row(
+            "Peak amplitude",
+            f"{summary.amplitude_uv:.0f} µV",
+            "The peak value of the atrial waves. The Leads and Trends tabs give the RMS, which is lower.",
+        )
     if math.isfinite(summary.decay):
         decay = round(summary.decay, 1)  # so that the word agrees with the figure beside it
         level = "high" if decay < 1 else "moderate" if decay < 1.5 else "low"
@@ -160,14 +181,17 @@ def _rhythm_rows(summary: Summary, verdict: Verdict) -> Iterator[Row]:
         )
 
 
-def _trust_row(summary: Summary) -> Row:
+def _trust_row(summary: Summary, valid_of_episodes: float) -> Row:
     # In a paroxysmal recording only the episodes can hold waves, so the valid time is held against them.
-    expected = summary.burden if summary.burden > 0 else 1.0
+    share, whole = summary.valid_fraction, "the time"
+    if summary.burden < _PAROXYSMAL_BURDEN and math.isfinite(valid_of_episodes):
+        share, whole = valid_of_episodes, "episode time"
+    valid = f"{percent_text(share)} of {whole} valid"
     doubts = []
     if summary.valid_s < 5:
         doubts.append(f"only {duration_text(summary.valid_s)} valid")
-    elif summary.valid_fraction < expected / 2:
-        doubts.append(f"{percent_text(summary.valid_fraction)} of the time valid")
+    elif share < 0.5:
+        doubts.append(valid)
     if summary.frequency_sd_hz > _WIDEST_SPREAD * summary.frequency_hz:
         doubts.append("rate erratic")
     if summary.ventricular_residue > _CLEAR_RESIDUE:
@@ -177,7 +201,7 @@ def _trust_row(summary: Summary) -> Row:
     if summary.rhythm not in _RHYTHMS and summary.n_beats:
         doubts.append("rhythm does not agree")
     level = ("good", "fair", "poor")[min(len(doubts), 2)]
-    grounds = ", ".join(doubts) or f"{percent_text(summary.valid_fraction)} of the time valid"
+    grounds = ", ".join(doubts) or valid
     explanation = "Lowered by little valid time, an erratic rate, remains of the QRS, and a rhythm that does not agree."
     if summary.main_reason in _OBSTACLES:
         explanation += f" Most of the time that is not valid {_OBSTACLES[summary.main_reason]}."

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from atrialviewer import __version__
 from atrialviewer.export.csv_tables import TABLES, table, write_rows
-from atrialviewer.export.findings import findings
+from atrialviewer.export.findings import findings_of
 from atrialviewer.export.provenance import describe_input, strict_json
 from atrialviewer.export.session import Session, load_even_without_recording, write_session
 from atrialviewer.files import StrPath, as_path, replacing_together
@@ -53,7 +53,7 @@ def load_results(path: StrPath) -> "Analysis":
 def summary_document(analysis: "Analysis") -> dict[str, Any]:
     """What `summary.json` holds."""
     calibrated = analysis.recording.calibrated
-    words = findings(analysis.summary, calibrated=calibrated)
+    words = findings_of(analysis)
     results = {
         "finding": words.verdict.value,
         **strict_json(analysis.summary),

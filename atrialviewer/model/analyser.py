@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis
 
 FIRST_LOOK_S = 60.0  # the most of a wide view that is analysed before anything is shown
+SLOW_START_MS = 3000  # a first result that takes longer is waiting for the compiler
 
 
 class LazyPipeline:
@@ -52,7 +53,11 @@ class Analyser(QObject):
         self.pipeline: LazyPipeline | None = None
         self.error = ""
         self.stopped = False
+        self._has_run = self._is_late = False
+        self._patience = QTimer(self, singleShot=True, interval=SLOW_START_MS)
+        self._patience.timeout.connect(self._notice_delay)
         self._job = Job(self)
+        self._job.produced.connect(self._notice_result)
         self._job.produced.connect(self._show)
         self._job.finished.connect(self.status_changed)
         self._job.failed.connect(self._fail)
@@ -92,7 +97,12 @@ class Analyser(QObject):
         """Why there is no analysis, for an empty panel to say."""
         if self._document.recording is None:
             return "No recording is open."
-        return self.error or ("The analysis was stopped." if self.stopped else "Analysing…")
+        return self.error or ("The analysis was stopped." if self.stopped else f"Analysing… {self.excuse}".strip())
+
+    @property
+    def excuse(self) -> str:
+        """Why the first result is late, if it is."""
+        return "The first analysis on a computer takes longer." if self._is_late else ""
 
     def refresh(self) -> None:
         """Analyse whatever is out of date or missing."""
@@ -139,6 +149,16 @@ class Analyser(QObject):
                 yield pipeline().run(parameters, edits, span_s, progress)
 
         self._job.start(work)
+        if not self._has_run:
+            self._patience.start()
+
+    def _notice_delay(self) -> None:
+        self._is_late = self.busy
+        self.status_changed.emit()
+
+    def _notice_result(self) -> None:
+        self._patience.stop()
+        self._has_run, self._is_late = True, False
 
     def _first_look(self) -> tuple[float, float]:
         (start_s, end_s), cursor_s = self._timeline.span_s, self._timeline.cursor_s

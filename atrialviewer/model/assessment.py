@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from atrialviewer.analysis.parameters import DECLARATIONS
 from atrialviewer.analysis.tables import Summary
-from atrialviewer.export.findings import Findings, Row, Verdict, findings
+from atrialviewer.export.findings import Findings, Row, Verdict, findings_of
 from atrialviewer.model.timeline import Span
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 # field of Summary, label, factor, decimals, unit, and whether it is a figure of the atrial waves
 _COMPARED = (
     ("frequency_hz", "Frequency", 1, 2, " Hz", True),
-    ("amplitude_uv", "Amplitude", 1, 1, " µV", True),
+    ("amplitude_uv", "Peak amplitude", 1, 1, " µV", True),
     ("decay", "Decay", 1, 2, "", True),
     ("snr", "SNR", 1, 2, "", True),
     ("valid_fraction", "Valid time", 100, 0, "%", False),
@@ -35,7 +35,7 @@ class Assessment:
 def assess(analysis: "Analysis", pinned: "Analysis | None", span_s: Span | None, *, detailed: bool) -> Assessment:
     """Of a span, or with None of all that was analysed. A span and the details are too slow for the UI thread."""
     summary = analysis.summarize(*span_s) if span_s else analysis.summary
-    words = findings(summary, calibrated=analysis.recording.calibrated)
+    words = findings_of(analysis, summary)
     details = _details(analysis, summary, span_s) if detailed and words.verdict is Verdict.FOUND else []
     if pinned is None:
         return Assessment(words, tuple(details), ())

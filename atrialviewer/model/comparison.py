@@ -11,11 +11,11 @@ from PySide6.QtCore import QObject
 
 from atrialviewer.analysis.time_frequency import DISTRIBUTIONS, settings_of
 from atrialviewer.engine.distributions import resolution
+from atrialviewer.export.valid_ridge import with_valid_ridge
 from atrialviewer.model import visible
 from atrialviewer.model.derived import Derived
 from atrialviewer.model.jobs import Progress
 from atrialviewer.model.timeline import Span
-from atrialviewer.model.trends import where_valid
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import Array
 
@@ -93,7 +93,7 @@ def _computed(analysis: "Analysis", kind: str, span_s: Span, source: tuple[objec
     whole, truth = analysis.distribution(kind, *span_s), analysis.recording.truth
     band = slice(*np.searchsorted(whole.frequency_hz, SHOWN_BAND_HZ) + np.array([-1, 1]))
     power = np.nan_to_num(whole.power[:, band])
-    _, ridge_hz = where_valid(analysis, whole.time_s, whole.ridge_hz)
+    ridge_hz = with_valid_ridge(analysis, whole).ridge_hz
     valid = np.isfinite(ridge_hz)
     return Compared(
         source,

@@ -1,13 +1,11 @@
 """Each lead's summary and adaptive features, as a Qt table."""
 
-import math
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
-from atrialviewer.analysis.summary import is_enough
 from atrialviewer.analysis.time_frequency import AdaptiveFeatures
+from atrialviewer.export.lead_cells import COLUMNS, cell_text, is_withheld
 from atrialviewer.model.derived import Derived
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.trends import amplitude_unit
@@ -18,32 +16,6 @@ if TYPE_CHECKING:
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
-
-
-@dataclass(frozen=True)
-class Column:
-    field: str  # of LeadSummary or AdaptiveFeatures
-    heading: str
-    format: str
-    help: str
-    is_finding: bool = True  # so it is left out for a lead with too little valid time
-
-
-COLUMNS = (
-    Column("lead", "Lead", "", "Click a row to analyse that lead.", is_finding=False),
-    Column("frequency_hz", "Frequency\n(Hz)", ".2f", "The median atrial frequency."),
-    Column("effective_amplitude_uv", "Amplitude\n(µV RMS)", ".0f", "The median effective amplitude."),
-    Column("quality", "Quality\n(0–1)", ".2f", "The share of the atrial band's power on one peak.", is_finding=False),
-    Column("valid_fraction", "Valid\ntime", ".0%", "The figures rest on this share of the time.", is_finding=False),
-    Column(
-        "ventricular_residue", "QRS\nresidue", ".2f", "The residual in the QRS over that outside; 1 is ideal.", False
-    ),
-    Column("f_mean_hz", "Fmean\n(Hz)", ".2f", "The adaptive tracker's mean frequency."),
-    Column("f_std_hz", "Fstd\n(Hz)", ".2f", "The standard deviation of that frequency."),
-    Column("e_mean_uv", "Emean\n(µV)", ".1f", "The mean envelope of the tracked component."),
-    Column("e_std_uv", "Estd\n(µV)", ".1f", "The standard deviation of that envelope."),
-    Column("power_ratio", "R\n(0–1)", ".2f", "The tracked component's share of the power."),
-)
 
 
 @guarded
@@ -95,30 +67,10 @@ class LeadTable(QAbstractTableModel):
         if self._analysis is None or role not in (Role.DisplayRole, Role.ToolTipRole):
             return None
         row, column = index.row(), COLUMNS[index.column()]
-        if column.is_finding and not _has_finding(self._analysis, row):
+        if is_withheld(self._analysis, row, column):
             return "–" if role == Role.DisplayRole else "This lead has too little valid time."
-        return self._text(self._analysis, row, column) if role == Role.DisplayRole else None
-
-    def _text(self, analysis: "Analysis", row: int, column: Column) -> str:
-        summary, pinned = analysis.lead_table[row], self._analyser.pinned
-        if column.field == "lead":
-            return summary.lead
-        if not hasattr(summary, column.field):
-            if self._features.value is None:
-                return "–" if self._features.error else "…"
-            return _formatted(getattr(self._features.value[summary.lead], column.field), column.format)
-        value = getattr(summary, column.field)
-        text = _formatted(value, column.format)
-        if pinned and (not column.is_finding or _has_finding(pinned, row)):
-            before = _formatted(getattr(pinned.lead_table[row], column.field), column.format)
-            return text if before == text else f"{before} → {text}"
-        return text
-
-
-def _has_finding(analysis: "Analysis", row: int) -> bool:
-    duration_s = analysis.end_s - analysis.start_s
-    return is_enough(analysis.lead_table[row].valid_fraction * duration_s, duration_s)
-
-
-def _formatted(value: float, specification: str) -> str:
-    return format(value, specification) if math.isfinite(value) else "–"
+        if role != Role.DisplayRole:
+            return None
+        if column.is_adaptive and self._features.value is None:
+            return "–" if self._features.error else "…"
+        return cell_text(self._analysis, self._analyser.pinned, row, column)

@@ -1,7 +1,6 @@
 """One parameter run through a range of values, with all others held."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -9,25 +8,14 @@ from PySide6.QtCore import QObject, Signal
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import DECLARATIONS, Parameters
 from atrialviewer.analysis.parameters.declaration import Value
-from atrialviewer.analysis.tables import Summary
+from atrialviewer.export.figures.screen import SWEPT_FIGURES, Step, Swept
+from atrialviewer.export.findings import duration_text
 from atrialviewer.model.jobs import Job, Progress
 from atrialviewer.model.timeline import Span
 from atrialviewer.model.workspace import Workspace
 
 LONGEST_WHOLE_S = 300  # a longer recording is swept over the selection, or else round the cursor
 AROUND_CURSOR_S = 120
-# By field of Summary: the title, the unit or symbol, and the least range of the axis.
-FIGURES = {"frequency_hz": ("Frequency", "Hz", 1.0), "decay": ("Harmonic decay", "γ", 0.5), "snr": ("SNR", "κ", 2.0)}
-
-
-@dataclass(frozen=True)
-class Step:
-    value: Value
-    summary: Summary | None  # None: the analysis refused this value
-
-    def figure(self, field: str) -> float:
-        """NaN unless it is a finding."""
-        return getattr(self.summary, field) if self.summary and self.summary.atrial_signal else np.nan
 
 
 def sweepable(parameters: Parameters) -> list[str]:
@@ -77,6 +65,17 @@ class Sweep(QObject):
         changed = self._document.parameters.changed_from(parameters).keys() - {self.key}
         return bool(self.values) and (bool(changed) or edits != self._document.edits)
 
+    @property
+    def scope(self) -> str:
+        start_s, end_s = self.span_s
+        return f"Lead {self.lead}, {duration_text(end_s - start_s)} from {duration_text(start_s)}"
+
+    @property
+    def final(self) -> Swept | None:
+        """The sweep if it has ended and still holds: fit to be exported."""
+        holds = self.steps and not (self.busy or self.stale or self.error)
+        return Swept(self.key, tuple(self.steps), self.scope) if holds else None
+
     def start(self, key: str, values: Sequence[Value]) -> None:
         analysis, pipeline = self._analyser.analysis, self._analyser.pipeline
         if analysis is None or pipeline is None:
@@ -104,9 +103,9 @@ class Sweep(QObject):
 
     def table_text(self) -> str:
         """With tabs between the columns, for a spreadsheet. A figure that is no finding is left empty."""
-        rows = [[self.key, *FIGURES]]
+        rows = [[self.key, *SWEPT_FIGURES]]
         for step in self.steps:
-            figures = map(step.figure, FIGURES)
+            figures = map(step.figure, SWEPT_FIGURES)
             rows.append([str(step.value), *(f"{figure:.5g}" if np.isfinite(figure) else "" for figure in figures)])
         return "".join("\t".join(row) + "\n" for row in rows)
 

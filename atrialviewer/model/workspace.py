@@ -13,6 +13,7 @@ from atrialviewer.model.timeline import Timeline
 class Workspace(QObject):
     said = Signal(str)  # a passing remark for the status bar
     pointed_at = Signal(str)  # what lies under the pointer; empty when it leaves
+    figure_wanted = Signal(str)  # a panel asks for the export of this view
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

@@ -16,6 +16,7 @@ from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import preferences, theme
 from atrialviewer.views.centre import Centre
 from atrialviewer.views.commands.command import Actions
+from atrialviewer.views.commands.exporting import export_figure
 from atrialviewer.views.commands.files import FileCommands
 from atrialviewer.views.commands.table import MENUS
 from atrialviewer.views.findings import FindingsPanel
@@ -143,6 +144,7 @@ class MainWindow(QMainWindow):
         return dock
 
     def _connect(self) -> None:
+        self.workspace.figure_wanted.connect(self._export_figure)
         library = self.workspace.library
         for signal in (
             self.workspace.sessions.changed,
@@ -166,6 +168,9 @@ class MainWindow(QMainWindow):
 
     def _show_state_soon(self) -> None:
         self._soon.start()  # once for all the signals that one change sets off
+
+    def _export_figure(self, view: str) -> None:
+        export_figure(self, view)
 
     def _show_state(self) -> None:
         recording, sessions, steps = self.document.recording, self.workspace.sessions, self.document.undo_stack

@@ -62,16 +62,15 @@ class StatusBar(QStatusBar):
 
     def _show_activity(self) -> None:
         busy, stopped = self._analyser.busy or self._library.busy, self._analyser.stopped
-        self.activity.setText(
-            "Opening…" if self._library.busy else "Analysing…" if busy else "Analysis stopped" * stopped
-        )
+        analysing = f"Analysing… {self._analyser.excuse}".strip()
+        self.activity.setText("Opening…" if self._library.busy else analysing if busy else "Analysis stopped" * stopped)
         self.button.setText("Stop" if busy else "Resume")
         self.button.setVisible(busy or stopped)
         self.progress.setRange(0, 0)
         self.progress.setVisible(busy)
 
     def _show_progress(self, stage: str, fraction: float) -> None:
-        if self.progress.isVisible() and not self._library.busy:
+        if self.progress.isVisible() and not (self._library.busy or self._analyser.excuse):
             self.activity.setText(f"Analysing: {stage}")
             self.progress.setRange(0, 100)
             self.progress.setValue(round(100 * fraction))

@@ -15,9 +15,11 @@ from matplotlib.image import imread
 from matplotlib.text import Text
 
 import atrialviewer as av
-from atrialviewer.export.figures import VIEWS
+from atrialviewer.export.figures import VIEWS, figure_of_screen
 from atrialviewer.export.figures.parts import plot_series
 from atrialviewer.export.figures.scene import Scene
+from atrialviewer.export.figures.screen import Screen, Step, Swept
+from atrialviewer.export.lead_layout import arrange
 
 MM_PER_POINT = 25.4 / 72
 
@@ -35,10 +37,11 @@ def words(figure):
 def test_at_its_smallest_a_view_has_real_legible_text_with_units(analysis, tmp_path, view, size_mm):
     leads = tuple(r"$\zz$" if lead == analysis.lead else lead for lead in analysis.recording.leads)
     odd = replace(analysis, recording=replace(analysis.recording, leads=leads), lead=r"$\zz$")
-    figure = av.figure(odd, view, size_mm=size_mm)
+    table = tuple(replace(row, lead=lead) for row, lead in zip(analysis.lead_table, leads, strict=True))
+    figure = av.figure(replace(odd, lead_table=table), view, size_mm=size_mm)
     texts = svg_text(figure, tmp_path)
     assert any(r"$\zz$" in text for text in texts)
-    assert {"Time (s)", "Frequency (Hz)"} & set(texts)
+    assert {"Time (s)", "Frequency (Hz)", "(Hz)"} & set(texts)
     labels = [label for axes in figure.axes for label in (axes.get_xlabel(), axes.get_ylabel()) if label]
     assert all("(" in label for label in labels)
     assert_nothing_cut_or_covered(figure)
@@ -142,6 +145,8 @@ def test_with_no_span_the_excerpt_avoids_invalid_time(analysis):
     ("arguments", "message"),
     [
         ({"view": "pie"}, "Choose from ecg"),
+        ({"view": "sweep"}, "Choose from ecg"),
+        ({"view": "leads", "start_s": 2}, "whole analysis"),
         ({"view": "ecg", "start_s": 50}, "0 to 24 s"),
         ({"view": "ecg", "start_s": 9, "end_s": 3}, "0 to 24 s"),
         ({"view": "profile", "time_s": -1}, "was not analysed"),
@@ -158,3 +163,66 @@ def test_a_figure_that_cannot_be_drawn_says_why(analysis, arguments, message):
 def test_the_profile_of_a_flat_line_says_why_it_is_empty():
     flat = av.analyze(av.Recording.from_array(np.zeros(2000), 200, ["II"]))
     assert [text.get_text() for text in av.figure(flat, "profile").axes[0].texts] == ["No signal"]
+
+
+def test_the_table_of_leads_has_each_lead_s_figures(analysis):
+    texts = [text.get_text() for text in av.figure(analysis, "leads").axes[0].texts]
+    for row in analysis.lead_table:
+        cells = texts[texts.index(row.lead) :]
+        assert float(cells[1]) == pytest.approx(row.frequency_hz, abs=0.005)
+        assert float(cells[6]) == pytest.approx(analysis.adaptive_features[row.lead].f_mean_hz, abs=0.005)
+
+
+@pytest.fixture(scope="module")
+def pinned(analysis):
+    """Of a part only, as when it was pinned in mid-analysis."""
+    return av.analyze(analysis.recording, analysis.parameters.with_values({"cancellation.method": "average"}), end_s=12)
+
+
+@pytest.mark.parametrize("view", ["residual", "spectrogram", "profile", "trends", "three-panel", "beats", "leads"])
+def test_a_pinned_result_is_drawn_and_named(analysis, pinned, view):
+    figure = figure_of_screen(Screen(pinned), analysis, view, time_s=6)
+    figure.png(30)
+    assert "pinned" in words(figure).lower()
+    assert_nothing_cut_or_covered(figure)
+
+
+def test_the_ghost_is_the_pinned_track_and_ends_with_it(analysis, pinned):
+    ghost = figure_of_screen(Screen(pinned), analysis, "spectrogram").axes[0].lines[0]
+    expected_hz = np.where(pinned.trend.valid, pinned.trend.frequency_hz, np.nan)
+    np.testing.assert_allclose(10 ** ghost.get_ydata(), expected_hz, rtol=1e-5)
+    assert "Pinned" not in words(figure_of_screen(Screen(pinned), analysis, "residual", 18, 24))
+
+
+def test_an_ecg_in_columns_gives_each_lead_its_share_of_the_time():
+    analysis = av.analyze(av.simulate("af", duration_s=10, fs=200))
+    cells = tuple(arrange(analysis.recording.leads, "3x4", "V1", 0))
+    axes = figure_of_screen(Screen(cells=cells), analysis, "ecg").axes[0]
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["I", "II", "III", "V1"]
+    for cell, line in zip(cells, axes.lines, strict=False):
+        x_mm = line.get_xdata()[np.isfinite(line.get_ydata())]
+        assert (x_mm[[0, -1]] - 10) / 250 == pytest.approx([cell.start, cell.end], abs=0.002)
+
+
+@pytest.mark.parametrize("size_mm", [(150, 55), (80, 130)])
+@pytest.mark.parametrize(
+    ("key", "values"), [("profile.beta", (0.01, 0.1)), ("cancellation.method", ("average", "none"))]
+)
+def test_a_sweep_marks_a_value_without_a_finding(analysis, key, values, size_mm):
+    sweep = Swept(key, (Step(values[0], analysis.summary), Step(values[1], None)), "Lead V1")
+    figure = figure_of_screen(Screen(sweep=sweep), analysis, "sweep", size_mm=size_mm)
+    figure.png(30)
+    np.testing.assert_array_equal(figure.axes[2].lines[0].get_ydata(), [analysis.summary.snr, np.nan])
+    assert "No finding" in words(figure)
+    assert_nothing_cut_or_covered(figure)
+
+
+@pytest.mark.parametrize("scale", [1, 1.4, 2, 100])
+def test_the_report_s_colour_bar_keeps_clear_of_the_profile(analysis, scale):
+    magnitude_uv = np.full_like(analysis.spectrogram.magnitude_uv, 14 * scale)
+    figure = av.figure(
+        replace(analysis, spectrogram=replace(analysis.spectrogram, magnitude_uv=magnitude_uv)), "report"
+    )
+    FigureCanvasAgg(figure).draw()
+    bar, profile = (axes.yaxis.label.get_window_extent() for axes in figure.axes[-2:])
+    assert (profile.x0 - bar.x1) / figure.dpi * 25.4 > 2

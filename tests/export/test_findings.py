@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import atrialviewer as av
-from atrialviewer.export.findings import Verdict, duration_text, findings, percent_text
+from atrialviewer.export.findings import Verdict, duration_text, findings, findings_of, percent_text
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +30,7 @@ def test_fibrillation_in_clinical_units(summary):
         "Atrial rate": "366/min (6.1 Hz)",
         "Cycle length": "164 ms",
         "Rate variation": "±18/min",
-        "Amplitude": "58 µV",
+        "Peak amplitude": "58 µV",
         "Organisation": "moderate (decay 1.1)",
         "Ventricular rate": "88/min",
         "Burden": "100%",
@@ -39,7 +39,7 @@ def test_fibrillation_in_clinical_units(summary):
 
 
 def test_an_uncalibrated_recording_gives_no_microvolts(summary):
-    assert rows(summary, calibrated=False)["Amplitude"] == "unknown (not calibrated)"
+    assert rows(summary, calibrated=False)["Peak amplitude"] == "unknown (not calibrated)"
 
 
 def test_an_impossible_amplitude_is_not_called_reliable(summary):
@@ -80,7 +80,16 @@ def test_a_short_strip_of_fibrillation_is_never_cleared(duration_s):
 def test_each_doubt_lowers_the_reliability(summary):
     assert rows(summary, frequency_sd_hz=1.5)["Reliability"] == "fair (rate erratic)"
     assert rows(summary, valid_s=3, ventricular_residue=2)["Reliability"] == "poor (only 3 s valid, QRS remains)"
-    assert rows(summary, valid_fraction=0.18, burden=0.2)["Reliability"].startswith("good")
+    assert rows(summary, valid_fraction=0.4)["Reliability"] == "fair (40% of the time valid)"
+
+
+def test_in_a_paroxysmal_recording_the_valid_share_is_of_the_episodes():
+    analysis = av.analyze(av.simulate("paroxysmal", duration_s=60, fs=200))
+    (episode,) = analysis.episodes
+    share = analysis.summarize(episode.start_s, episode.end_s).valid_fraction
+    assert analysis.summary.valid_fraction < share - 0.2
+    for summary in (None, analysis.summarize(0, episode.end_s)):
+        assert findings_of(analysis, summary).rows[-1].value == f"good ({percent_text(share)} of episode time valid)"
 
 
 @given(st.data(), st.booleans(), st.sampled_from(["none", "fibrillation", "flutter"]))

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import atrialviewer as av
+from atrialviewer.export.lead_layout import arrange
 from atrialviewer.model.calipers import Calipers
 from atrialviewer.model.excerpts import read_excerpt
-from atrialviewer.model.lead_layout import arrange
 from atrialviewer.model.navigation import moment_text, parse_moment
 from atrialviewer.model.paper import Paper, Style
 from atrialviewer.model.timeline import Timeline

@@ -166,3 +166,13 @@ def test_a_span_from_the_command_line_is_shown_and_selected(user, window, folder
     window.workspace.library.open(Request(folder / "1-af.hea", span_s=(12, None)))
     user.wait()
     assert window.timeline.span_s == window.timeline.selection_s == (12, 30)
+
+
+def test_a_corrupt_edf_is_listed_and_says_what_is_wrong(user, window, copied):
+    (broken := copied / "1-broken.edf").write_bytes(b"not an EDF header" * 40)
+    user.open(copied)
+    assert broken in window.recordings.table.entries
+    user.will_answer("OK", read := [])
+    user.press("Ctrl+PgDown")
+    user.wait()
+    assert "1-broken.edf" in read[0] and window.analyser.final.recording.name == "1-af"

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import threading
 from collections import Counter
 from dataclasses import replace
 
@@ -9,7 +10,7 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel, QSlider
 
 import atrialviewer as av
-from atrialviewer.model import editing
+from atrialviewer.model import analyser, editing
 from atrialviewer.recording import Annotation
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.help import HelpDialog
@@ -151,3 +152,22 @@ def test_real_recordings_fill_the_panels(user, window, data, name):
         if window.centre.tab_name in ("spectra", "compare"):
             assert [plot.title for plot in window.findChildren(Plot) if plot.isVisible() and plot.message] == []
     assert "fibrillation" in window.findings.headline.text() and window.centre.residual.lines
+
+
+def test_a_slow_first_analysis_says_why_and_a_later_one_does_not(new_window, qtbot, settle, folder, monkeypatch):
+    release, build = threading.Event(), analyser.LazyPipeline.__call__
+    monkeypatch.setattr(analyser, "SLOW_START_MS", 1)
+    monkeypatch.setattr(analyser.LazyPipeline, "__call__", lambda self: release.wait(60) and build(self))
+    window = new_window()
+    window.files.open_path(folder / "2-sinus.hea")
+    qtbot.waitUntil(lambda: "first analysis" in window.statusBar().activity.text(), timeout=60_000)
+    assert "first analysis" in window.analyser.absence
+    release.set()
+    settle(window.workspace)
+    release.clear()
+    window.files.open_path(folder / "1-af.hea")
+    qtbot.waitUntil(lambda: window.analyser.analysis is None, timeout=60_000)
+    qtbot.wait(30)
+    said = window.analyser.absence
+    release.set()
+    assert said == "Analysing…"

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from atrialviewer.export.figures.screen import Screen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,6 +23,7 @@ class View:
     usual_s: float = math.inf  # how much it shows when no span is asked for
     has_moment: bool = False  # it shows a spectrum at one time
     lead_mm: float = 0  # more height for each lead
+    has_span: bool = True  # or it is always of the whole analysis
 
     def size_for(self, n_leads: int) -> tuple[float, float]:
         return self.size_mm[0], min(self.size_mm[1] + self.lead_mm * n_leads, _TALLEST_MM)
@@ -35,8 +38,10 @@ VIEWS = {
     "three-panel": View("Spectrogram, profile and trend", (180, 70), ((170, 55), (80, 140)), has_moment=True),
     "compare": View("Distributions compared", (180, 140), ((130, 90),), 60, has_moment=True),
     "beats": View("Beats and cancellation", (180, 150), ((160, 135),)),
+    "leads": View("Table of leads", (180, 46), ((140, 50),), lead_mm=4, has_span=False),
     "report": View("One-page report", (297, 210), ((297, 210),), 10),
 }
+SWEEP = View("Sweep", (180, 65), ((150, 55), (80, 130)), has_span=False)  # only the window has one to draw
 SUFFIXES = (".pdf", ".svg", ".png")
 MM_PER_INCH = 25.4
 DEFAULT_DPI = 300
@@ -44,6 +49,10 @@ SIZE_LIMITS_MM = (50, 1000)
 DPI_LIMITS = (50, 1200)
 _MOST_PIXELS = 2e8
 _TALLEST_MM = 225
+
+
+def views_of(screen: Screen) -> dict[str, View]:
+    return VIEWS | ({"sweep": SWEEP} if screen.sweep else {})
 
 
 def figure(
@@ -59,19 +68,29 @@ def figure(
 
     `start_s` and `end_s` choose what is shown, `time_s` the moment of a spectrum, and `size_mm` is (width, height).
     """
-    if view not in VIEWS:
+    return figure_of_screen(Screen(), analysis, view, start_s, end_s, time_s, size_mm)
+
+
+def figure_of_screen(
+    screen: Screen, analysis: "Analysis", view: str, start_s: float | None = None, end_s: float | None = None,
+    time_s: float | None = None, size_mm: Sequence[float] | None = None,
+) -> "Figure":  # fmt: skip
+    """As `figure`, with the window's pinned result, choice of leads and sweep."""
+    if (entry := views_of(screen).get(view)) is None:
         raise ValueError(f"There is no view called {view!r}. Choose from {', '.join(VIEWS)}.")
-    size_mm = tuple(VIEWS[view].size_for(len(analysis.recording.leads)) if size_mm is None else size_mm)
-    if view == "report" and size_mm != VIEWS[view].size_mm:
+    if not entry.has_span and (start_s, end_s) != (None, None):
+        raise ValueError(f"The view {view} is of the whole analysis. Leave out the span, or analyse only that span.")
+    size_mm = tuple(entry.size_for(len(analysis.recording.leads)) if size_mm is None else size_mm)
+    if view == "report" and size_mm != entry.size_mm:
         raise ValueError("The report is always A4, so that its ECG is true to scale. Leave out the size.")
     _check_size(size_mm)
-    if not any(size_mm[0] >= width and size_mm[1] >= height for width, height in VIEWS[view].least_mm):
-        sizes = " or ".join(f"{width} × {height} mm" for width, height in VIEWS[view].least_mm)
+    if not any(size_mm[0] >= width and size_mm[1] >= height for width, height in entry.least_mm):
+        sizes = " or ".join(f"{width} × {height} mm" for width, height in entry.least_mm)
         raise ValueError(f"That is too small for the labels of this view. Make it at least {sizes}.")
     from atrialviewer.export.figures.scene import Scene
     from atrialviewer.export.figures.style import new_figure, styled
 
-    scene = Scene.of(analysis, start_s, end_s, time_s, VIEWS[view].usual_s)
+    scene = replace(Scene.of(analysis, start_s, end_s, time_s, entry.usual_s), screen=screen)
     with styled():
         drawn = new_figure(size_mm)
         drawn.inputs = analysis.recording.files

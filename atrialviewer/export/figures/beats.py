@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from atrialviewer.analysis.pipeline import analyze
 from atrialviewer.analysis.tables import Alignment
-from atrialviewer.export.figures.parts import time_axis, typical_peak
+from atrialviewer.export.figures.parts import plot_ghost, time_axis, typical_peak
 from atrialviewer.export.figures.residual import plot_residual
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.style import INK, MUTED, SERIES, explain_empty, legend_above
@@ -55,6 +55,10 @@ def _plot_intervals(axes: Axes, scene: Scene) -> None:
     rows = scene.rows(beats.time_s)
     time_s, rr_ms, classes = beats.time_s[rows], 1000 * beats.rr_s[rows], beats.class_index[rows].clip(0, _MOST_CLASSES)
     many = len(time_s) > 500
+    if (ghost := scene.ghost) and not many:
+        before = ghost.analysis.beats
+        near = ghost.rows(before.time_s)
+        plot_ghost(axes, scene, before.time_s[near], 1000 * before.rr_s[near])
     for index in np.unique(classes):
         label, colour = (f"Class {index + 1}", SERIES[index]) if index < _MOST_CLASSES else ("Other", INK)
         axes.plot(
@@ -63,7 +67,7 @@ def _plot_intervals(axes: Axes, scene: Scene) -> None:
         )  # fmt: skip
     axes.set(title="RR intervals", ylabel="RR (ms)", ylim=(0, 1.2 * typical_peak(rr_ms, 99.9) or 1000))
     time_axis(axes, scene)
-    if len(scene.analysis.classes) > 1:
+    if len(scene.analysis.classes) > 1 or ghost:
         legend_above(axes)
 
 

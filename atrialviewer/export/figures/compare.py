@@ -14,6 +14,7 @@ from atrialviewer.export.figures import parts
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.spectrogram import HALO
 from atrialviewer.export.figures.style import ATRIAL, HEAT, INK, MODEL, MUTED, TRUTH
+from atrialviewer.export.valid_ridge import with_valid_ridge
 
 _RANGE_DB = 20
 _HIGHEST_HZ = 16
@@ -85,7 +86,7 @@ def _figures(scene: Scene, distribution: Distribution) -> str:
     truth = scene.analysis.recording.truth
     error_hz = distribution.rms_error_hz(truth.frequency_hz) if truth else math.nan
     figures = {
-        "Resolution": distribution.resolution_hz if scene.valid_times_s().size else math.nan,
+        "Resolution": with_valid_ridge(scene.analysis, distribution).resolution_hz,
         "RMS error": error_hz,
     }
     return ", ".join(f"{name} {hz:.2f} Hz" for name, hz in figures.items() if math.isfinite(hz))

@@ -1,4 +1,4 @@
-"""All leads on ECG paper, with the beats marked."""
+"""The leads on ECG paper, with the beats marked."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,6 +8,7 @@ from atrialviewer.export.figures import paper
 from atrialviewer.export.figures.parts import time_axis
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.style import INK, SERIES, axes_at, explain_empty, legend_above, size_of
+from atrialviewer.export.lead_layout import Cell
 
 _LONGEST_RULED_S = 30
 _BOTTOM_MM, _RIGHT_MM = 11, 4
@@ -15,7 +16,8 @@ _BOTTOM_MM, _RIGHT_MM = 11, 4
 
 def draw(figure: Figure, scene: Scene) -> None:
     recording = scene.analysis.recording
-    names = [lead[:12] for lead in recording.leads]
+    cells = scene.screen.cells or tuple(Cell(lead, row, 0, 1) for row, lead in enumerate(recording.leads))
+    names = [cell.lead[:12] for cell in cells if cell.start == 0]
     width_mm, height_mm = size_of(figure)
     left_mm = 5 + 1.6 * max(map(len, names))
     top_mm = 8 if width_mm >= 160 else 11  # the scale goes above the legend if there is no room beside it
@@ -35,10 +37,19 @@ def draw(figure: Figure, scene: Scene) -> None:
     time_s, millivolts = scene.ecg()
     room_mm = 0.75 * paper_height_mm / len(names)
     gains = tuple(gain for gain in (0.625, 1.25, 2.5, 5, 10, 20) if gain < max(paper_height_mm / 2, 1))
+    millivolts = millivolts[:, [recording.leads.index(cell.lead) for cell in cells]]
     gain = paper.fitting_gain(millivolts, room_mm, gains, calibrated=recording.calibrated)
-    baselines_mm = paper.baselines_mm(list(gain * millivolts.T), paper_height_mm, 0.7 * room_mm)
-    x_mm = paper.PULSE_MM + (time_s - scene.start_s) * shown_mm / scene.length_s
-    axes.plot(x_mm, baselines_mm - gain * millivolts, color=INK, linewidth=0.5)
+    shares = (time_s - scene.start_s) / scene.length_s
+    inside = np.column_stack([(shares >= (cell.start or -1)) & (shares < cell.end) for cell in cells])
+    rises_mm, rows = np.where(inside, gain * millivolts, np.nan), np.array([cell.row for cell in cells])
+    reaches_mm = [rises_mm[:, rows == row].ravel() for row in range(len(names))]
+    baselines_mm = paper.baselines_mm(reaches_mm, paper_height_mm, 0.7 * room_mm)
+    axes.plot(paper.PULSE_MM + shares * shown_mm, baselines_mm[rows] - rises_mm, color=INK, linewidth=0.5)
+    for cell in cells:
+        if cell.start:  # where one lead gives way to the next
+            place = paper.PULSE_MM + cell.start * shown_mm, baselines_mm[cell.row]
+            axes.plot(*place, "|", color=INK, markersize=12, markeredgewidth=0.7)
+            axes.annotate(cell.lead[:12], place, (2, 9), textcoords="offset points", bbox=paper.LABEL_BACKING)
     if not np.isfinite(millivolts).any():
         explain_empty(axes, "No samples")
     axes.set_yticks(baselines_mm, names)

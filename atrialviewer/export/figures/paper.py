@@ -9,6 +9,7 @@ from atrialviewer.recording import Array
 
 MM_PER_S = 25
 PULSE_MM = 10  # the room that a calibration pulse takes before a trace
+LABEL_BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
 
 _MINOR, _MAJOR = "#f8e2e2", "#ebb9b9"
 

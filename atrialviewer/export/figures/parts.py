@@ -11,7 +11,7 @@ from matplotlib.ticker import AutoLocator, FuncFormatter
 from atrialviewer.analysis.tables import Reason
 from atrialviewer.engine.segments import runs
 from atrialviewer.export.figures.scene import Scene
-from atrialviewer.export.figures.style import VEIL, is_narrow
+from atrialviewer.export.figures.style import GHOST, VEIL, is_narrow
 from atrialviewer.recording import Array
 
 _FREQUENCY_TICKS_HZ = (2, 3, 4, 5, 6, 8, 10, 15, 20)
@@ -101,6 +101,18 @@ def plot_series(axes: Axes, time_s: Array, values: Array, color: str, **style: A
     axes.plot(time_s, values, color=color, **style)
     axes.plot(time_s[lone], values[lone], ".", color=color, markersize=2.5, markeredgewidth=0)
     return True
+
+
+def plot_ghost(axes: Axes, scene: Scene, x: Array, values: Array) -> None:
+    """The pinned result, as a pale band behind the present one."""
+    plot_series(axes, x, values, GHOST, linewidth=2.2, zorder=1.5, label=scene.ghost_label)
+
+
+def widen(axes: Axes, least_range: float) -> None:
+    """So that rounding noise does not look like change."""
+    low, high = axes.get_ylim()
+    spare = max(least_range - (high - low), 0) / 2
+    axes.set_ylim(max(low - spare, 0) if low >= 0 else low, high + spare)
 
 
 def valid_trend(scene: Scene, name: str) -> tuple[Array, Array]:

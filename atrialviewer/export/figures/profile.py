@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from atrialviewer.export.figures.parts import log_frequency_axis
+from atrialviewer.export.figures.parts import log_frequency_axis, plot_ghost
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.style import ATRIAL, MODEL, MUTED, explain_empty
 from atrialviewer.export.findings import duration_text
@@ -25,6 +25,9 @@ def plot_profile(axes: Axes, scene: Scene) -> str:
     if not (profile.magnitude > 0).any():
         explain_empty(axes, "No signal")
         return duration_text(round(profile.time_s))
+    pinned, moment_s = scene.screen.pinned, scene.moment_s(1)
+    if pinned and pinned.start_s <= moment_s <= pinned.end_s and (before := pinned.profile_at(moment_s)).valid:
+        plot_ghost(axes, scene, np.log10(before.frequency_hz), before.magnitude)
     if profile.valid:
         axes.plot(np.log10(profile.frequency_hz), profile.magnitude, color=ATRIAL, linewidth=1.4, label="Profile")
     else:

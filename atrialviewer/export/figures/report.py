@@ -11,15 +11,26 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from atrialviewer import __version__
 from atrialviewer.analysis.edits import Edits
-from atrialviewer.export.figures import MM_PER_INCH, paper, parts
+from atrialviewer.export.figures import paper, parts
 from atrialviewer.export.figures.profile import plot_profile
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.spectrogram import plot_spectrogram, plot_track
-from atrialviewer.export.figures.style import ATRIAL, INK, MUTED, VEIL, WARNING, axes_at, legend_above, size_of
-from atrialviewer.export.findings import RESEARCH_USE, duration_text, findings
+from atrialviewer.export.figures.style import (
+    ATRIAL,
+    INK,
+    MM_PER_POINT,
+    MUTED,
+    VEIL,
+    WARNING,
+    axes_at,
+    legend_above,
+    size_of,
+)
+from atrialviewer.export.findings import RESEARCH_USE, duration_text, findings_of
 from atrialviewer.export.script import nearest_preset
 from atrialviewer.recording import STANDARD_LEADS, Array
 
@@ -27,8 +38,6 @@ _STRIP_S = 10
 _LEFT, _WIDTH = 18.5, paper.PULSE_MM + _STRIP_S * paper.MM_PER_S
 _PAPER_TOP, _PAPER_HEIGHT, _RESIDUAL_HEIGHT = 19, 110, 20
 _LOWER_TOP, _FOOTER_TOP = 137, 191
-_MM_PER_POINT = MM_PER_INCH / 72
-_LABEL_BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
 
 
 def draw(figure: Figure, scene: Scene) -> None:
@@ -49,14 +58,14 @@ def draw(figure: Figure, scene: Scene) -> None:
 def _write(figure: Figure, left_mm: float, top_mm: float, text: str, size: float = 7.5, **style: Any) -> float:
     """Returns where the next line would start."""
     width_mm, height_mm = size_of(figure)
-    figure.text(left_mm / width_mm, 1 - (top_mm + size * _MM_PER_POINT) / height_mm, text, fontsize=size, **style)
-    return top_mm + 1.3 * size * _MM_PER_POINT
+    figure.text(left_mm / width_mm, 1 - (top_mm + size * MM_PER_POINT) / height_mm, text, fontsize=size, **style)
+    return top_mm + 1.3 * size * MM_PER_POINT
 
 
 def _paragraph(
     figure: Figure, top_mm: float, width_mm: float, text: str, size: float, most: int, **style: Any
 ) -> float:
-    characters = int(width_mm / (0.56 * size * _MM_PER_POINT))  # of the widest font that may be in use
+    characters = int(width_mm / (0.56 * size * MM_PER_POINT))  # of the widest font that may be in use
     for line in textwrap.wrap(text, characters, max_lines=most, placeholder=" …"):
         top_mm = _write(figure, _LEFT, top_mm, line, size, **style)
     return top_mm
@@ -138,7 +147,7 @@ def _residual(axes: Axes, scene: Scene) -> str:
 def _trace(axes: Axes, time_s: Array, rise_mm: Array, name: str, baseline_mm: float, colour: str) -> None:
     x_mm = paper.PULSE_MM + paper.MM_PER_S * time_s
     axes.plot(x_mm, baseline_mm - rise_mm, color=colour, linewidth=0.5)
-    axes.text(x_mm[0] + 0.8, baseline_mm - 7, name[:24], color=colour, fontweight="bold", bbox=_LABEL_BACKING)
+    axes.text(x_mm[0] + 0.8, baseline_mm - 7, name[:24], color=colour, fontweight="bold", bbox=paper.LABEL_BACKING)
     if time_s[0] > 1 / paper.MM_PER_S:  # where one lead gives way to the next
         for side in (-1, 1):
             axes.plot(x_mm[[0, 0]], baseline_mm + side * np.array([1.5, 4]), color=colour, linewidth=0.8)
@@ -146,26 +155,28 @@ def _trace(axes: Axes, time_s: Array, rise_mm: Array, name: str, baseline_mm: fl
 
 def _findings(figure: Figure, scene: Scene) -> None:
     recording, width_mm = scene.analysis.recording, 104
-    found = findings(scene.analysis.summary, calibrated=recording.calibrated)
+    found = findings_of(scene.analysis)
     top_mm = _paragraph(figure, _LOWER_TOP - 1.5, width_mm, found.headline, 10, 2, fontweight="bold")
     top_mm = _paragraph(figure, top_mm, width_mm, found.detail, 7, 3, color=MUTED) + 1
     for row in found.rows:
         _write(figure, _LEFT, top_mm, row.label, 8, color=MUTED)
         top_mm = _write(figure, _LEFT + 26, top_mm, row.value, 8)
-    room = math.floor((_FOOTER_TOP - top_mm - 1.5) / (1.3 * 6.5 * _MM_PER_POINT))
+    room = math.floor((_FOOTER_TOP - top_mm - 1.5) / (1.3 * 6.5 * MM_PER_POINT))
     cautions = " ".join(dict.fromkeys([*found.cautions, *recording.warnings]))
     _paragraph(figure, top_mm + 1, width_mm, cautions, 6.5, max(room, 1), color=WARNING)
 
 
 def _spectra(figure: Figure, scene: Scene) -> None:
     top_mm, height_mm = _LOWER_TOP + 3, 39
-    axes = axes_at(figure, 135, top_mm, 76, height_mm)
+    axes = axes_at(figure, 135, top_mm, 73, height_mm)
     image = plot_spectrogram(axes, scene)
     plot_track(axes, scene)
     parts.veil_invalid(axes, scene, with_reasons=False)
     axes.set_title("Spectrogram")
     legend_above(axes)
-    figure.colorbar(image, axes_at(figure, 212.5, top_mm, 1.5, height_mm), label=f"Magnitude ({scene.microvolts})")
+    bar = axes_at(figure, 209.5, top_mm, 1.5, height_mm)
+    ticks = MaxNLocator(6, steps=[1, 2, 5, 10], integer=True)  # decimals would push the label into the profile's
+    figure.colorbar(image, bar, label=f"Magnitude ({scene.microvolts})", ticks=ticks)
     axes = axes_at(figure, 238, top_mm, _LEFT + _WIDTH - 238, height_mm)
     axes.set_title(f"Profile at {plot_profile(axes, scene)}")
 

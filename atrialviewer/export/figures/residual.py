@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from atrialviewer.export.figures.parts import time_axis, typical_peak, veil_invalid
 from atrialviewer.export.figures.scene import Scene
-from atrialviewer.export.figures.style import ADAPTIVE, ATRIAL, INK, legend_above
+from atrialviewer.export.figures.style import ADAPTIVE, ATRIAL, GHOST, INK, legend_above
 
 _LONGEST_COMPONENT_S = 120  # beyond it, the component would only hide the residual
 
@@ -17,6 +17,9 @@ def draw(figure: Figure, scene: Scene) -> None:
     above.set(title=f"ECG, lead {scene.analysis.lead}", ylabel=f"Voltage ({scene.millivolts})")
     time_axis(above, scene, labelled=False)
 
+    if ghost := scene.ghost:
+        time_s, millivolts = ghost.residual()
+        below.plot(time_s, 1000 * millivolts, color=GHOST, linewidth=0.9, label=scene.ghost_label)
     plot_residual(below, scene)
     if scene.analysis.parameters.tracking.method == "adaptive" and scene.length_s <= _LONGEST_COMPONENT_S:
         track = scene.analysis.adaptive_track(scene.start_s, scene.end_s)

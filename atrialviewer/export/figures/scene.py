@@ -1,13 +1,14 @@
 """What a figure shows: an analysis, a span of it and a moment in that span."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from atrialviewer.analysis.tables import ATRIAL_FS
 from atrialviewer.export.decimation import extremes
+from atrialviewer.export.figures.screen import Screen
 from atrialviewer.recording import Array, Recording
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class Scene:
     start_s: float
     end_s: float
     asked_time_s: float | None = None
+    screen: Screen = field(default_factory=Screen)
 
     @classmethod
     def of(
@@ -54,6 +56,19 @@ class Scene:
             start_s = math.floor(self.asked_time_s - length_s / 2)
         start_s = min(max(start_s, self.start_s), self.end_s - length_s)
         return replace(self, start_s=start_s, end_s=start_s + length_s)
+
+    @property
+    def ghost(self) -> "Scene | None":
+        """The pinned result, as far as it covers the span."""
+        if (pinned := self.screen.pinned) is None:
+            return None
+        start_s, end_s = max(self.start_s, pinned.start_s), min(self.end_s, pinned.end_s)
+        return Scene(pinned, start_s, end_s) if end_s - start_s >= _SHORTEST_S else None
+
+    @property
+    def ghost_label(self) -> str:
+        pinned = self.screen.pinned
+        return f"Pinned, {pinned.lead}" if pinned and pinned.lead != self.analysis.lead else "Pinned"
 
     @property
     def length_s(self) -> float:

@@ -51,6 +51,9 @@ def plot_spectrogram(axes: Axes, scene: Scene) -> AxesImage:
 
 
 def plot_track(axes: Axes, scene: Scene) -> None:
+    if ghost := scene.ghost:
+        time_s, frequency_hz = parts.valid_trend(ghost, "frequency_hz")
+        parts.plot_ghost(axes, scene, time_s, np.log10(frequency_hz))
     time_s, frequency_hz = parts.valid_trend(scene, "frequency_hz")
     colour = ADAPTIVE if scene.analysis.parameters.tracking.method == "adaptive" else MODEL
     parts.plot_series(axes, time_s, np.log10(frequency_hz), colour, label="Atrial frequency", path_effects=HALO)

@@ -18,6 +18,8 @@ from matplotlib.rcsetup import cycler
 from atrialviewer.export.figures import DEFAULT_DPI, MM_PER_INCH
 from atrialviewer.files import replacing
 
+MM_PER_POINT = MM_PER_INCH / 72
+
 # Okabe and Ito's hues, with the meanings they have in the window.
 INK = "#1d2530"
 MUTED = "#5d6875"
@@ -26,6 +28,7 @@ MODEL = "#d55e00"
 ADAPTIVE = "#b85c95"
 TRUTH = "#009e73"
 WARNING = "#a34700"
+GHOST = "#b4bbc3"  # the pinned result
 VEIL = "#8d96a140"
 SERIES = (ATRIAL, MODEL, TRUTH, "#cc79a7", "#e69f00", "#56b4e9")
 HEAT = LinearSegmentedColormap.from_list("heat", ("#ffffff", "#dcebf5", "#a3cbe5", "#5b9fcd", "#246aa5", "#0d3563"))

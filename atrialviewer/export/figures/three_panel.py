@@ -20,7 +20,9 @@ def draw(figure: Figure, scene: Scene) -> None:
     plot_trend(right, scene, "frequency_hz")
     time_axis(right, scene)
     right.set_title("(c) Frequency trend")
-    if handles := right.get_legend_handles_labels()[0]:
+    handles, labels = right.get_legend_handles_labels()
+    if handles:
         low, high = right.get_ylim()
-        right.set_ylim(low, high + 0.1 * (high - low))
-        right.legend(handles, ["Not valid"], loc="upper right", frameon=True, borderpad=0.3, edgecolor="none")
+        right.set_ylim(low, high + 0.1 * len(handles) * (high - low))
+        short = [label.partition(":")[0] for label in labels]
+        right.legend(handles, short, loc="upper right", frameon=True, borderpad=0.3, edgecolor="none")

@@ -7,9 +7,9 @@ from atrialviewer.export.figures import parts
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.style import ATRIAL, explain_empty, size_of
 
-# Each trend's title, axis label, and the least range of its axis: rounding noise must not look like change.
+# Each trend's title, axis label, and the least range of its axis.
 _TRENDS = {
-    "effective_amplitude_uv": ("Effective amplitude", "Amplitude ({microvolts})", 10),
+    "effective_amplitude_uv": ("Effective amplitude", "RMS ({microvolts})", 10),
     "frequency_hz": ("Fundamental frequency", "Frequency (Hz)", 2),
     "model_error": ("Model error", "e' (normalised)", 0.2),
     "profile_peak": ("Profile peak", "b (unit norm)", 0.1),
@@ -30,7 +30,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     figure.text(0.01, 0.01, f"Lead {scene.analysis.lead}", va="bottom")
     handles, labels = panels[0].get_legend_handles_labels()
     if handles:
-        figure.legend(handles, labels, loc="lower right")
+        figure.legend(handles, labels, loc="lower right", ncols=2)
 
 
 def plot_trend(axes: Axes, scene: Scene, name: str) -> None:
@@ -38,10 +38,11 @@ def plot_trend(axes: Axes, scene: Scene, name: str) -> None:
     time_s, values = parts.valid_trend(scene, name)
     parts.veil_invalid(axes, scene)
     axes.set_ylabel(label.format(microvolts=scene.microvolts))
+    if ghost := scene.ghost:
+        parts.plot_ghost(axes, scene, *parts.valid_trend(ghost, name))
     if not parts.plot_series(axes, time_s, values, color=ATRIAL):
         explain_empty(axes, "Not available" if scene.valid_times_s().size else "No valid time")
+    if axes.lines:
+        parts.widen(axes, least_range)
+    else:
         axes.set_yticks([])
-        return
-    low, high = axes.get_ylim()
-    spare = max(least_range - (high - low), 0) / 2
-    axes.set_ylim(max(low - spare, 0) if low >= 0 else low, high + spare)

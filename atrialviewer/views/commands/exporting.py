@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QGuiApplication
 
-from atrialviewer.export.findings import RESEARCH_USE, findings
+from atrialviewer.export.figures.screen import Screen
+from atrialviewer.export.findings import RESEARCH_USE, findings_of
+from atrialviewer.model.sweep import Sweep
 from atrialviewer.views.dialogs.export_base import ExportDialog
 from atrialviewer.views.dialogs.export_data import DataDialog
 from atrialviewer.views.dialogs.export_figure import FigureDialog
@@ -14,7 +16,7 @@ from atrialviewer.views.dialogs.questions import tell
 if TYPE_CHECKING:
     from atrialviewer.views.main_window import MainWindow
 
-_FIGURE_OF_TAB = {"trends": "trends", "compare": "compare", "beats": "beats"}
+_FIGURE_OF_TAB = {"trends": "trends", "compare": "compare", "beats": "beats", "leads": "leads", "sweep": "sweep"}
 
 
 def export_figure(window: "MainWindow", view: str = "") -> None:
@@ -24,7 +26,10 @@ def export_figure(window: "MainWindow", view: str = "") -> None:
         view = view or ("ecg" if centre.enlarged == "ecg" else _FIGURE_OF_TAB.get(centre.tab_name, "three-panel"))
         start_s, end_s = window.paper.span_s if view in ("ecg", "report") else timeline.span_s
         span_s = start_s, min(end_s, timeline.duration_s)
-        _open(window, FigureDialog(analysis, view, span_s, timeline.cursor_s, window, timeline.selection_s))
+        centre.ecg.bring_up_to_date()  # it may be hidden
+        sweep = centre.findChild(Sweep)  # there is none until its tab has been shown
+        screen = Screen(window.analyser.pinned, tuple(centre.ecg.cells), sweep.final if sweep else None)
+        _open(window, FigureDialog(analysis, view, span_s, timeline.cursor_s, window, timeline.selection_s, screen))
 
 
 def export_data(window: "MainWindow", kind: str) -> None:
@@ -35,9 +40,7 @@ def export_data(window: "MainWindow", kind: str) -> None:
 def copy_findings(window: "MainWindow") -> None:
     if analysis := window.analyser.final:
         span_s = window.timeline.selection_s
-        words = findings(
-            analysis.summarize(*span_s) if span_s else analysis.summary, calibrated=analysis.recording.calibrated
-        )
+        words = findings_of(analysis, analysis.summarize(*span_s) if span_s else None)
         scope = f", {span_s[0]:.1f} to {span_s[1]:.1f} s" if span_s else ""
         _copy(window, f"{analysis.recording.name}{scope}\n{words.text()}\n\n{RESEARCH_USE}")
 

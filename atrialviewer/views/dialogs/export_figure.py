@@ -10,6 +10,7 @@ from PySide6.QtGui import QGuiApplication, QImage, QPainter, QPaintEvent, QResiz
 from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QFormLayout, QGridLayout, QSpinBox, QWidget
 
 from atrialviewer.export import figures
+from atrialviewer.export.figures.screen import Screen
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.jobs import Job
 from atrialviewer.model.timeline import Span
@@ -36,9 +37,11 @@ class FigureDialog(ExportDialog):
         time_s: float,
         parent: QWidget | None = None,
         selection_s: Span | None = None,
+        screen: Screen | None = None,
     ) -> None:
         super().__init__("Export figure", analysis.recording, parent)
-        self._analysis = analysis
+        self._analysis, self._screen = analysis, screen or Screen()
+        self._views = figures.views_of(self._screen)
         self._spans_s: dict[str, tuple[float | None, float | None]] = {
             "visible": span_s,
             "all": (analysis.start_s, analysis.end_s),
@@ -46,7 +49,7 @@ class FigureDialog(ExportDialog):
         }
         self._page_misses_waves = misses_valid_time(analysis, span_s)
         self._time_s = min(max(time_s, analysis.start_s), analysis.end_s)
-        self.view = _choice({name: entry.title for name, entry in figures.VIEWS.items()}, view)
+        self.view = _choice({name: entry.title for name, entry in self._views.items()}, view)
         visible = f"Visible, {span_s[0]:.1f} to {span_s[1]:.1f} s"
         self.span = _choice({"visible": visible, "all": "Whole analysis", "auto": "Automatic"}, "")
         self.span.setToolTip("Automatic takes the stretch with the most valid time. A report has room for 10 s of ECG.")
@@ -112,27 +115,31 @@ class FigureDialog(ExportDialog):
 
     def _adopt_view(self) -> None:
         name = self.view.currentData()
-        view, is_report = figures.VIEWS[name], name == "report"
-        size_mm = view.size_for(len(self._analysis.recording.leads))
+        view, is_report = self._views[name], name == "report"
+        ecg_rows = len({cell.row for cell in self._screen.cells}) if name == "ecg" else 0
+        size_mm = view.size_for(ecg_rows or len(self._analysis.recording.leads))
         for box, side_mm in zip((self.width_mm, self.height_mm), size_mm, strict=True):
             box.setValue(round(side_mm))
             box.setEnabled(not is_report)
         self.span.setCurrentIndex(self.span.findData(self._first_span(name)))
+        self.span.setEnabled(view.has_span)
         self.moment.setEnabled(view.has_moment)
         self._outdate_preview()
 
     def _first_span(self, view: str) -> str:
+        if not self._views[view].has_span:
+            return "auto"
         if "selection" in self._spans_s:
             return "selection"
         if view == "report" and self._page_misses_waves:  # or it would say fibrillation under a sinus strip
             return "auto"
-        return "all" if figures.VIEWS[view].usual_s == float("inf") else "visible"
+        return "all" if self._views[view].usual_s == float("inf") else "visible"
 
     def _drawing(self) -> Callable[[], Any]:
         """The present choices, as a function that another thread may call."""
         name, span_s = self.view.currentData(), self._spans_s[self.span.currentData()]
         time_s = self._time_s if self.moment.isEnabled() and self.moment.currentData() == "cursor" else None
-        return partial(figures.figure, self._analysis, name, *span_s, time_s=time_s, size_mm=self._size_mm())
+        return partial(figures.figure_of_screen, self._screen, self._analysis, name, *span_s, time_s, self._size_mm())
 
     def _size_mm(self) -> tuple[int, int]:
         return self.width_mm.value(), self.height_mm.value()

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 
 from atrialviewer.analysis.parameters import DECLARATIONS, GROUP_TITLES
 from atrialviewer.analysis.parameters.declaration import Value
-from atrialviewer.export.findings import duration_text
-from atrialviewer.model.sweep import FIGURES, Sweep, sweepable, values_for
+from atrialviewer.export.figures.screen import SWEPT_FIGURES
+from atrialviewer.model.sweep import Sweep, sweepable, values_for
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, linear_ticks, log_ticks, no_ticks
@@ -109,19 +109,21 @@ class SweepPanel(QWidget):
         self.run = QPushButton(theme.icon("sweep"), "Run")
         self.copy = QPushButton(theme.icon("copy"), "Copy")
         self.copy.setToolTip("Copy the values as a table, for a spreadsheet")
+        self.export = QPushButton(theme.icon("export"), "Figure…")
+        self.export.setToolTip("Export the three plots as PDF, SVG or PNG")
         for control, name in (self.keys, "Parameter"), (self.low, "From"), (self.high, "To"), (self.count, "Steps"):
             control.setAccessibleName(name)
         self.status = label()
         self.status.setMinimumWidth(1)  # its text must not hold the window open
         self.status.setFont(theme.small_font())
         self.status.setForegroundRole(QPalette.ColorRole.PlaceholderText)
-        self.plots = [SweepPlot(workspace, self.sweep, field, *look) for field, look in FIGURES.items()]
+        self.plots = [SweepPlot(workspace, self.sweep, field, *look) for field, look in SWEPT_FIGURES.items()]
 
         controls, plots, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         controls.setSpacing(6)
         controls.addWidget(self.keys, 1)
         self._range_widgets = QLabel("from"), self.low, QLabel("to"), self.high, self.count
-        for widget in (*self._range_widgets, self.run, self.copy):
+        for widget in (*self._range_widgets, self.run, self.copy, self.export):
             controls.addWidget(widget)
         for plot in self.plots:
             plots.addWidget(plot, 1)
@@ -134,9 +136,10 @@ class SweepPanel(QWidget):
         self.keys.currentIndexChanged.connect(self._offer_range)
         self.run.clicked.connect(self._run_or_stop)
         self.copy.clicked.connect(self._copy)
+        self.export.clicked.connect(lambda: workspace.figure_wanted.emit("sweep"))
         self._document.parameters_changed.connect(self._offer_keys)
         self.sweep.changed.connect(self._show_status)
-        self._analyser.analysis_changed.connect(self._show_status)
+        self._analyser.status_changed.connect(self._show_status)
         self._offer_keys()
         self._show_status()
 
@@ -180,13 +183,12 @@ class SweepPanel(QWidget):
         sweep = self.sweep
         self.run.setText("Stop" if sweep.busy else "Run")
         self.run.setEnabled(sweep.busy or self._analyser.analysis is not None)
-        self.copy.setEnabled(bool(sweep.steps) and not sweep.busy and not sweep.stale)
-        start_s, end_s = sweep.span_s
-        scope = f"Lead {sweep.lead}, {duration_text(end_s - start_s)} from {duration_text(start_s)}"
+        self.copy.setEnabled(sweep.final is not None)
+        self.export.setEnabled(sweep.final is not None and self._analyser.final is not None)
         if sweep.stale:
             self.status.setText("Other parameters or edits have changed since. Run it again.")
         elif sweep.values:
             advice = "" if sweep.busy else " Click a point to take its value."
-            self.status.setText(f"{scope}: {len(sweep.steps)} of {len(sweep.values)} values.{advice}")
+            self.status.setText(f"{sweep.scope}: {len(sweep.steps)} of {len(sweep.values)} values.{advice}")
         else:
             self.status.setText("Runs on the selection, a short recording, or 2 min round the cursor.")

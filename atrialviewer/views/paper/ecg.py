@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPolygonF, QResizeEvent, QShowEvent
 
+from atrialviewer.export.lead_layout import Cell, arrange
 from atrialviewer.model.excerpts import (
     Excerpt,
     Feed,
@@ -14,7 +15,6 @@ from atrialviewer.model.excerpts import (
     residual_range_mv,
     residual_source,
 )
-from atrialviewer.model.lead_layout import Cell, arrange
 from atrialviewer.model.paper import CHOICES
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import ReadError, Recording

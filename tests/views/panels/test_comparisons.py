@@ -9,8 +9,8 @@ from PySide6.QtGui import QGuiApplication
 
 import atrialviewer as av
 from atrialviewer.analysis.parameters import DECLARATIONS
+from atrialviewer.export.lead_cells import COLUMNS
 from atrialviewer.model.derived import Derived
-from atrialviewer.model.lead_table import COLUMNS
 from atrialviewer.model.sweep import sweepable, values_for
 from atrialviewer.views.panels.beats import BeatsPanel
 from atrialviewer.views.panels.compare import ComparePanel
@@ -127,3 +127,12 @@ def test_a_sweep_that_cannot_run_says_why(workspace, show, draw, fibrillation):
     workspace.timeline.select((4, 5))
     panel.run.click()
     assert "too short" in draw(panel).plots[0].message
+
+
+def test_window_and_figure_give_one_resolution_that_leaves_out_invalid_time(workspace, show, draw):
+    panel = show(ComparePanel, av.simulate("paroxysmal", duration_s=60, fs=200))
+    workspace.timeline.set_span(0, 60)
+    plots, analysis = draw(panel).plots, workspace.analyser.analysis
+    titles = [axes.get_title("right") for axes in av.figure(analysis, "compare", 0, 60).axes[:6:2]]
+    assert [title.split()[1] for title in titles] == [plot.figures[0].split()[1] for plot in plots]
+    assert abs(float(titles[2].split()[1]) - analysis.distribution("stft").resolution_hz) > 0.05
