@@ -53,21 +53,28 @@ def blocks_of(start_s: float, end_s: float, length_s: float | None = None, margi
     return [Block(a, b, max(start_s, a - margin_s), min(end_s, b + margin_s)) for a, b in pairwise(edges)]
 
 
-def load(
-    recording: Recording, block: Block, parameters: FilterParameters, fs: float, *, verbatim: bool = False
+def load(recording: Recording, block: Block, parameters: FilterParameters, fs: float) -> BlockSignal:
+    return filter_block(read_block(recording, block), recording.fs, block, parameters, fs)
+
+
+def read_block(recording: Recording, block: Block) -> Array:
+    return recording.samples(round(block.first_s * recording.fs), round(block.last_s * recording.fs))
+
+
+def filter_block(
+    raw: Array, raw_fs: float, block: Block, parameters: FilterParameters, fs: float, *, verbatim: bool = False
 ) -> BlockSignal:
     """Unless `verbatim`, a lead that is stuck at one value counts as missing, and a dropped sample does not."""
-    raw = recording.samples(round(block.first_s * recording.fs), round(block.last_s * recording.fs))
-    missing = ~np.isfinite(raw) if verbatim else ~np.isfinite(raw) | stuck(raw, recording.fs)
+    missing = ~np.isfinite(raw) if verbatim else ~np.isfinite(raw) | stuck(raw, raw_fs)
     has_gaps = missing.any()
     x = bridge_gaps(np.where(missing, np.nan, raw)) if has_gaps else raw
     x = (x - x[0]).astype(np.float32)  # an offset would cost precision, and ripple when resampled
     if parameters.mains != "off":
-        x = remove_mains(x, recording.fs, float(parameters.mains))
-    x = with_length(resample(x, recording.fs, fs), round(block.last_s * fs) - round(block.first_s * fs))
+        x = remove_mains(x, raw_fs, float(parameters.mains))
+    x = with_length(resample(x, raw_fs, fs), round(block.last_s * fs) - round(block.first_s * fs))
     x = remove_baseline(x, fs, parameters.highpass_hz)
     present = (
-        ~any_within(missing if verbatim else lasting(missing, recording.fs), len(x))
+        ~any_within(missing if verbatim else lasting(missing, raw_fs), len(x))
         if has_gaps
         else np.broadcast_to(True, x.shape)
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from atrialviewer.analysis.blocks import Block, load
+from atrialviewer.analysis.blocks import Block, filter_block
 from atrialviewer.analysis.parameters import FilterParameters
 from atrialviewer.recording import Array, Recording
 
@@ -16,7 +16,8 @@ def filtered(recording: Recording, parameters: FilterParameters) -> Recording:
 
     def source(start: int, stop: int) -> Array:
         first, last = max(0, start - margin), min(recording.n_samples, stop + margin)
-        signal = load(recording, Block(start / fs, stop / fs, first / fs, last / fs), parameters, fs, verbatim=True)
+        block = Block(start / fs, stop / fs, first / fs, last / fs)
+        signal = filter_block(recording.samples(first, last), fs, block, parameters, fs, verbatim=True)
         return np.where(signal.present, signal.ecg_mv, np.nan)[start - first : stop - first]
 
     return recording.derived(source, recording.name)

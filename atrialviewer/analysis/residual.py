@@ -8,17 +8,16 @@ from scipy.signal.windows import tukey
 from atrialviewer.analysis import cancellation
 from atrialviewer.analysis.beats import SortedBeats
 from atrialviewer.analysis.block_input import BlockInput, block_input
-from atrialviewer.analysis.blocks import FADE_S, Block, blocks_of, join, load, with_length
+from atrialviewer.analysis.blocks import FADE_S, Block, blocks_of, filter_block, join, read_block, with_length
 from atrialviewer.analysis.cancellation_methods import rate_of
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.threads import serial_algebra
-from atrialviewer.engine.average_beat import average_beats
 from atrialviewer.engine.filtering import remove_baseline, resample
 from atrialviewer.engine.segments import Segments
 from atrialviewer.recording import Array, Recording
 
-_SHARP_HZ = 33.0
+_SHARP_HZ = 32.0
 
 
 def residual_recording(
@@ -41,20 +40,17 @@ def residual_recording(
 
 
 def _block_residual(recording: Recording, block: Block, parameters: Parameters, beats: BlockInput) -> Array:
-    full = load(recording, block, parameters.filter, recording.fs)
+    raw = read_block(recording, block)
+    full = filter_block(raw, recording.fs, block, parameters.filter, recording.fs)
     residual = full.ecg_mv
     if len(beats.beat_s):
         fs = rate_of(parameters.cancellation.method)
-        work = full if fs == full.fs else load(recording, block, parameters.filter, fs)
+        work = full if fs == full.fs else filter_block(raw, recording.fs, block, parameters.filter, fs)
         found = cancellation.ventricular(work, beats, recording.leads, parameters.cancellation)
-        residual = with_length(resample(work.ecg_mv - found.signal_mv, fs, full.fs), len(residual))
+        residual = residual - with_length(resample(found.signal_mv, fs, full.fs), len(residual))
         if fs < full.fs:
-            # The sharp part of each QRS lies above the rate that the method works at: its average is subtracted.
-            sharp = full.ecg_mv - with_length(resample(work.ecg_mv, fs, full.fs), len(residual))
-            span = Segments.around(beats.beat_s, -0.14, 0.14, full.fs, len(sharp))
-            means = average_beats(span.cut(sharp), span.cut(full.present.astype(np.float32)), beats.labels)
-            residual = residual + sharp - span.paste(means[beats.labels])
-            # How that part varies from beat to beat cannot be predicted, and the atria have nothing up there.
-            in_qrs = span.paste(np.tile(tukey(len(span.time_s), 0.4)[:, None], (len(beats.beat_s), 1, 1))).clip(max=1)
-            residual -= in_qrs * remove_baseline(residual, full.fs, _SHARP_HZ, order=5)
+            # The sharp part of each QRS lies above the rate that the method works at, and the atria have nothing there.
+            span = Segments.around(beats.beat_s, -0.15, 0.15, full.fs, len(residual))
+            in_qrs = span.paste(np.tile(tukey(len(span.time_s), 0.25)[:, None], (len(beats.beat_s), 1, 1))).clip(max=1)
+            residual -= in_qrs * remove_baseline(residual, full.fs, _SHARP_HZ, order=8)
     return np.where(full.present, residual, np.nan)

@@ -10,7 +10,7 @@ HALF_WIDTH_S = 0.09  # of the stretch that is compared
 MAX_LAG_S = 0.05  # detections of one shape differ by less
 WIDE_QRS_S = 0.135  # as `delineate` measures it, which is one sample more than by eye
 UNIQUE = -1
-_CANDIDATES = 150
+_CANDIDATES = 48  # for founding a class
 
 
 def cluster(shapes: Array, weights: Array, fs: float, correlation: float, max_classes: int) -> tuple[Array, Array]:
@@ -24,11 +24,12 @@ def cluster(shapes: Array, weights: Array, fs: float, correlation: float, max_cl
     centred, energy = lagged[:, lagged.shape[1] // 2], np.einsum("bli,bli->bl", lagged, lagged)
     noise = lagged.shape[2] / weights  # a mean of many beats has less
     labels, lag = np.full(len(shapes), UNIQUE), np.zeros(len(shapes))
-    left = np.arange(len(shapes))
+    # The heaviest come first; the golden ratio spreads equals evenly over the recording.
+    left = np.lexsort((np.arange(len(shapes)) * 0.618034 % 1, -weights))
     for label in range(max_classes):
         if not len(left):
             break
-        candidates = left[np.argsort(-weights[left], kind="stable")[:_CANDIDATES]]
+        candidates = left[:_CANDIDATES]
         alike = _similarity(lagged[candidates], energy[candidates], centred[candidates], noise[candidates]).max(axis=1)
         support = weights[candidates] @ np.where(alike >= correlation, alike, 0)
         if support.max() <= 1.5:

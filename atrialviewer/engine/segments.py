@@ -1,11 +1,10 @@
 """Cutting beats out of a signal, and pasting them back, at fractions of a sample."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
+from atrialviewer.engine.compiled import compiled
 from atrialviewer.recording import Array
 
 _OVERSAMPLED_HZ = 500  # from here up, a straight line between samples is as good as a sinc
@@ -13,39 +12,51 @@ _OVERSAMPLED_HZ = 500  # from here up, a straight line between samples is as goo
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """The same stretch around each of some beats, as one sparse interpolation matrix."""
+    """The same stretch around each of some beats."""
 
     time_s: Array  # of a segment's samples, from its beat
-    matrix: sparse.csr_array  # (beats * segment samples, signal samples)
+    first: Array  # for each beat, the sample under the first weight
+    weights: Array  # (beats, taps) that interpolate between samples
+    n_samples: int
 
     @classmethod
     def around(cls, beat_s: Array, start_s: float, end_s: float, fs: float, n_samples: int) -> "Segments":
-        offsets = np.arange(round(start_s * fs), round(end_s * fs) + 1, dtype=np.int32)
+        offsets = np.arange(round(start_s * fs), round(end_s * fs) + 1)
         half = 1 if fs >= _OVERSAMPLED_HZ else 4
-        taps = np.arange(1 - half, half + 1, dtype=np.int32)
+        taps = np.arange(1 - half, half + 1)
         whole, fraction = np.divmod(beat_s * fs, 1)
         distance = taps - fraction[:, None]
         kernel = 1 - np.abs(distance) if half == 1 else np.sinc(distance) * np.sinc(distance / half)
-        kernel = (kernel / kernel.sum(axis=1, keepdims=True)).astype(np.float32)
-        columns = whole.astype(np.int32)[:, None] + (offsets[:, None] + taps).ravel()
-        weights = np.tile(kernel, len(offsets))
-        for beat in np.flatnonzero((columns[:, 0] < 0) | (columns[:, -1] >= n_samples)):
-            outside = (columns[beat] < 0) | (columns[beat] >= n_samples)
-            columns[beat, outside] = weights[beat, outside] = 0
-        rows = np.arange(0, columns.size + 1, len(taps), dtype=np.int32)
-        return cls(offsets / fs, sparse.csr_array((weights.ravel(), columns.ravel(), rows), (len(rows) - 1, n_samples)))
+        weights = (kernel / kernel.sum(axis=1, keepdims=True)).astype(np.float32)
+        return cls(offsets / fs, whole.astype(np.int64) + offsets[0] + taps[0], weights, n_samples)
 
     def cut(self, x: Array) -> Array:
         """(samples, leads) to (beats, segment samples, leads), with zeros beyond the signal's ends."""
-        return (self.matrix @ x).reshape(-1, len(self.time_s), x.shape[1])
+        beats = np.zeros((len(self.first), len(self.time_s), x.shape[1]), np.float32)
+        _exchange(np.array(x, np.float32, order="C"), beats, self.first, self.weights, False)
+        return beats
 
     def paste(self, beats: Array) -> Array:
         """The reverse of `cut`. Segments that overlap add up."""
-        return self._transposed @ beats.reshape(-1, beats.shape[2])
+        x = np.zeros((self.n_samples, beats.shape[2]), np.float32)
+        _exchange(x, np.array(beats, np.float32, order="C"), self.first, self.weights, True)
+        return x
 
-    @cached_property
-    def _transposed(self) -> sparse.csc_array:
-        return self.matrix.T
+
+@compiled
+def _exchange(x: Array, beats: Array, first: Array, weights: Array, pasting: bool) -> None:
+    """Add the signal into the beats or the beats into the signal. Arrays cannot add overlapping stretches in place."""
+    flat, leads = x.ravel(), x.shape[1]
+    for beat in range(len(beats)):
+        segment = beats[beat].ravel()
+        for tap in range(weights.shape[1]):
+            offset, weight = (first[beat] + tap) * leads, weights[beat, tap]
+            start, stop = max(0, -offset), min(len(segment), len(flat) - offset)
+            if start < stop:
+                inside, under = segment[start:stop], flat[start + offset : stop + offset]
+                target, source = (under, inside) if pasting else (inside, under)
+                for index in range(stop - start):
+                    target[index] += weight * source[index]
 
 
 def zero_ends(waves: Array, fs: float) -> Array:
