@@ -75,6 +75,7 @@ def main() -> None:
     if not all((data / name).is_file() for name in ("resting/A0017.hea", "mitdb/221.hea")):
         parser.error("set ATRIALVIEWER_DATA to a folder with resting/A0017 and mitdb/221; see docs/performance.md")
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")  # the same software rendering, with no screen to wait for
+    os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")  # that platform remarks on every window
     with tempfile.TemporaryDirectory() as scratch:
         for kind in ("CONFIG", "DATA", "STATE"):  # the window starts as it does for a new user
             os.environ[f"XDG_{kind}_HOME"] = str(Path(scratch, kind))

@@ -27,7 +27,7 @@ def describe(request: Request, atrial: AtrialSignal) -> Analysis:
     ridges = request.cached("ridges", tracked, lambda: ridges_of(request, atrial.signal_mv, frames, ridge_settings))
     judged = tracked, p.beats.min_class_size, p.validity, p.episodes, request.edits.excluded_s
     judgement = request.cached("validity", judged, lambda: judge(request, atrial, frames, ridges))
-    table = request.cached("leads", judged, lambda: lead_table(leads, atrial, frames, ridges, judgement))
+    table = request.cached("leads", judged, lambda: lead_table(request, atrial, frames, ridges, judgement))
 
     lead = chosen_lead(request, table)
     x = atrial.signal_mv[:, lead]

@@ -17,19 +17,22 @@ _AGREEING_HZ = 0.8
 
 
 def lead_table(
-    leads: tuple[str, ...], atrial: AtrialSignal, frames: Frames, ridges: Ridges, judgement: Judgement
+    request: Request, atrial: AtrialSignal, frames: Frames, ridges: Ridges, judgement: Judgement
 ) -> tuple[LeadSummary, ...]:
     atrial_frames = judgement.rhythm.atrial if judgement.rhythm.atrial.any() else slice(None)
     quality = _quality(ridges, has_signal(judgement.obstacle))[atrial_frames].mean(axis=0)
     valid, beat_s = judgement.reason == Reason.VALID, atrial.beats.time_s - frames.start_s
+    residues = request.cached(
+        "residues", atrial.key, lambda: [ventricular_residue(x, beat_s) for x in atrial.signal_mv.T]
+    )
     return tuple(
         LeadSummary(
             lead=name,
             quality=float(quality[lead]),
-            ventricular_residue=ventricular_residue(atrial.signal_mv[:, lead], beat_s),
+            ventricular_residue=residues[lead],
             **_figures(frames, valid[:, lead], ridges.frequency_hz[:, lead], ridges.rms_uv[:, lead]),
         )
-        for lead, name in enumerate(leads)
+        for lead, name in enumerate(request.recording.leads)
     )
 
 

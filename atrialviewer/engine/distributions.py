@@ -143,17 +143,14 @@ def resolution(power: Array, frequency_hz: Array, ridge_hz: Array) -> Array:
     step_hz, bins = frequency_hz[1], len(frequency_hz)
     width_hz, half = np.full(len(power), np.nan), power.sum(axis=1) / 2
     rows = np.flatnonzero(np.isfinite(ridge_hz) & (half > 0))
-    peak, lacking = np.rint(ridge_hz[rows] / step_hz).astype(int), half[rows]
-    # Widen the band by a bin on either side until it holds enough; finished moments drop out.
-    for distance in range(bins):
-        below, above = peak - distance, peak + distance
-        gain = power[rows, above % bins] * (above < bins)
-        if distance:
-            gain += power[rows, below] * (below >= 0)
-        full = gain >= lacking
-        share = lacking[full] / gain[full]
-        width_hz[rows[full]] = step_hz * (2 * (distance + share) - 1 if distance else share)
-        rows, peak, lacking = rows[~full], peak[~full], (lacking - gain)[~full]
-        if not len(rows):
-            break
+    peak = np.rint(ridge_hz[rows] / step_hz).astype(int)
+    about = sliding_window_view(np.pad(power[rows], ((0, 0), (bins, bins))), bins, axis=1)
+    # What the band gains each time it widens by a bin on either side.
+    gain = about[np.arange(len(rows)), peak + bins] + about[np.arange(len(rows)), peak + 1][:, ::-1]
+    gain[:, 0] /= 2
+    held = gain.cumsum(axis=1)
+    distance = (held >= half[rows, None]).argmax(axis=1)
+    last, total = (np.take_along_axis(each, distance[:, None], axis=1)[:, 0] for each in (gain, held))
+    share = 1 - (total - half[rows]) / last
+    width_hz[rows] = step_hz * np.where(distance > 0, 2 * (distance + share) - 1, share)
     return width_hz

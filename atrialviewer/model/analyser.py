@@ -1,6 +1,7 @@
 """Keeps the analysis in step with the document, off the UI thread."""
 
 import threading
+import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -18,6 +19,13 @@ if TYPE_CHECKING:
 
 FIRST_LOOK_S = 60.0  # the most of a wide view that is analysed before anything is shown
 SLOW_START_MS = 3000  # a first result that takes longer is waiting for the compiler
+
+
+def _let_the_window_draw(progress: Progress) -> None:
+    """Leave the cores alone for a moment after a partial result, but stop at once for a newer request."""
+    for _ in range(15):
+        time.sleep(0.01)
+        progress("the rest", 0)
 
 
 class LazyPipeline:
@@ -147,6 +155,8 @@ class Analyser(QObject):
         def work(progress: Progress) -> Iterator["Analysis"]:
             for span_s in pipeline().spans_outward(start_s, end_s):
                 yield pipeline().run(parameters, edits, span_s, progress)
+                if span_s:
+                    _let_the_window_draw(progress)
 
         self._job.start(work)
         if not self._has_run:

@@ -43,7 +43,13 @@ class DistributionPlot(TimePlot):
         self._heat: Heat | None = None
         self._heat_of: tuple[object, ...] = ()
         self.set_range(y=SHOWN_BAND_HZ)
-        comparison.changed.connect(self.invalidate)
+        comparison.changed.connect(self._follow_comparison)
+
+    def _follow_comparison(self) -> None:
+        """A slider of another distribution leaves this one as it is."""
+        comparison = self._comparison
+        if not comparison.value or comparison.value[self.kind] is not self.compared or comparison.late != self.stale:
+            self.invalidate()
 
     def follow_analysis(self) -> None:
         """A paint now would show nothing new, and only delay the computation."""
@@ -98,11 +104,17 @@ class CursorSpectra(Plot):
         self._keys: list[Key] = []
         self.setToolTip("Bessel and Choi-Williams can be negative. The images show that in the bar's second colour.")
         analyser = workspace.analyser
-        for signal in (comparison.changed, self._timeline.cursor_changed, self._timeline.span_changed):
+        for signal in (comparison.changed, self._timeline.cursor_changed):
             signal.connect(self.invalidate)
+        self._timeline.span_changed.connect(self._follow_span)
         analyser.analysis_changed.connect(self.invalidate)
         analyser.status_changed.connect(self.invalidate_message)
         self.right_px = round(self.metrics.horizontalAdvance("−00") + 34)
+
+    def _follow_span(self) -> None:
+        """Scrolling changes nothing here, unless it leaves or enters what can be computed."""
+        if self.message or not self.isVisible() or isinstance(self._comparison.ask(), str):
+            self.invalidate()
 
     def redraw(self) -> None:
         compared, colours = _distributions(self, self._comparison), theme.current()

@@ -24,12 +24,27 @@ class ResidualPanel(Sheet):
         self._present, self._pinned = Feed(self), Feed(self)
         self._adaptive: Derived[Any] = Derived(workspace, self)
         self._range_mv = 0.1
+        self._basis: object = None
         for feed in (self._present, self._pinned):
             feed.changed.connect(self.invalidate)
             self.document.recording_changed.connect(feed.forget)
         self._adaptive.changed.connect(self.invalidate)
         self.analyser.analysis_changed.connect(self._fit)
         self.analyser.pinned_changed.connect(self._pinned.forget)
+
+    def follow_analysis(self) -> None:
+        """Most sliders change neither the residual nor what is shaded over it."""
+        analysis, basis = self.analyser.analysis, None
+        if analysis and analysis.parameters.tracking.method != "adaptive":
+            basis = (
+                analysis.lead,
+                residual_source(analysis),
+                analysis.parameters.spectrum,
+                analysis.trend.reason.tobytes(),
+            )
+        if basis is None or basis != self._basis:
+            self._basis = basis
+            self.invalidate()
 
     def _fit(self) -> None:
         if self.analyser.analysis:
