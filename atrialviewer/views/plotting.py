@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 from atrialviewer.model import faults
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, Label, labels_across, labels_up
+from atrialviewer.views.kept_picture import KeptPicture
 
 Align = Qt.AlignmentFlag
 LEFT = Align.AlignLeft | Align.AlignVCenter
@@ -95,6 +96,7 @@ class Plot(QAbstractScrollArea):
         self.x_range, self.y_range = (0.0, 1.0), (0.0, 1.0)
         self.area = QRectF(0, 0, 1, 1)  # of the data, in pixels
         self._items: list[Drawable] = []
+        self._backdrop = KeptPicture()
         self._dirty, self._redrawing = True, False
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -204,6 +206,30 @@ class Plot(QAbstractScrollArea):
 
     def paint(self, painter: QPainter) -> None:
         colours, area = theme.current(), self.area
+        painter.setFont(self._font)
+        look = self.title, self.message, (*self.legend,), self.grid, self.y_axis, self.y_range, area, colours
+        self._backdrop.paint(self, painter, look, self._paint_backdrop)
+        if self.message:
+            return
+        for layer in (self.paint_under, self._paint_items, self.paint_over):
+            with _contained(painter):
+                layer(painter)
+        if self.stale:
+            painter.fillRect(area, theme.translucent(colours.background, 0.45))
+        painter.setPen(pen(colours.rule))
+        painter.drawRect(area)
+        if self.x_axis:
+            across, bottom = labels_across(self.x_axis, self.x_range, area, self.line_px, self.text_px), area.bottom()
+            self._paint_labels(painter, across, [QLineF(x.tick_px, bottom, x.tick_px, bottom + 3) for x in across[1:]])
+
+    def _paint_items(self, painter: QPainter) -> None:
+        painter.setClipRect(self.area)
+        for item in self._items:
+            item.paint(self, painter)
+
+    def _paint_backdrop(self, painter: QPainter) -> None:
+        """All that stays as it is while time scrolls."""
+        colours, area = theme.current(), self.area
         painter.fillRect(self.rect(), QColor(colours.background))
         painter.setFont(self._font)
         if self.title:
@@ -212,42 +238,23 @@ class Plot(QAbstractScrollArea):
             painter.setPen(pen(colours.muted))
             room = QRectF(self.rect()).adjusted(12, area.top(), -12, -2)
             painter.drawText(room, Align.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
-            return
-        up = labels_up(self.y_axis, self.y_range, area, self.line_px, self.text_px) if self.y_axis else []
-        if self.grid:
-            painter.setPen(pen(theme.translucent(colours.rule, 0.6)))
-            painter.drawLines([QLineF(area.left(), label.tick_px, area.right(), label.tick_px) for label in up])
-        for layer in (self.paint_under, self._paint_items, self.paint_over):
+        elif self.y_axis:
+            up, left = labels_up(self.y_axis, self.y_range, area, self.line_px, self.text_px), area.left()
+            if self.grid:
+                painter.setPen(pen(theme.translucent(colours.rule, 0.6)))
+                painter.drawLines([QLineF(left, y.tick_px, area.right(), y.tick_px) for y in up])
+            self._paint_labels(painter, up, [QLineF(left - 3, y.tick_px, left, y.tick_px) for y in up])
+            name = self.y_axis.label_within(area.height(), self.text_px)
             with _contained(painter):
-                layer(painter)
-        if self.stale:
-            painter.fillRect(area, theme.translucent(colours.background, 0.45))
-        painter.setPen(pen(colours.rule))
-        painter.drawRect(area)
-        painter.setPen(pen(colours.muted))
-        self._paint_axes(painter, up)
+                painter.translate(3, area.center().y())
+                painter.rotate(-90)
+                self._paint_text(painter, name, -self.text_px(name) / 2, 0)
 
-    def _paint_items(self, painter: QPainter) -> None:
-        painter.setClipRect(self.area)
-        for item in self._items:
-            item.paint(self, painter)
-
-    def _paint_axes(self, painter: QPainter, up: list[Label]) -> None:
-        left, bottom = self.area.left(), self.area.bottom()
-        across = labels_across(self.x_axis, self.x_range, self.area, self.line_px, self.text_px) if self.x_axis else []
-        painter.drawLines(
-            [QLineF(left - 3, label.tick_px, left, label.tick_px) for label in up]
-            + [QLineF(label.tick_px, bottom, label.tick_px, bottom + 3) for label in across[1:]]
-        )
-        for label in up + across:
+    def _paint_labels(self, painter: QPainter, labels: list[Label], ticks: list[QLineF]) -> None:
+        painter.setPen(pen(theme.current().muted))
+        painter.drawLines(ticks)
+        for label in labels:
             self._paint_text(painter, label.text, label.left_px, label.top_px)
-        if self.y_axis:
-            name = self.y_axis.label_within(self.area.height(), self.text_px)
-            painter.save()
-            painter.translate(3, self.area.center().y())
-            painter.rotate(-90)
-            self._paint_text(painter, name, -self.text_px(name) / 2, 0)
-            painter.restore()
 
     def _paint_header(self, painter: QPainter) -> None:
         """Remarks follow the title, and the legend proper ends above the data's right edge."""

@@ -3,7 +3,7 @@
 import weakref
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPixmap, QWheelEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 
 from atrialviewer.model import trends
 from atrialviewer.model.stretches import Stretches, episode_stretches, reason_text
@@ -11,6 +11,7 @@ from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis
 from atrialviewer.views.items import Line, padded
+from atrialviewer.views.kept_picture import KeptPicture
 from atrialviewer.views.plotting import Key, pen
 from atrialviewer.views.time_plot import TimePlot
 
@@ -34,7 +35,7 @@ class OverviewPanel(TimePlot):
         self.right_px = round(self.key_width(Key("fibrillation", "black")) + 14)
         self._grip_s = 0.0
         self._shown: object = None
-        self._backdrop: QPixmap | None = None
+        self._picture, self._redraws = KeptPicture(), 0
         self._clock = self.clock_start()
 
     def shown_span_s(self) -> tuple[float, float]:
@@ -52,7 +53,7 @@ class OverviewPanel(TimePlot):
 
     def redraw(self) -> None:
         analysis, colours = self.analyser.analysis, theme.current()
-        self._clock, self._backdrop = self.clock_start(), None
+        self._clock, self._redraws = self.clock_start(), self._redraws + 1
         self.set_message("" if self.document.recording else self.analyser.absence)
         self._shown = analysis and (weakref.ref(analysis.trend), analysis.episodes)
         self.episodes = episode_stretches(analysis.episodes) if analysis else {}
@@ -65,13 +66,7 @@ class OverviewPanel(TimePlot):
 
     def paint(self, painter: QPainter) -> None:
         """Scrolling moves only the frame round the visible span, so all else is kept as a picture."""
-        ratio = self.devicePixelRatioF()
-        if self._backdrop is None or self._backdrop.devicePixelRatio() != ratio:
-            self._backdrop = QPixmap(self.size() * ratio)
-            self._backdrop.setDevicePixelRatio(ratio)
-            with QPainter(self._backdrop) as once:
-                super().paint(once)
-        painter.drawPixmap(0, 0, self._backdrop)
+        self._picture.paint(self, painter, self._redraws, super().paint)
         if not self.message:
             self._paint_places(painter)
 
