@@ -78,9 +78,11 @@ def _measured(x_uv: Array, frames: Frames) -> _Measured:
 
 
 def _ridges(leads: list[_Measured], frames: Frames, settings: TrackingParameters) -> Ridges:
-    axis_hz, drift_hz = frames.transform.frequency_hz, settings.drift_hz * np.sqrt(frames.step_s)
+    axis_hz = frames.transform.frequency_hz
     power = np.stack([lead.flat_power for lead in leads], axis=1)
-    position = ridge.track_ridge(power, axis_hz, settings.lowest_hz, settings.highest_hz, drift_hz)
+    position = ridge.track_ridge(
+        power, axis_hz, frames.step_s, settings.lowest_hz, settings.highest_hz, settings.drift_hz
+    )
     frequency_hz = frames.transform.frequency_at(position)
     return Ridges(
         frequency_hz,

@@ -10,8 +10,9 @@ from atrialviewer.recording import Array
 PEAK_HALF_WIDTH_HZ = 0.7
 SLOW_HZ = 2.0
 _KNEE_HZ = 6.5  # what is left of T waves and of the baseline lies below this
-_BACKGROUND_S = 61
 _JUMP_COST = 15.0
+_MOST_EVIDENCE = 12  # times the mean level; beyond it a peak gains slowly, so that no one spectrum outweighs the rest
+_HABIT, _LEAST_HABIT = 2.0, 0.2
 
 
 def flatten(spectra: Array, slow: Array, frequency_hz: Array, step_s: float) -> Array:
@@ -25,21 +26,25 @@ def flatten(spectra: Array, slow: Array, frequency_hz: Array, step_s: float) -> 
     scale = 1 / (power.mean(axis=1, keepdims=True) + 1e-30)  # a burst of noise counts as one second, like any other
 
     def usual(values: Array) -> Array:
-        return ndimage.uniform_filter1d(values * scale, round(_BACKGROUND_S / step_s), axis=0).clip(min=1e-9)
+        return _over_a_minute(values * scale, step_s)
 
     below, knee = np.searchsorted(frequency_hz, _KNEE_HZ), np.abs(frequency_hz - _KNEE_HZ) < 2
     mean = usual(power[:, : knee.nonzero()[0][-1] + 1])
     floor = np.sort(mean[:, knee[: mean.shape[1]]], axis=1)[:, [knee.sum() // 4]]
     rise = np.log(usual(np.square(slow)) / floor) / float(np.log(_KNEE_HZ / SLOW_HZ))
     height = np.log(_KNEE_HZ / frequency_hz[:below]).astype(np.float32)
-    background = np.exp(rise.clip(1, 4) * height)
+    # Cancellation can empty the lowest band and still leave remains above it. Only white noise has no rise at all.
+    colour = np.log(floor / usual(power[:, frequency_hz > 0.6 * frequency_hz[-1]].mean(axis=1, keepdims=True)))
+    background = np.exp(rise.clip((2 * colour - 0.3).clip(0, 1), 4) * height)
     clear = np.clip((mean[:, :below] / (floor * background) - 4) / 8, 0, 1)
     power[:, :below] *= clear + (1 - clear) / background
     return power
 
 
-def track_ridge(power: Array, frequency_hz: Array, lowest_hz: float, highest_hz: float, drift_hz: float) -> Array:
-    """The path through (spectra, leads, bins), in fractional bins. Steps are Gaussian with deviation `drift_hz`."""
+def track_ridge(
+    power: Array, frequency_hz: Array, step_s: float, lowest_hz: float, highest_hz: float, drift_hz: float
+) -> Array:
+    """The path through (spectra, leads, bins), in fractional bins. It drifts by about `drift_hz` in a second."""
     bins = len(frequency_hz)
     states = np.flatnonzero((frequency_hz >= lowest_hz) & (frequency_hz <= highest_hz))
     band = (frequency_hz * ((frequency_hz >= ATRIAL_BAND_HZ[0]) & (frequency_hz <= 20))).astype(np.float32)
@@ -48,9 +53,13 @@ def track_ridge(power: Array, frequency_hz: Array, lowest_hz: float, highest_hz:
     harmonic = power[..., np.minimum(states + round(bins * np.log10(2)), bins - 1)] / level
     # A harmonic supports its fundamental, but lends a subharmonic no more than that stands above the background.
     evidence = own + np.minimum(harmonic, (own - 2).clip(min=0))
-    gain = np.ascontiguousarray(6 * np.log1p(evidence / 6).swapaxes(0, 1))  # no one spectrum outweighs the rest
-    steps = np.subtract.outer(frequency_hz[states], frequency_hz[states]) / drift_hz
-    cost = np.minimum(0.5 * steps**2, _JUMP_COST).astype(np.float32)
+    gain = _MOST_EVIDENCE * np.log1p(evidence / _MOST_EVIDENCE)
+    steps_hz = np.subtract.outer(frequency_hz[states], frequency_hz[states])
+    # A rhythm stays in its own part of the band, so where the surrounding minute has its power counts too.
+    near = np.exp(-0.5 * (steps_hz / PEAK_HALF_WIDTH_HZ) ** 2) * frequency_hz[states, None]
+    usual = _over_a_minute(gain, step_s) @ (near / near.sum(axis=0)).astype(np.float32)
+    gain = np.ascontiguousarray((gain + _HABIT * np.log(usual + _LEAST_HABIT)).swapaxes(0, 1))
+    cost = np.minimum(0.5 * steps_hz**2 / (drift_hz**2 * step_s), _JUMP_COST).astype(np.float32)
     path = states[np.column_stack([_viterbi(lead, cost, _JUMP_COST) for lead in gain])].clip(1, bins - 2)
     around = np.take_along_axis(power, path[..., None] + (-1, 0, 1), axis=2)
     return path + vertex(*np.log(around + 1e-30).transpose(2, 0, 1))
@@ -63,6 +72,10 @@ def concentration(power: Array, frequency_hz: Array, track_hz: Array) -> Array:
     on_harmonic = np.abs(axis_hz - 2 * track) < PEAK_HALF_WIDTH_HZ
     in_band = ((axis_hz >= ATRIAL_BAND_HZ[0]) & (axis_hz <= ATRIAL_BAND_HZ[1]) & ~on_harmonic) | on_peak
     return (power * on_peak) @ axis_hz / ((power * in_band) @ axis_hz + 1e-30)
+
+
+def _over_a_minute(values: Array, step_s: float) -> Array:
+    return ndimage.uniform_filter1d(values, round(61 / step_s), axis=0).clip(min=1e-9)
 
 
 @compiled

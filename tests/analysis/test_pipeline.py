@@ -160,3 +160,20 @@ def test_a_qrs_cut_off_by_the_end_leaves_no_spike(af):
     end = round(af.truth.beat_time_s[20] * af.fs)
     residual = av.analyze(av.Recording.from_array(af.samples(0, end), af.fs, af.leads)).residual.samples()
     assert np.abs(residual[-25:]).max() < 0.35 * np.abs(af.samples(end - 25, end)).max()
+
+
+def test_the_ridge_follows_a_true_jump_there_and_back():
+    time_s = np.arange(6000) / 50
+    true_hz = np.where(np.abs(time_s - 60) < 5, 8.0, 4.6)
+    x = 0.1 * np.sin(2 * np.pi * np.cumsum(true_hz) / 50) + np.random.default_rng(0).normal(0, 0.05, 6000)
+    trend = av.analyze(av.Recording.from_array(x, 50, ["V1"]), BARE).trend
+    assert (np.abs(trend.frequency_hz - np.interp(trend.time_s, time_s, true_hz)) > 0.2).sum() <= 2
+
+
+def test_the_ridge_holds_at_minus_ten_decibels():
+    errors_hz = []
+    for seed in range(20):
+        recording = av.simulate("bessel-harmonic", snr_db=-10, seed=seed)
+        trend = av.analyze(recording, BARE).trend
+        errors_hz.append(np.sqrt(np.mean((trend.frequency_hz - recording.truth.frequency_hz(trend.time_s)) ** 2)))
+    assert np.mean(errors_hz) < 0.5

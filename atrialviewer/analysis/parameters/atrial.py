@@ -55,7 +55,7 @@ class TrackingParameters:
         12.0, "Fastest rhythm", "The ridge stays below this frequency.", limits=(7, 15), unit="Hz", used_with=_RIDGE
     )
     drift_hz: float = declare(
-        0.4,
+        0.45,
         "Drift",
         "How much the frequency is expected to change in a second.",
         limits=(0.05, 2),
