@@ -73,12 +73,10 @@ def filter_block(
         x = remove_mains(x, raw_fs, float(parameters.mains))
     x = with_length(resample(x, raw_fs, fs), round(block.last_s * fs) - round(block.first_s * fs))
     x = remove_baseline(x, fs, parameters.highpass_hz)
-    present = (
-        ~any_within(missing if verbatim else lasting(missing, raw_fs), len(x))
-        if has_gaps
-        else np.broadcast_to(True, x.shape)
-    )
-    return BlockSignal(x * present if has_gaps else x, present, fs, parameters.highpass_hz)
+    if not has_gaps:
+        return BlockSignal(x, np.broadcast_to(True, x.shape), fs, parameters.highpass_hz)
+    present = ~any_within(missing if verbatim else lasting(missing, raw_fs), len(x))
+    return BlockSignal(x * present, present, fs, parameters.highpass_hz)
 
 
 def join(pieces: Iterable[tuple[Block, Array]], fs: float, first: int, out: Array) -> Array:

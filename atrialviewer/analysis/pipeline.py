@@ -8,16 +8,15 @@ from atrialviewer.analysis.blocks import BLOCK_S
 from atrialviewer.analysis.cache import StageCache
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
-from atrialviewer.analysis.request import Progress, Request
+from atrialviewer.analysis.request import Request
 from atrialviewer.analysis.result import Analysis
 from atrialviewer.analysis.tables import ATRIAL_FS
 from atrialviewer.analysis.threads import serial_algebra
 from atrialviewer.analysis.ventricular_stages import atrial_signal
-from atrialviewer.recording import Recording
+from atrialviewer.recording import Progress, Recording, Span
 
 MIN_DURATION_S = 3
 _FIRST_SPAN_S, _LONGEST_FIRST_SPAN_S, _GROWTH = 60, 600, 8
-Span = tuple[float, float]
 
 
 def analyze(

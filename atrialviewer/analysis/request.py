@@ -8,12 +8,11 @@ from atrialviewer.analysis.cache import StageCache
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.threads import in_threads
-from atrialviewer.recording import Recording
+from atrialviewer.recording import Progress, Recording, Span
 
 Item = TypeVar("Item")
 T = TypeVar("T")
 _PARTS_KEPT = 5000
-Progress = Callable[[str, float], object]
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,7 @@ class Request:
     recording: Recording
     parameters: Parameters
     edits: Edits
-    span_s: tuple[float, float]
+    span_s: Span
     cache: StageCache
     progress: Progress
 

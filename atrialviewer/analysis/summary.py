@@ -118,9 +118,10 @@ def _warnings(analysis: "Analysis", summary: Summary, lasts_s: Array, rr_s: Arra
         yield "The signal has spikes. If they are QRS complexes, choose a cancellation.method other than none."
     elif unassessed > 0.2:
         yield f"The rhythm could not be judged {unassessed:.0%} of the time."
-    if summary.rhythm == "none" and _steady_share(rr_s, *_TWO_TO_ONE_RR_S) > 0.5:
+    fast_and_regular = _steady_share(rr_s, *_TWO_TO_ONE_RR_S) > 0.5
+    if summary.rhythm == "none" and fast_and_regular:
         yield "In a regular tachycardia, 2:1 flutter can hide in the QRS and T waves, so it is not ruled out."
-    if summary.rhythm == "flutter" and _steady_share(rr_s, *_TWO_TO_ONE_RR_S) > 0.5:
+    if summary.rhythm == "flutter" and fast_and_regular:
         yield "At 2:1 conduction the flutter waves overlap the T waves, so their amplitude and shape are uncertain."
     if summary.atrial_signal and median(trend.concentration[trend.valid & (lasts_s > 0)]) < _FAINT_CONCENTRATION:
         yield "The atrial peak barely stands out from the noise, so the rate may be off by 60/min or more."

@@ -9,9 +9,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from atrialviewer.model import faults
 from atrialviewer.model.document import Document
-from atrialviewer.model.jobs import Job, Progress
+from atrialviewer.model.jobs import Job
 from atrialviewer.model.timeline import Timeline
-from atrialviewer.recording import Recording
+from atrialviewer.recording import Progress, Recording
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.pipeline import Pipeline

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from atrialviewer.analysis.parameters import DECLARATIONS
 from atrialviewer.analysis.tables import Summary
 from atrialviewer.export.findings import Findings, Row, Verdict, findings_of
-from atrialviewer.model.timeline import Span
+from atrialviewer.recording import Span
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis

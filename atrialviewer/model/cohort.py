@@ -9,7 +9,8 @@ from PySide6.QtCore import QObject, Signal
 
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.cohort import columns
-from atrialviewer.model.jobs import Job, Progress
+from atrialviewer.model.jobs import Job
+from atrialviewer.recording import Progress
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -14,10 +14,8 @@ from atrialviewer.engine.distributions import resolution
 from atrialviewer.export.valid_ridge import with_valid_ridge
 from atrialviewer.model import visible
 from atrialviewer.model.derived import Derived
-from atrialviewer.model.jobs import Progress
-from atrialviewer.model.timeline import Span
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.recording import Array
+from atrialviewer.recording import Array, Progress, Span
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis

@@ -6,8 +6,9 @@ from typing import Generic, TypeVar
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from atrialviewer.model import faults
-from atrialviewer.model.jobs import Job, Progress
+from atrialviewer.model.jobs import Job
 from atrialviewer.model.workspace import Workspace
+from atrialviewer.recording import Progress
 
 T = TypeVar("T")
 

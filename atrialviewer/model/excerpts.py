@@ -11,8 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from atrialviewer.model import faults
 from atrialviewer.model.derived import LATE_MS
 from atrialviewer.model.jobs import Job
-from atrialviewer.model.timeline import Span
-from atrialviewer.recording import Array, Recording
+from atrialviewer.recording import Array, Recording, Span
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.parameters.ventricular import FilterParameters

@@ -10,9 +10,8 @@ import shiboken6
 from PySide6.QtCore import QObject, Qt, Signal
 
 from atrialviewer.model import faults
-from atrialviewer.recording import ReadError
+from atrialviewer.recording import Progress, ReadError
 
-Progress = Callable[[str, float], None]  # what is being done, and the share of it that is done
 Work = Callable[[Progress], Any]
 
 USER_ERRORS = (ValueError, OSError, ReadError)  # their messages are written for the user; any other is our fault

@@ -7,7 +7,8 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from atrialviewer.model.calipers import Calipers
-from atrialviewer.model.timeline import Span, Timeline
+from atrialviewer.model.timeline import Timeline
+from atrialviewer.recording import Span
 
 LONGEST_PAGE_S = 120.0  # beyond this an ECG is a smear, so the paper shows a page at the cursor instead
 WAVE_BOUNDS = ("(", ")")  # WFDB's marks of a wave's onset and end

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from atrialviewer.model.jobs import Progress
-from atrialviewer.recording import Array
+from atrialviewer.recording import Array, Progress
 
 FACTOR = 8  # rows of one level in a row of the next
 _CHUNK_ROWS = 512 * FACTOR

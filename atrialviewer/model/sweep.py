@@ -10,9 +10,9 @@ from atrialviewer.analysis.parameters import DECLARATIONS, Parameters
 from atrialviewer.analysis.parameters.declaration import Value
 from atrialviewer.export.figures.screen import SWEPT_FIGURES, Step, Swept
 from atrialviewer.export.findings import duration_text
-from atrialviewer.model.jobs import Job, Progress
-from atrialviewer.model.timeline import Span
+from atrialviewer.model.jobs import Job
 from atrialviewer.model.workspace import Workspace
+from atrialviewer.recording import Progress, Span
 
 LONGEST_WHOLE_S = 300  # a longer recording is swept over the selection, or else round the cursor
 AROUND_CURSOR_S = 120

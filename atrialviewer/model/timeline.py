@@ -4,7 +4,7 @@ import time
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-Span = tuple[float, float]
+from atrialviewer.recording import Span
 
 SHORTEST_SPAN_S = 0.5
 FIRST_SPAN_S = 10.0

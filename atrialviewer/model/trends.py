@@ -11,9 +11,8 @@ from PySide6.QtCore import QObject
 from atrialviewer.analysis.tables import Spectrogram, Trend
 from atrialviewer.model.derived import Derived
 from atrialviewer.model.pyramid import Pooled, Pyramid
-from atrialviewer.model.timeline import Span
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.recording import Array, Recording
+from atrialviewer.recording import Array, Recording, Span
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis

@@ -7,10 +7,8 @@ import numpy as np
 
 from atrialviewer.analysis.tables import Alignment
 from atrialviewer.model.analyser import LazyPipeline
-from atrialviewer.model.jobs import Progress
-from atrialviewer.model.timeline import Span
 from atrialviewer.model.trends import Points, where_valid
-from atrialviewer.recording import Array
+from atrialviewer.recording import Array, Progress, Span
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.result import Analysis

@@ -8,11 +8,10 @@ from PySide6.QtGui import QColor, QHelpEvent, QImage, QMouseEvent, QPainter, QWh
 from PySide6.QtWidgets import QToolTip
 
 from atrialviewer.model.stretches import invalid_stretches, reason_text
-from atrialviewer.model.timeline import Span
 from atrialviewer.model.trends import row_at
 from atrialviewer.model.visible import with_margins
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.recording import Array
+from atrialviewer.recording import Array, Span
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis, time_axis
 from atrialviewer.views.plotting import DASHED, Plot, pen

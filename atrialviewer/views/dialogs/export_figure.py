@@ -13,8 +13,8 @@ from atrialviewer.export import figures
 from atrialviewer.export.figures.screen import Screen
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.jobs import Job
-from atrialviewer.model.timeline import Span
 from atrialviewer.model.trends import misses_valid_time
+from atrialviewer.recording import Span
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.export_base import ExportDialog
 

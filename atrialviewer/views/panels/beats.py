@@ -11,9 +11,8 @@ from atrialviewer.analysis.parameters import DECLARATIONS
 from atrialviewer.analysis.tables import Alignment
 from atrialviewer.model import trends, visible
 from atrialviewer.model.derived import Derived
-from atrialviewer.model.timeline import Span
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.recording import Array
+from atrialviewer.recording import Array, Span
 from atrialviewer.views import theme
 from atrialviewer.views.axes import Axis
 from atrialviewer.views.items import MOST_DOTS, Line, padded, paint_dots
