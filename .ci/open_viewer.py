@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QToolBar
 import atrialviewer
 from atrialviewer.cli import main
 from atrialviewer.views import theme
-from atrialviewer.views.main_window import MainWindow
+from atrialviewer.views.window.main_window import MainWindow
 
 
 def check_when_analysed() -> None:
@@ -31,6 +31,8 @@ def check(window: MainWindow) -> None:
     package = Path(atrialviewer.__file__).parent
     assert package.is_relative_to(sys.prefix), f"{package} is not the installed package"
     assert (package / "py.typed").is_file()
+    for path in (Path(__file__).parent.parent / "resources").iterdir():
+        assert (package / "resources" / path.name).read_bytes() == path.read_bytes(), path.name
     assert QApplication.activeModalWidget() is None, "a dialog is open"
     analysis = window.workspace.analyser.analysis
     assert analysis.recording.truth is not None and analysis.summary.atrial_signal

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.edits import Edits as Edits
     from atrialviewer.analysis.parameters import Parameters as Parameters
     from atrialviewer.analysis.pipeline import analyze as analyze
-    from atrialviewer.analysis.result import Analysis as Analysis
+    from atrialviewer.analysis.results.analysis import Analysis as Analysis
     from atrialviewer.cohort.batch import batch as batch
     from atrialviewer.cohort.study import Cohort as Cohort
     from atrialviewer.engine.simulation import simulate as simulate
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from atrialviewer.recording import Recording as Recording
 
 _HOMES = {
-    "Analysis": "analysis.result",
+    "Analysis": "analysis.results.analysis",
     "Cohort": "cohort.study",
     "Edits": "analysis.edits",
     "Parameters": "analysis.parameters",

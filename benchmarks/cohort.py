@@ -36,7 +36,7 @@ def photograph(out: Path, outcomes: Path, picture: str) -> None:
     from PIL import Image
     from PySide6.QtWidgets import QApplication
 
-    from atrialviewer.model import jobs
+    from atrialviewer.model.background import jobs
     from atrialviewer.views import theme
     from atrialviewer.views.cohort.window import CohortWindow
 

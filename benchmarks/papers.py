@@ -17,10 +17,10 @@ from scipy import signal
 
 import atrialviewer as av
 from atrialviewer.analysis.parameters.time_frequency import AdaptiveParameters, DistributionParameters
-from atrialviewer.analysis.tables import ATRIAL_FS
-from atrialviewer.analysis.time_frequency import DISTRIBUTIONS, adaptive_track, distribution
-from atrialviewer.engine.distributions import BINS, resolution, ridge
-from atrialviewer.engine.patterns import PATTERNS
+from atrialviewer.analysis.results.tables import ATRIAL_FS
+from atrialviewer.analysis.results.time_frequency import DISTRIBUTIONS, adaptive_track, distribution
+from atrialviewer.engine.atrial.distributions import BINS, resolution, ridge
+from atrialviewer.engine.atrial.patterns import PATTERNS
 from atrialviewer.recording import Array
 
 SEEDS = range(20)

@@ -11,10 +11,11 @@ from PIL import Image
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QWidget
 
-from atrialviewer.model import editing, jobs
-from atrialviewer.model.calipers import Calipers
+from atrialviewer.model.actions import editing
+from atrialviewer.model.background import jobs
+from atrialviewer.model.state.calipers import Calipers
 from atrialviewer.views.app import start_application
-from atrialviewer.views.main_window import MainWindow
+from atrialviewer.views.window.main_window import MainWindow
 
 IMAGES = Path(__file__).parent / "images"
 

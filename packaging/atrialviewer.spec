@@ -25,7 +25,10 @@ analysis = Analysis(
     [str(HERE / "launcher.py")],
     pathex=[str(ROOT)],
     hiddenimports=[*modules, "PySide6.QtSvg"],
-    datas=[(str(ROOT / "icons"), "atrialviewer/icons"), *collect_data_files("wfdb")],
+    datas=[
+        *((str(ROOT / folder), f"atrialviewer/{folder}") for folder in ("icons", "resources")),
+        *collect_data_files("wfdb"),
+    ],
     module_collection_mode={"atrialviewer.engine": "py"},  # numba caches only what has a source file
     hooksconfig={"matplotlib": {"backends": ["Agg", "PDF", "SVG"]}},
     # readline is under the GPL; the rest is never used.

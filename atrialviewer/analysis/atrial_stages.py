@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from atrialviewer.analysis.cache import digest
 from atrialviewer.analysis.episodes import episodes_of
 from atrialviewer.analysis.frames import Frames
 from atrialviewer.analysis.leads import chosen_lead, lead_table, with_trend
 from atrialviewer.analysis.request import Request
-from atrialviewer.analysis.result import Analysis
+from atrialviewer.analysis.results.analysis import Analysis
+from atrialviewer.analysis.results.tables import Beats, Reason, Spectrogram
 from atrialviewer.analysis.ridges import ridges_of
-from atrialviewer.analysis.tables import Beats, Reason, Spectrogram
+from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.trend import spectra_of, trend_of
 from atrialviewer.analysis.validity import judge
 from atrialviewer.analysis.ventricular_stages import AtrialSignal

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from atrialviewer.analysis.blocks import Block, BlockSignal, load
 from atrialviewer.analysis.edits import SAME_BEAT_S
 from atrialviewer.analysis.parameters import BeatParameters, FilterParameters
-from atrialviewer.analysis.tables import BeatClass
-from atrialviewer.engine import beat_classes
-from atrialviewer.engine.average_beat import average_beats, until_next_beat
-from atrialviewer.engine.beat_classes import UNIQUE
+from atrialviewer.analysis.results.tables import BeatClass
+from atrialviewer.analysis.running.blocks import Block, BlockSignal, load
 from atrialviewer.engine.filtering import resample
-from atrialviewer.engine.qrs import detect_qrs
 from atrialviewer.engine.segments import Segments
-from atrialviewer.engine.templates import END_S
+from atrialviewer.engine.ventricular import beat_classes
+from atrialviewer.engine.ventricular.average_beat import average_beats, until_next_beat
+from atrialviewer.engine.ventricular.beat_classes import UNIQUE
+from atrialviewer.engine.ventricular.qrs import detect_qrs
+from atrialviewer.engine.ventricular.templates import END_S
 from atrialviewer.recording import Array, Recording
 
 WORK_FS = 100.0  # enough for the QRS, once beats are aligned to a fraction of a sample

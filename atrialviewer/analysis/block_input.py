@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from atrialviewer.analysis.beats import SortedBeats, separate_unique, work_template
-from atrialviewer.analysis.blocks import Block
-from atrialviewer.analysis.cache import digest
-from atrialviewer.engine import templates
-from atrialviewer.engine.rhythm import conducted
+from atrialviewer.analysis.running.blocks import Block
+from atrialviewer.analysis.running.cache import digest
+from atrialviewer.engine.rhythm.intervals import conducted
+from atrialviewer.engine.ventricular import templates
 from atrialviewer.recording import Array
 
 

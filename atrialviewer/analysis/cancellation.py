@@ -7,12 +7,13 @@ import numpy as np
 
 from atrialviewer.analysis.beats import WORK_FS
 from atrialviewer.analysis.block_input import BlockInput
-from atrialviewer.analysis.blocks import Block, BlockSignal, any_within, with_length
 from atrialviewer.analysis.cancellation_methods import METHODS, Groups, Ventricular
 from atrialviewer.analysis.parameters import CancellationParameters
-from atrialviewer.analysis.tables import ATRIAL_FS, Alignment
-from atrialviewer.engine import flutter, p_waves
+from atrialviewer.analysis.results.tables import ATRIAL_FS, Alignment
+from atrialviewer.analysis.running.blocks import Block, BlockSignal, any_within, with_length
+from atrialviewer.engine.atrial import flutter
 from atrialviewer.engine.filtering import resample
+from atrialviewer.engine.rhythm import p_waves
 from atrialviewer.engine.segments import covered
 from atrialviewer.recording import Array
 

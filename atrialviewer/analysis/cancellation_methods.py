@@ -10,14 +10,14 @@ import numpy as np
 
 from atrialviewer.analysis.beats import TEMPLATE_START_S, WORK_FS
 from atrialviewer.analysis.block_input import BlockInput
-from atrialviewer.analysis.blocks import BlockSignal
 from atrialviewer.analysis.parameters import CancellationParameters
-from atrialviewer.analysis.tables import ATRIAL_FS
-from atrialviewer.engine import spatiotemporal, templates, wiener
-from atrialviewer.engine.average_beat import best_shift, shifted_templates, until_next_beat
-from atrialviewer.engine.beat_classes import WIDE_QRS_S
+from atrialviewer.analysis.results.tables import ATRIAL_FS
+from atrialviewer.analysis.running.blocks import BlockSignal
 from atrialviewer.engine.filtering import resample
 from atrialviewer.engine.segments import Segments, zero_ends
+from atrialviewer.engine.ventricular import spatiotemporal, templates, wiener
+from atrialviewer.engine.ventricular.average_beat import best_shift, shifted_templates, until_next_beat
+from atrialviewer.engine.ventricular.beat_classes import WIDE_QRS_S
 from atrialviewer.recording import Array
 
 Groups = list[list[int]]

@@ -15,8 +15,8 @@ from atrialviewer.analysis.beats import (
 )
 from atrialviewer.analysis.edits import SAME_BEAT_S, Edits
 from atrialviewer.analysis.parameters import FilterParameters
-from atrialviewer.analysis.tables import BeatClass
-from atrialviewer.engine import beat_classes
+from atrialviewer.analysis.results.tables import BeatClass
+from atrialviewer.engine.ventricular import beat_classes
 from atrialviewer.recording import Array, Recording
 
 

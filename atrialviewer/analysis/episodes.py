@@ -1,12 +1,12 @@
 """The episode stage: runs of one rhythm, each with its frequency and pattern."""
 
-from atrialviewer.analysis import time_frequency
-from atrialviewer.analysis.cache import digest
 from atrialviewer.analysis.frames import Frames
 from atrialviewer.analysis.request import Request
+from atrialviewer.analysis.results import time_frequency
+from atrialviewer.analysis.results.summary import median
+from atrialviewer.analysis.results.tables import ATRIAL_FS, Episode, Trend, per_sample
 from atrialviewer.analysis.rhythm import FIBRILLATION, FLUTTER, RHYTHMS
-from atrialviewer.analysis.summary import median
-from atrialviewer.analysis.tables import ATRIAL_FS, Episode, Trend, per_sample
+from atrialviewer.analysis.running.cache import digest
 from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
 

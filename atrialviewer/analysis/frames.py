@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from atrialviewer.analysis.blocks import blocks_of
 from atrialviewer.analysis.parameters import SpectrumParameters
-from atrialviewer.analysis.tables import ATRIAL_FS
-from atrialviewer.engine.spectra import LogSpectra
+from atrialviewer.analysis.results.tables import ATRIAL_FS
+from atrialviewer.analysis.running.blocks import blocks_of
+from atrialviewer.engine.atrial.spectra import LogSpectra
 from atrialviewer.recording import Array
 
 SECTION_FRAMES = 1200  # long recordings are tracked in overlapping sections of this many spectra

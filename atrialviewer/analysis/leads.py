@@ -6,9 +6,9 @@ import numpy as np
 
 from atrialviewer.analysis.frames import Frames
 from atrialviewer.analysis.request import Request
+from atrialviewer.analysis.results.summary import is_enough, median, ventricular_residue
+from atrialviewer.analysis.results.tables import LeadSummary, Reason, Trend
 from atrialviewer.analysis.ridges import Ridges
-from atrialviewer.analysis.summary import is_enough, median, ventricular_residue
-from atrialviewer.analysis.tables import LeadSummary, Reason, Trend
 from atrialviewer.analysis.validity import Judgement, has_signal
 from atrialviewer.analysis.ventricular_stages import AtrialSignal
 from atrialviewer.recording import Array

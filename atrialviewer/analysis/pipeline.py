@@ -4,14 +4,14 @@ import math
 from collections import Counter
 
 from atrialviewer.analysis.atrial_stages import describe
-from atrialviewer.analysis.blocks import BLOCK_S
-from atrialviewer.analysis.cache import StageCache
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.request import Request
-from atrialviewer.analysis.result import Analysis
-from atrialviewer.analysis.tables import ATRIAL_FS
-from atrialviewer.analysis.threads import serial_algebra
+from atrialviewer.analysis.results.analysis import Analysis
+from atrialviewer.analysis.results.tables import ATRIAL_FS
+from atrialviewer.analysis.running.blocks import BLOCK_S
+from atrialviewer.analysis.running.cache import StageCache
+from atrialviewer.analysis.running.threads import serial_algebra
 from atrialviewer.analysis.ventricular_stages import atrial_signal
 from atrialviewer.recording import Progress, Recording, Span
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from atrialviewer.analysis.cache import StageCache
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
-from atrialviewer.analysis.threads import in_threads
+from atrialviewer.analysis.running.cache import StageCache
+from atrialviewer.analysis.running.threads import in_threads
 from atrialviewer.recording import Progress, Recording, Span
 
 Item = TypeVar("Item")

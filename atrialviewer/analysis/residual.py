@@ -8,11 +8,11 @@ from scipy.signal.windows import tukey
 from atrialviewer.analysis import cancellation
 from atrialviewer.analysis.beats import SortedBeats
 from atrialviewer.analysis.block_input import BlockInput, block_input
-from atrialviewer.analysis.blocks import FADE_S, Block, blocks_of, filter_block, join, read_block, with_length
 from atrialviewer.analysis.cancellation_methods import rate_of
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
-from atrialviewer.analysis.threads import serial_algebra
+from atrialviewer.analysis.running.blocks import FADE_S, Block, blocks_of, filter_block, join, read_block, with_length
+from atrialviewer.analysis.running.threads import serial_algebra
 from atrialviewer.engine.filtering import remove_baseline, resample
 from atrialviewer.engine.segments import Segments
 from atrialviewer.recording import Array, Recording

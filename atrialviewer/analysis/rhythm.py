@@ -12,9 +12,9 @@ from atrialviewer.analysis.frames import Frames
 from atrialviewer.analysis.parameters import EpisodeParameters
 from atrialviewer.analysis.ridges import Ridges
 from atrialviewer.analysis.ventricular_stages import AtrialSignal
-from atrialviewer.engine.beat_classes import WIDE_QRS_S
-from atrialviewer.engine.rhythm import irregularity, likeliest_states
+from atrialviewer.engine.rhythm.intervals import irregularity, likeliest_states
 from atrialviewer.engine.segments import runs
+from atrialviewer.engine.ventricular.beat_classes import WIDE_QRS_S
 from atrialviewer.recording import Array
 
 NONE, FIBRILLATION, FLUTTER = range(3)

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from atrialviewer.analysis.cache import digest
 from atrialviewer.analysis.frames import Frames, Section, joined
 from atrialviewer.analysis.parameters import TrackingParameters
 from atrialviewer.analysis.request import Request
-from atrialviewer.engine import ridge
+from atrialviewer.analysis.running.cache import digest
+from atrialviewer.engine.atrial import ridge
 from atrialviewer.recording import Array
 
 _MARGIN_S = 90  # more than the background and the path remember

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from atrialviewer.analysis import validity
-from atrialviewer.analysis.cache import digest
 from atrialviewer.analysis.frames import Frames, Section, joined
 from atrialviewer.analysis.parameters import Parameters, ProfileParameters
 from atrialviewer.analysis.request import Request
+from atrialviewer.analysis.results.tables import Reason, Trend
+from atrialviewer.analysis.results.time_frequency import adaptive_track
 from atrialviewer.analysis.ridges import Ridges
-from atrialviewer.analysis.tables import Reason, Trend
-from atrialviewer.analysis.time_frequency import adaptive_track
-from atrialviewer.engine import line_model, profile, ridge
-from atrialviewer.engine.spectra import LogSpectra
+from atrialviewer.analysis.running.cache import digest
+from atrialviewer.engine.atrial import line_model, profile, ridge
+from atrialviewer.engine.atrial.spectra import LogSpectra
 from atrialviewer.recording import Array
 
 _FORGOTTEN = 14  # time constants, after which even a trusted spectrum no longer outweighs untrusted ones

@@ -8,9 +8,9 @@ from scipy import ndimage
 from atrialviewer.analysis.frames import Frames
 from atrialviewer.analysis.parameters import ValidityParameters
 from atrialviewer.analysis.request import Request
+from atrialviewer.analysis.results.tables import Reason
 from atrialviewer.analysis.rhythm import NONE, Rhythm, rhythm_of
 from atrialviewer.analysis.ridges import Ridges
-from atrialviewer.analysis.tables import Reason
 from atrialviewer.analysis.ventricular_stages import AtrialSignal
 from atrialviewer.recording import Array
 

@@ -15,13 +15,13 @@ from atrialviewer.analysis.beats import (
     link,
 )
 from atrialviewer.analysis.block_input import block_input
-from atrialviewer.analysis.blocks import Block, BlockSignal, blocks_of, join, load
-from atrialviewer.analysis.cache import digest
 from atrialviewer.analysis.cancellation import BlockAtrial
 from atrialviewer.analysis.cancellation_methods import rate_of
 from atrialviewer.analysis.edited_beats import edited
 from atrialviewer.analysis.request import Request
-from atrialviewer.analysis.tables import ATRIAL_FS, Alignment
+from atrialviewer.analysis.results.tables import ATRIAL_FS, Alignment
+from atrialviewer.analysis.running.blocks import Block, BlockSignal, blocks_of, join, load
+from atrialviewer.analysis.running.cache import digest
 from atrialviewer.recording import Array
 
 _FILTERED_BLOCKS_KEPT = 8

@@ -9,7 +9,7 @@ from atrialviewer.export.results import save_results
 from atrialviewer.export.signals import save_residual
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 _RESIDUAL_FILES = {"wfdb": "residual.hea", "edf": "residual.edf"}
 

@@ -3,8 +3,8 @@
 import json
 from argparse import ArgumentParser, Namespace
 
+from atrialviewer.analysis.results.findings import duration_text
 from atrialviewer.cli import inputs
-from atrialviewer.export.findings import duration_text
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from atrialviewer import formats
 from atrialviewer.analysis.parameters import Parameters
+from atrialviewer.analysis.results.findings import RESEARCH_USE, duration_text, findings_of
 from atrialviewer.cli import options
-from atrialviewer.export.findings import RESEARCH_USE, duration_text, findings_of
 from atrialviewer.export.session import Session, is_session, load_session
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 
 def add_file(parser: ArgumentParser) -> None:

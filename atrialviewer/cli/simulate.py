@@ -4,9 +4,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from atrialviewer.analysis.parameters import Parameters
+from atrialviewer.analysis.results.findings import duration_text
 from atrialviewer.cli.options import number
 from atrialviewer.engine.simulation import KINDS, simulate
-from atrialviewer.export.findings import duration_text
 from atrialviewer.export.session import SESSION_SUFFIX, Session, save_session
 from atrialviewer.export.signals import save_signals
 

@@ -9,8 +9,8 @@ from typing import Any
 from atrialviewer import __version__
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
-from atrialviewer.analysis.tables import ATRIAL_FS
-from atrialviewer.analysis.threads import use_threads
+from atrialviewer.analysis.results.tables import ATRIAL_FS
+from atrialviewer.analysis.running.threads import use_threads
 from atrialviewer.cohort.columns import Row, row_of
 from atrialviewer.export.provenance import describe_input, strict_json
 from atrialviewer.export.results import FILE_NAMES, save_results

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from atrialviewer.analysis.tables import Reason
+from atrialviewer.analysis.results.tables import Reason
 from atrialviewer.files import StrPath, replacing
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 Columns = Mapping[str, Iterable[Any]]
 

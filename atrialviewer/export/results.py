@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from atrialviewer import __version__
+from atrialviewer.analysis.results.findings import findings_of
 from atrialviewer.export.csv_tables import TABLES, table, write_rows
-from atrialviewer.export.findings import findings_of
 from atrialviewer.export.provenance import describe_input, strict_json
 from atrialviewer.export.session import Session, load_even_without_recording, write_session
 from atrialviewer.files import StrPath, as_path, replacing_together
 from atrialviewer.recording import ReadError
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 FORMAT_VERSION = 1
 # The summary comes last, so that its presence says that the folder is complete.

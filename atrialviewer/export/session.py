@@ -19,7 +19,7 @@ from atrialviewer.files import StrPath, as_path, replacing
 from atrialviewer.recording import Annotation, ReadError, Recording
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 SESSION_SUFFIX = ".avsession"
 FORMAT = "atrialviewer session"
@@ -120,7 +120,7 @@ def _read(path: Path) -> tuple[Session, Link]:
             dict(view),
         )
         if "analysis" in file:
-            from atrialviewer.analysis.result import Analysis
+            from atrialviewer.analysis.results.analysis import Analysis
             from atrialviewer.export import hdf5
 
             given = {"recording": session.recording, "parameters": session.parameters, "edits": session.edits}

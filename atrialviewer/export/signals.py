@@ -18,7 +18,7 @@ from atrialviewer.files import StrPath, WriteError, as_path, replacing_together
 from atrialviewer.recording import Array, Progress, Recording
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 _WRITER = "atrialviewer"  # in every header that we write
 _BLOCK_S = 60

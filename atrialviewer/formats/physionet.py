@@ -18,6 +18,7 @@ from atrialviewer.formats import limits
 from atrialviewer.formats.wfdb.annotations import ANNOTATORS
 from atrialviewer.formats.wfdb.header import NOTHING, Header, parse_header
 from atrialviewer.recording import Progress, ReadError
+from atrialviewer.shipped import resource
 
 TIMEOUT_S = 10.0
 _NAME = re.compile(r"\w[\w.+-]{0,100}", re.ASCII)
@@ -30,29 +31,7 @@ class Suggestion:
     credit: str
 
 
-SUGGESTIONS = (
-    Suggestion(
-        "challenge-2021/1.0.3/training/cpsc_2018/g1/A0017",
-        "Atrial fibrillation: 12 leads, 45 s",
-        "China Physiological Signal Challenge 2018",
-    ),
-    Suggestion(
-        "aftdb/1.0.0/learning-set/n02",
-        "Fibrillation that does not end: 2 leads, 1 min",
-        "AF Termination Challenge Database",
-    ),
-    Suggestion(
-        "cpsc2021/1.0.0/Training_set_I/data_8_3",
-        "Persistent fibrillation: 2 leads, 4.5 min",
-        "China Physiological Signal Challenge 2021",
-    ),
-    Suggestion(
-        "mitdb/1.0.0/221", "Fibrillation with ventricular beats: 2 leads, 30 min", "MIT-BIH Arrhythmia Database"
-    ),
-    Suggestion(
-        "mitdb/1.0.0/222", "Paroxysmal flutter and fibrillation: 2 leads, 30 min", "MIT-BIH Arrhythmia Database"
-    ),
-)
+SUGGESTIONS = tuple(Suggestion(**entry) for entry in resource("physionet.toml")["suggestion"])
 
 
 def cache_folder() -> Path:

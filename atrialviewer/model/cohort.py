@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.cohort import columns
-from atrialviewer.model.jobs import Job
+from atrialviewer.model.background.jobs import Job
 from atrialviewer.recording import Progress
 
 if TYPE_CHECKING:

@@ -2,12 +2,12 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from atrialviewer.model.analyser import Analyser
-from atrialviewer.model.document import Document
-from atrialviewer.model.library import Library
-from atrialviewer.model.paper import Paper
-from atrialviewer.model.sessions import Sessions
-from atrialviewer.model.timeline import Timeline
+from atrialviewer.model.background.analyser import Analyser
+from atrialviewer.model.state.document import Document
+from atrialviewer.model.state.paper import Paper
+from atrialviewer.model.state.timeline import Timeline
+from atrialviewer.model.storage.library import Library
+from atrialviewer.model.storage.sessions import Sessions
 
 
 class Workspace(QObject):

@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QApplication
 
 from atrialviewer import __version__
 from atrialviewer.analysis.parameters import Parameters
-from atrialviewer.model import jobs
-from atrialviewer.model.library import Request
+from atrialviewer.model.background import jobs
+from atrialviewer.model.storage.library import Request
 from atrialviewer.views import theme
 from atrialviewer.views.errors import ErrorReporter
-from atrialviewer.views.main_window import MainWindow
+from atrialviewer.views.window.main_window import MainWindow
 
 SWITCH_INTERVAL_S = 0.0005  # a frame needs the interpreter dozens of times, and may wait this long for it each time
 COLLECT_EVERY_MS = 1000

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from atrialviewer import __version__
-from atrialviewer.views.plain_text import message_box
+from atrialviewer.views.widgets.plain_text import message_box
 
 
 class ErrorReporter(QObject):

@@ -1,11 +1,12 @@
-"""Colours and icons. Hues that must be told apart come from Okabe and Ito's colour-blind-safe set."""
+"""Colours and icons."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
+
+from atrialviewer.shipped import resource, shipped
 
 NAMES = ("system", "light", "dark")
 _BUTTON_SIZES_PX = (16, 20)
@@ -43,54 +44,12 @@ class Theme:
         return self.series[min(index, len(self.series) - 1)]
 
 
-LIGHT = Theme(
-    name="light",
-    window="#f1f3f5",
-    background="#ffffff",
-    text="#1d2530",
-    muted="#5d6875",
-    rule="#dde1e6",
-    accent="#0072b2",
-    ecg="#1d2530",
-    paper_minor="#fbeeee",
-    paper_major="#efcdcd",
-    atrial="#0072b2",
-    model="#d55e00",
-    adaptive="#b85c95",
-    truth="#009e73",
-    ghost="#8d96a1",
-    cursor="#44505e",
-    warning="#a34700",
-    fibrillation="#e69f00",
-    flutter="#56b4e9",
-    series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b7280"),
-    heat=("#ffffff", "#dcebf5", "#a3cbe5", "#5b9fcd", "#246aa5", "#0d3563"),
-    negative_heat=("#ffffff", "#f4efe2", "#e3d7b5", "#c6b27c", "#9a8347", "#63511f"),
-)
-DARK = Theme(
-    name="dark",
-    window="#22272e",
-    background="#161a20",
-    text="#e1e6ec",
-    muted="#9ba6b2",
-    rule="#343b45",
-    accent="#2b78ad",
-    ecg="#e1e6ec",
-    paper_minor="#20232a",
-    paper_major="#3b3238",
-    atrial="#56b4e9",
-    model="#f58a2e",
-    adaptive="#e096c0",
-    truth="#2fc79b",
-    ghost="#7f8a96",
-    cursor="#c5ced8",
-    warning="#f0b04a",
-    fibrillation="#e69f00",
-    flutter="#56b4e9",
-    series=("#56b4e9", "#f58a2e", "#2fc79b", "#e096c0", "#f0e442", "#3f8fd0", "#9ba6b2"),
-    heat=("#161a20", "#182f49", "#1d5078", "#2f7cab", "#68b0d8", "#cfe9f7"),
-    negative_heat=("#161a20", "#2b2a25", "#484330", "#706540", "#a89a66", "#e6dcb5"),
-)
+def _theme(name: str) -> Theme:
+    colours = resource("themes.toml")[name]
+    return Theme(name, **{role: tuple(value) if isinstance(value, list) else value for role, value in colours.items()})  # type: ignore[arg-type]
+
+
+LIGHT, DARK = _theme("light"), _theme("dark")
 
 
 class _Choice(QObject):
@@ -180,12 +139,8 @@ def _faded(pixmap: QPixmap) -> QPixmap:
 
 def icon(name: str) -> QIcon:
     """An icon by its file's stem. Toolbar icons have one mid tone, which suits both themes."""
-    package = Path(__file__).parent.parent
-    for folder in (package / "icons", package.parent / "icons"):  # installed, or in a checkout
-        if (path := folder / f"{name}.svg").is_file():
-            result = QIcon(str(path))
-            # Qt's own grey is bright on a dark bar, and it takes ours only in the exact size.
-            for size_px in _BUTTON_SIZES_PX:
-                result.addPixmap(_faded(result.pixmap(size_px)), QIcon.Mode.Disabled)
-            return result
-    raise FileNotFoundError(f"The icon {name}.svg is not in {package / 'icons'}. Reinstall atrialviewer.")
+    result = QIcon(str(shipped("icons", f"{name}.svg")))
+    # Qt's own grey is bright on a dark bar, and it takes ours only in the exact size.
+    for size_px in _BUTTON_SIZES_PX:
+        result.addPixmap(_faded(result.pixmap(size_px)), QIcon.Mode.Disabled)
+    return result

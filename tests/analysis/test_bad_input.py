@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import atrialviewer as av
 from atrialviewer.analysis.parameters import DECLARATIONS
-from atrialviewer.analysis.tables import Reason
+from atrialviewer.analysis.results.tables import Reason
 
 AF = av.simulate("af", duration_s=30, fs=200)
 SAMPLES = AF.samples()[:, [1, 6]]

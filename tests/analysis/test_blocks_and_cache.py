@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import atrialviewer as av
-from atrialviewer.analysis import blocks, frames
+from atrialviewer.analysis import frames
 from atrialviewer.analysis.pipeline import Pipeline
+from atrialviewer.analysis.running import blocks
 
 DEFAULT = av.Parameters()
 

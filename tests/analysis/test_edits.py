@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import atrialviewer as av
-from atrialviewer.analysis.tables import Reason
+from atrialviewer.analysis.results.tables import Reason
 from atrialviewer.recording import Annotation
 
 AF = av.simulate("af", duration_s=30, fs=200, seed=1)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import atrialviewer as av
-from atrialviewer.analysis.tables import Reason
+from atrialviewer.analysis.results.tables import Reason
 from atrialviewer.engine.filtering import bandpass
 from atrialviewer.engine.simulation.models import line_model_signal
 

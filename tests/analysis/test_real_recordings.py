@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import atrialviewer as av
-from atrialviewer.analysis.tables import Reason
+from atrialviewer.analysis.results.tables import Reason
 
 
 def summary_of(data, name):

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from atrialviewer.analysis.parameters.time_frequency import AdaptiveParameters, DistributionParameters
-from atrialviewer.analysis.time_frequency import DISTRIBUTIONS, adaptive_features, adaptive_track, distribution
+from atrialviewer.analysis.results.time_frequency import DISTRIBUTIONS, adaptive_features, adaptive_track, distribution
 from atrialviewer.engine.simulation import simulate
 
 DEFAULTS, TRACKER = DistributionParameters(), AdaptiveParameters()

@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import atrialviewer as av
-from atrialviewer.analysis import threads
+from atrialviewer.analysis.running import threads
 from atrialviewer.cli import main
 from atrialviewer.cohort import local
 from atrialviewer.cohort.inputs import find_recordings, record_names

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from atrialviewer.engine import adaptive
+from atrialviewer.engine.atrial import adaptive
 
 FS, BETA, DELTA = 50.0, 0.94, 0.95
 TIME = np.arange(1500) / FS

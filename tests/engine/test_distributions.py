@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from atrialviewer.engine.distributions import (
+from atrialviewer.engine.atrial.distributions import (
     Bessel,
     ChoiWilliams,
     analytic,

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
-from atrialviewer.engine.average_beat import best_shift
-from atrialviewer.engine.spatiotemporal import align, continued_f_waves
+from atrialviewer.engine.ventricular.average_beat import best_shift
+from atrialviewer.engine.ventricular.spatiotemporal import align, continued_f_waves
 from tests.engine import literal_2001 as literal
 
 N, DELTA = 60, 3

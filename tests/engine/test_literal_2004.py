@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from atrialviewer.engine import line_model
-from atrialviewer.engine.profile import SETTLING_SEGMENTS, sequential_profile
-from atrialviewer.engine.spectra import LogSpectra
+from atrialviewer.engine.atrial import line_model
+from atrialviewer.engine.atrial.profile import SETTLING_SEGMENTS, sequential_profile
+from atrialviewer.engine.atrial.spectra import LogSpectra
 from tests.engine import literal_2004 as literal
 
 TRANSFORM = LogSpectra(fs=50.0, window_samples=128, step_samples=50, bins=128, lowest_hz=2.5, window="hann")

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from atrialviewer.engine.patterns import PATTERNS, describe, nearest
+from atrialviewer.engine.atrial.patterns import PATTERNS, describe, nearest
 from atrialviewer.engine.simulation.models import Modulation, line_model_signal
 
 FS = 50.0

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from wfdb.processing import compare_annotations
 
 from atrialviewer.engine.filtering import remove_baseline, resample
-from atrialviewer.engine.qrs import detect_qrs
+from atrialviewer.engine.ventricular.qrs import detect_qrs
 
 FS = 500
 TIME_S = np.arange(60 * FS) / FS

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from atrialviewer.engine import beat_classes
 from atrialviewer.engine.filtering import bandpass, remove_baseline, resample
-from atrialviewer.engine.rhythm import irregularity, likeliest_states
+from atrialviewer.engine.rhythm.intervals import irregularity, likeliest_states
 from atrialviewer.engine.segments import Segments
+from atrialviewer.engine.ventricular import beat_classes
 
 
 @given(st.floats(1, 2), st.floats(1, 25), st.sampled_from([100, 1000]))

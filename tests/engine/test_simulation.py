@@ -138,7 +138,7 @@ def test_bad_arguments_are_named(arguments, message):
 
 def test_the_demo_and_the_titles_load_without_scipy():
     script = (
-        "import sys, atrialviewer as av, atrialviewer.analysis.time_frequency; av.simulate().samples();"
+        "import sys, atrialviewer as av, atrialviewer.analysis.results.time_frequency; av.simulate().samples();"
         "print({'scipy', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

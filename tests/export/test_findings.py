@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import atrialviewer as av
-from atrialviewer.export.findings import Verdict, duration_text, findings, findings_of, percent_text
+from atrialviewer.analysis.results.findings import Verdict, duration_text, findings, findings_of, percent_text
 
 
 @pytest.fixture(scope="module")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import atrialviewer as av
-from atrialviewer.model import editing
+from atrialviewer.model.actions import editing
 
 
 @pytest.fixture(scope="module")

@@ -2,8 +2,8 @@ import threading
 
 import pytest
 
-from atrialviewer.model import jobs
-from atrialviewer.model.jobs import Job
+from atrialviewer.model.background import jobs
+from atrialviewer.model.background.jobs import Job
 
 
 def test_only_the_newest_request_is_delivered_and_the_running_one_stops_at_its_next_report(qtbot):

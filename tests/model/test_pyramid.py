@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from atrialviewer.model.pyramid import FACTOR, Pyramid
-from atrialviewer.model.stretches import Stretches
-from atrialviewer.model.visible import thinned, with_margins
+from atrialviewer.model.shown.pyramid import FACTOR, Pyramid
+from atrialviewer.model.shown.stretches import Stretches
+from atrialviewer.model.shown.visible import thinned, with_margins
 
 
 def built(rows, step_s=1.0):

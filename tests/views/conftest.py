@@ -10,7 +10,7 @@ import pytest
 from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
-from atrialviewer.model import jobs
+from atrialviewer.model.background import jobs
 from atrialviewer.model.workspace import Workspace
 from tests.views.user import User
 
@@ -62,7 +62,7 @@ def settle(qtbot):
 @pytest.fixture
 def new_window(qapp, qtbot):
     from atrialviewer.views import theme
-    from atrialviewer.views.main_window import MainWindow
+    from atrialviewer.views.window.main_window import MainWindow
 
     windows = []
 

@@ -7,7 +7,7 @@ import atrialviewer as av
 from atrialviewer.cli import main
 from atrialviewer.cohort import columns
 from atrialviewer.export.csv_tables import write_csv
-from atrialviewer.model import jobs
+from atrialviewer.model.background import jobs
 from atrialviewer.views.cohort.batch_dialog import BatchDialog
 from atrialviewer.views.cohort.window import CohortWindow
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject
 
 from atrialviewer import model, views
 from atrialviewer.model.faults import handlers
-from atrialviewer.views.plotting import Plot
+from atrialviewer.views.canvas.plotting import Plot
 from tests.views.user import LEFT
 
 

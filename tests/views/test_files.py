@@ -10,8 +10,8 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
 from atrialviewer.export.session import load_session
-from atrialviewer.model import editing
-from atrialviewer.model.library import Request
+from atrialviewer.model.actions import editing
+from atrialviewer.model.storage.library import Request
 from atrialviewer.views.dialogs.import_dialog import ImportDialog
 from tests.views.user import LEFT, PLAIN
 
@@ -119,7 +119,7 @@ import os, sys
 from pathlib import Path
 from PySide6.QtCore import QCoreApplication
 import atrialviewer as av
-from atrialviewer.model import editing
+from atrialviewer.model.actions import editing
 from atrialviewer.model.workspace import Workspace
 application = QCoreApplication()
 workspace = Workspace()

@@ -6,10 +6,10 @@ from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
 import atrialviewer as av
-from atrialviewer.analysis.tables import Reason
+from atrialviewer.analysis.results.tables import Reason
 from atrialviewer.recording import Annotation
 from atrialviewer.views import theme
-from atrialviewer.views.lists import NoteList
+from atrialviewer.views.docks.lists import NoteList
 from tests.views.user import LEFT
 
 

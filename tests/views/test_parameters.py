@@ -5,7 +5,7 @@ from PySide6.QtTest import QTest
 
 import atrialviewer as av
 from atrialviewer.analysis.parameters import DECLARATIONS
-from atrialviewer.views.parameters.rows import NumberRow
+from atrialviewer.views.docks.parameters.rows import NumberRow
 from tests.views.user import LEFT
 
 

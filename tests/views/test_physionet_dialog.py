@@ -3,7 +3,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from atrialviewer.formats import physionet
-from atrialviewer.model import jobs
+from atrialviewer.model.background import jobs
 from atrialviewer.views.dialogs.physionet_dialog import PhysioNetDialog
 from tests.formats.loopback import ADDRESS, offline, serving
 

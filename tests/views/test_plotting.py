@@ -12,9 +12,9 @@ from PySide6.QtGui import QColor, QIcon
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis, labels_across, labels_up, linear_ticks, log_ticks, time_axis
-from atrialviewer.views.items import Line
-from atrialviewer.views.plotting import Plot
+from atrialviewer.views.canvas.axes import Axis, labels_across, labels_up, linear_ticks, log_ticks, time_axis
+from atrialviewer.views.canvas.items import Line
+from atrialviewer.views.canvas.plotting import Plot
 
 
 def measure(text):

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageB
 
 import atrialviewer as av
 from atrialviewer.analysis.parameters import DECLARATIONS
-from atrialviewer.views.parameters.rows import ChoiceRow, NumberRow
-from atrialviewer.views.plotting import Plot
+from atrialviewer.views.canvas.plotting import Plot
+from atrialviewer.views.docks.parameters.rows import ChoiceRow, NumberRow
 from tests.views.user import LEFT, PLAIN
 
 ACTIONS = int(os.environ.get("ATRIALVIEWER_ACTIONS", 150))

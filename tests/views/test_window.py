@@ -10,13 +10,14 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel, QSlider
 
 import atrialviewer as av
-from atrialviewer.model import analyser, editing
+from atrialviewer.model.actions import editing
+from atrialviewer.model.background import analyser
 from atrialviewer.recording import Annotation
 from atrialviewer.views import theme
+from atrialviewer.views.canvas.plotting import Plot
 from atrialviewer.views.dialogs.help import HelpDialog
 from atrialviewer.views.dialogs.simulation import SimulationDialog
 from atrialviewer.views.errors import ErrorReporter
-from atrialviewer.views.plotting import Plot
 
 
 def test_no_key_does_two_things_and_the_help_lists_them_all(window):

@@ -12,7 +12,7 @@ from atrialviewer.export.figures.screen import Screen
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from atrialviewer.analysis.pipeline import analyze
-from atrialviewer.analysis.tables import Alignment
+from atrialviewer.analysis.results.tables import Alignment
 from atrialviewer.export.figures.parts import plot_ghost, time_axis, typical_peak
 from atrialviewer.export.figures.residual import plot_residual
 from atrialviewer.export.figures.scene import Scene

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 
-from atrialviewer.analysis.time_frequency import DISTRIBUTIONS, Distribution
+from atrialviewer.analysis.results.time_frequency import DISTRIBUTIONS, Distribution
+from atrialviewer.analysis.results.valid_ridge import with_valid_ridge
 from atrialviewer.export.figures import parts
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.spectrogram import HALO
 from atrialviewer.export.figures.style import ATRIAL, HEAT, INK, MODEL, MUTED, TRUTH
-from atrialviewer.export.valid_ridge import with_valid_ridge
 
 _RANGE_DB = 20
 _HIGHEST_HZ = 16

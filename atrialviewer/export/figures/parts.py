@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.ticker import AutoLocator, FuncFormatter
 
-from atrialviewer.analysis.tables import Reason
+from atrialviewer.analysis.results.tables import Reason
 from atrialviewer.engine.segments import runs
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.style import GHOST, VEIL, is_narrow

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from atrialviewer.analysis.results.findings import duration_text
 from atrialviewer.export.figures.parts import log_frequency_axis, plot_ghost
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.style import ATRIAL, MODEL, MUTED, explain_empty
-from atrialviewer.export.findings import duration_text
 
 
 def draw(figure: Figure, scene: Scene) -> None:

@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 
 from atrialviewer import __version__
 from atrialviewer.analysis.edits import Edits
+from atrialviewer.analysis.results.findings import RESEARCH_USE, duration_text, findings_of
 from atrialviewer.export.figures import paper, parts
 from atrialviewer.export.figures.profile import plot_profile
 from atrialviewer.export.figures.scene import Scene
@@ -30,7 +31,6 @@ from atrialviewer.export.figures.style import (
     legend_above,
     size_of,
 )
-from atrialviewer.export.findings import RESEARCH_USE, duration_text, findings_of
 from atrialviewer.export.script import nearest_preset
 from atrialviewer.recording import STANDARD_LEADS, Array
 

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from atrialviewer.analysis.tables import ATRIAL_FS
+from atrialviewer.analysis.results.tables import ATRIAL_FS
 from atrialviewer.export.decimation import extremes
 from atrialviewer.export.figures.screen import Screen
 from atrialviewer.recording import Array, Recording
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 _MOST_POINTS = 12_000  # of a trace; beyond it, each pair of points is the least and the most of a stretch
 _BLOCK_SAMPLES = 200_000

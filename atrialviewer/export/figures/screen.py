@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from atrialviewer.analysis.parameters.declaration import Value
-from atrialviewer.analysis.tables import Summary
+from atrialviewer.analysis.results.tables import Summary
 from atrialviewer.export.lead_layout import Cell
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 # By field of Summary: the title, the unit or symbol, and the least range of the axis.
 SWEPT_FIGURES = {

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.patheffects import withStroke
 
-from atrialviewer.analysis.tables import ATRIAL_FS
+from atrialviewer.analysis.results.tables import ATRIAL_FS
 from atrialviewer.export.figures import parts
 from atrialviewer.export.figures.scene import Scene
 from atrialviewer.export.figures.style import ADAPTIVE, HEAT, MODEL, legend_above

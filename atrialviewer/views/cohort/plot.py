@@ -8,9 +8,10 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPalette, QPolygonF
 
 from atrialviewer.model.cohort import CohortModel
-from atrialviewer.views import plain_text, theme
-from atrialviewer.views.axes import Axis
-from atrialviewer.views.plotting import DASHED, Key, Plot, pen
+from atrialviewer.views import theme
+from atrialviewer.views.canvas.axes import Axis
+from atrialviewer.views.canvas.plotting import DASHED, Key, Plot, pen
+from atrialviewer.views.widgets import plain_text
 
 _REACH_PX = 9
 # Groups differ in shape as well as in colour. These are the corners of each.

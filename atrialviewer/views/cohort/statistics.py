@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QTabWidget, QTextBrowser, QVBoxLayout, 
 
 from atrialviewer.cohort import columns
 from atrialviewer.model.cohort import CohortModel
-from atrialviewer.views import plain_text
 from atrialviewer.views.cohort.table import FrameTable, Row, cell_text
+from atrialviewer.views.widgets import plain_text
 
 if TYPE_CHECKING:
     from atrialviewer.cohort.anova import Anova

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QAbstractItemView, QTableView
 
 from atrialviewer.cohort import columns
 from atrialviewer.model.faults import guarded
-from atrialviewer.views import plain_text, theme
+from atrialviewer.views import theme
+from atrialviewer.views.widgets import plain_text
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -20,12 +20,13 @@ from PySide6.QtWidgets import (
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.model.cohort import CohortModel
 from atrialviewer.model.faults import guarded
-from atrialviewer.views import plain_text, theme
+from atrialviewer.views import theme
 from atrialviewer.views.cohort.batch_dialog import BatchDialog
 from atrialviewer.views.cohort.controls import Controls
 from atrialviewer.views.cohort.plot import ScatterPlot
 from atrialviewer.views.cohort.statistics import Statistics
 from atrialviewer.views.cohort.table import FrameTable, Row
+from atrialviewer.views.widgets import plain_text
 
 _TABLES = "Tables (*.csv *.tsv *.txt);;All files (*)"
 _FIGURES = {"PDF (*.pdf)": ".pdf", "SVG (*.svg)": ".svg", "PNG (*.png)": ".png"}

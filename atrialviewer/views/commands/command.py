@@ -10,10 +10,10 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from atrialviewer.views import theme
-from atrialviewer.views.plain_text import tooltip
+from atrialviewer.views.widgets.plain_text import tooltip
 
 if TYPE_CHECKING:
-    from atrialviewer.views.main_window import MainWindow
+    from atrialviewer.views.window.main_window import MainWindow
 
 Test: TypeAlias = Callable[["MainWindow"], object]
 

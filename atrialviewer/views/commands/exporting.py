@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QGuiApplication
 
+from atrialviewer.analysis.results.findings import RESEARCH_USE, findings_of
 from atrialviewer.export.figures.screen import Screen
-from atrialviewer.export.findings import RESEARCH_USE, findings_of
-from atrialviewer.model.sweep import Sweep
+from atrialviewer.model.shown.sweep import Sweep
 from atrialviewer.views.dialogs.export_base import ExportDialog
 from atrialviewer.views.dialogs.export_data import DataDialog
 from atrialviewer.views.dialogs.export_figure import FigureDialog
 from atrialviewer.views.dialogs.questions import tell
 
 if TYPE_CHECKING:
-    from atrialviewer.views.main_window import MainWindow
+    from atrialviewer.views.window.main_window import MainWindow
 
 _FIGURE_OF_TAB = {"trends": "trends", "compare": "compare", "beats": "beats", "leads": "leads", "sweep": "sweep"}
 

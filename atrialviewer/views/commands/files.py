@@ -11,14 +11,14 @@ from PySide6.QtWidgets import QFileDialog, QMenu, QWidget
 
 from atrialviewer.export.session import SESSION_SUFFIX, MissingRecording
 from atrialviewer.formats import SUFFIXES, MissingInformation
-from atrialviewer.model.jobs import USER_ERRORS
-from atrialviewer.model.library import Request
+from atrialviewer.model.background.jobs import USER_ERRORS
+from atrialviewer.model.storage.library import Request
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views.dialogs.import_dialog import ImportDialog
 from atrialviewer.views.dialogs.physionet_dialog import PhysioNetDialog
 from atrialviewer.views.dialogs.questions import choose, may_write, tell
 from atrialviewer.views.dialogs.simulation import SimulationDialog
-from atrialviewer.views.plain_text import menu_text
+from atrialviewer.views.widgets.plain_text import menu_text
 
 _PATTERNS = " ".join(f"*{suffix}" for suffix in (*SUFFIXES, SESSION_SUFFIX))
 _OPENABLE = f"Recordings and sessions ({_PATTERNS});;All files (*)"

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtWidgets import QMenu
 
 from atrialviewer.export.script import as_command, as_python
-from atrialviewer.model import editing, navigation
-from atrialviewer.model.paper import CHOICES
+from atrialviewer.model.actions import editing, navigation
+from atrialviewer.model.state.paper import CHOICES
 from atrialviewer.views import theme
 from atrialviewer.views.commands import exporting
 from atrialviewer.views.commands.command import Command, Menu
@@ -16,10 +16,10 @@ from atrialviewer.views.dialogs.export_data import DATA_EXPORTS
 from atrialviewer.views.dialogs.help import HelpDialog, show_about
 from atrialviewer.views.dialogs.questions import GoToDialog, ask_note
 from atrialviewer.views.dialogs.screen_scale import ScreenScaleDialog
-from atrialviewer.views.plain_text import menu_text
+from atrialviewer.views.widgets.plain_text import menu_text
 
 if TYPE_CHECKING:
-    from atrialviewer.views.main_window import MainWindow
+    from atrialviewer.views.window.main_window import MainWindow
 
 SMALL_SQUARE_S = 0.04
 

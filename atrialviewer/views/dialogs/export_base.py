@@ -7,11 +7,11 @@ from pathlib import Path
 from PySide6.QtCore import QSettings, Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QProgressBar, QWidget
 
-from atrialviewer.model.jobs import Job
+from atrialviewer.model.background.jobs import Job
 from atrialviewer.recording import Progress, Recording
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.questions import may_write
-from atrialviewer.views.plain_text import label
+from atrialviewer.views.widgets.plain_text import label
 
 
 class ExportDialog(QDialog):

@@ -13,7 +13,7 @@ from atrialviewer.export.signals import save_residual
 from atrialviewer.views.dialogs.export_base import ExportDialog
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 _KINDS = {
     "trend": ("Trend (CSV)", "One row a spectrum: frequency, amplitude, shape, and whether they are valid."),

@@ -11,15 +11,15 @@ from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QFormLayout, QGridLay
 
 from atrialviewer.export import figures
 from atrialviewer.export.figures.screen import Screen
+from atrialviewer.model.background.jobs import Job
 from atrialviewer.model.faults import guarded
-from atrialviewer.model.jobs import Job
-from atrialviewer.model.trends import misses_valid_time
+from atrialviewer.model.shown.trends import misses_valid_time
 from atrialviewer.recording import Span
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.export_base import ExportDialog
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 _FORMATS = {".pdf": "PDF", ".svg": "SVG", ".png": "PNG"}
 _TYPING_PAUSE_MS = 200

@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QMessageBox, QTextBrowser, QVBoxLayout, QWidget
 
 from atrialviewer import __version__
-from atrialviewer.export.findings import RESEARCH_USE
+from atrialviewer.analysis.results.findings import RESEARCH_USE
 
 _MOUSE = (
     ("Click or drag", "Move the cursor, or use the chosen tool"),

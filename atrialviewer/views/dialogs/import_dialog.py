@@ -20,19 +20,19 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from atrialviewer.export.findings import duration_text
+from atrialviewer.analysis.results.findings import duration_text
 from atrialviewer.formats import MissingInformation
 from atrialviewer.formats.missing import Question
 from atrialviewer.formats.options import checked_options
 from atrialviewer.formats.preview import SPAN_S, Preview, preview
 from atrialviewer.formats.reading import question_about
-from atrialviewer.model.jobs import Job
-from atrialviewer.model.trends import NO_POINTS
+from atrialviewer.model.background.jobs import Job
+from atrialviewer.model.shown.trends import NO_POINTS
 from atrialviewer.recording import Recording
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis
-from atrialviewer.views.items import Line
-from atrialviewer.views.plotting import Key, Plot
+from atrialviewer.views.canvas.axes import Axis
+from atrialviewer.views.canvas.items import Line
+from atrialviewer.views.canvas.plotting import Key, Plot
 
 _RATES_HZ = ("128", "200", "250", "256", "300", "360", "400", "500", "512", "1000", "2000")
 _UNITS = {

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from atrialviewer.formats import physionet
-from atrialviewer.model.jobs import Job
+from atrialviewer.model.background.jobs import Job
 from atrialviewer.views import theme
 
 

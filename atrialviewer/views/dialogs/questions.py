@@ -5,11 +5,11 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QInputDialog, QLineEdit, QMessageBox, QVBoxLayout, QWidget
 
-from atrialviewer.model import editing, navigation
+from atrialviewer.model.actions import editing, navigation
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import Annotation
-from atrialviewer.views.plain_text import label, message_box
+from atrialviewer.views.widgets.plain_text import label, message_box
 
 
 def tell(parent: QWidget, title: str, text: str) -> None:

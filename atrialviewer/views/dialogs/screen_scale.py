@@ -3,11 +3,11 @@
 from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QFormLayout, QFrame, QWidget
 
 from atrialviewer.model.faults import guarded
-from atrialviewer.model.paper import Paper
+from atrialviewer.model.state.paper import Paper
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.questions import ok_and_cancel
 from atrialviewer.views.paper.sheet import screen_px_per_mm
-from atrialviewer.views.plain_text import label
+from atrialviewer.views.widgets.plain_text import label
 
 BAR_MM = 100
 

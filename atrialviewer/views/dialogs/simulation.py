@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
 from atrialviewer.model.faults import guarded
-from atrialviewer.model.library import SIMULATIONS, Request
+from atrialviewer.model.storage.library import SIMULATIONS, Request
 from atrialviewer.views.dialogs.questions import ok_and_cancel
 
 

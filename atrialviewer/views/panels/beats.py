@@ -8,21 +8,21 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QComboBox
 
 from atrialviewer.analysis.parameters import DECLARATIONS
-from atrialviewer.analysis.tables import Alignment
-from atrialviewer.model import trends, visible
-from atrialviewer.model.derived import Derived
+from atrialviewer.analysis.results.tables import Alignment
+from atrialviewer.model.shown import trends, visible
+from atrialviewer.model.shown.derived import Derived
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import Array, Span
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis
-from atrialviewer.views.items import MOST_DOTS, Line, padded, paint_dots
+from atrialviewer.views.canvas.axes import Axis
+from atrialviewer.views.canvas.items import MOST_DOTS, Line, padded, paint_dots
+from atrialviewer.views.canvas.plotting import DOTTED, Key
+from atrialviewer.views.canvas.time_plot import TimePlot
 from atrialviewer.views.panels.grid import PlotGrid
 from atrialviewer.views.panels.templates import NO_BEATS, TemplateList
-from atrialviewer.views.plotting import DOTTED, Key
-from atrialviewer.views.time_plot import TimePlot
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 METHODS = [str(method) for method in DECLARATIONS["cancellation.method"].choices if method != "none"]
 

@@ -6,16 +6,16 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter
 
-from atrialviewer.analysis.time_frequency import DISTRIBUTIONS
-from atrialviewer.model import trends
-from atrialviewer.model.comparison import RANGE_DB, SHOWN_BAND_HZ, Compared, Comparison
+from atrialviewer.analysis.results.time_frequency import DISTRIBUTIONS
+from atrialviewer.model.shown import trends
+from atrialviewer.model.shown.comparison import RANGE_DB, SHOWN_BAND_HZ, Compared, Comparison
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis, linear_ticks
-from atrialviewer.views.items import Heat, Line, paint_colour_bar, paint_dots
+from atrialviewer.views.canvas.axes import Axis, linear_ticks
+from atrialviewer.views.canvas.items import Heat, Line, paint_colour_bar, paint_dots
+from atrialviewer.views.canvas.plotting import DASHED, DOTTED, LEFT, SOLID, Key, Plot, pen
+from atrialviewer.views.canvas.time_plot import TimePlot
 from atrialviewer.views.panels.grid import PlotGrid
-from atrialviewer.views.plotting import DASHED, DOTTED, LEFT, SOLID, Key, Plot, pen
-from atrialviewer.views.time_plot import TimePlot
 
 FREQUENCY = Axis("Frequency", "Hz")
 

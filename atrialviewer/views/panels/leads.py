@@ -7,10 +7,10 @@ from PySide6.QtGui import QKeyEvent, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 
 from atrialviewer.model.faults import guarded
-from atrialviewer.model.lead_table import LeadTable
+from atrialviewer.model.shown.lead_table import LeadTable
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
-from atrialviewer.views.plain_text import paint_absence
+from atrialviewer.views.widgets.plain_text import paint_absence
 
 
 @guarded

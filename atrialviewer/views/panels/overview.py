@@ -5,15 +5,15 @@ import weakref
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 
-from atrialviewer.model import trends
-from atrialviewer.model.stretches import Stretches, episode_stretches, reason_text
+from atrialviewer.model.shown import trends
+from atrialviewer.model.shown.stretches import Stretches, episode_stretches, reason_text
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis
-from atrialviewer.views.items import Line, padded
-from atrialviewer.views.kept_picture import KeptPicture
-from atrialviewer.views.plotting import Key, pen
-from atrialviewer.views.time_plot import TimePlot
+from atrialviewer.views.canvas.axes import Axis
+from atrialviewer.views.canvas.items import Line, padded
+from atrialviewer.views.canvas.kept_picture import KeptPicture
+from atrialviewer.views.canvas.plotting import Key, pen
+from atrialviewer.views.canvas.time_plot import TimePlot
 
 RIBBON_PX = 5
 

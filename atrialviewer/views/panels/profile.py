@@ -4,15 +4,15 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QPainter
 
-from atrialviewer.analysis.tables import Profile, Reason, Spectrum
-from atrialviewer.model import trends
-from atrialviewer.model.derived import Derived
-from atrialviewer.model.stretches import reason_text
+from atrialviewer.analysis.results.tables import Profile, Reason, Spectrum
+from atrialviewer.model.shown import trends
+from atrialviewer.model.shown.derived import Derived
+from atrialviewer.model.shown.stretches import reason_text
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis, log_ticks
-from atrialviewer.views.items import Line, paint_dots
-from atrialviewer.views.plotting import DASHED, Key, Plot, pen
+from atrialviewer.views.canvas.axes import Axis, log_ticks
+from atrialviewer.views.canvas.items import Line, paint_dots
+from atrialviewer.views.canvas.plotting import DASHED, Key, Plot, pen
 
 
 class ProfilePanel(Plot):

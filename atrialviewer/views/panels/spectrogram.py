@@ -6,17 +6,17 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QAction, QPainter
 
-from atrialviewer.model import trends, visible
-from atrialviewer.model.derived import Derived
+from atrialviewer.model.shown import trends, visible
+from atrialviewer.model.shown.derived import Derived
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis, linear_ticks, log_ticks
-from atrialviewer.views.items import Heat, Line, paint_colour_bar
-from atrialviewer.views.plotting import DASHED, LEFT, Key
-from atrialviewer.views.time_plot import SlidingPlot
+from atrialviewer.views.canvas.axes import Axis, linear_ticks, log_ticks
+from atrialviewer.views.canvas.items import Heat, Line, paint_colour_bar
+from atrialviewer.views.canvas.plotting import DASHED, LEFT, Key
+from atrialviewer.views.canvas.time_plot import SlidingPlot
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 LIFT = 0.75  # colour follows this power of the magnitude, so that harmonics show beside their fundamental
 

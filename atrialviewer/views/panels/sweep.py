@@ -19,13 +19,13 @@ from PySide6.QtWidgets import (
 from atrialviewer.analysis.parameters import DECLARATIONS, GROUP_TITLES
 from atrialviewer.analysis.parameters.declaration import Value
 from atrialviewer.export.figures.screen import SWEPT_FIGURES
-from atrialviewer.model.sweep import Sweep, sweepable, values_for
+from atrialviewer.model.shown.sweep import Sweep, sweepable, values_for
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis, linear_ticks, log_ticks, no_ticks
-from atrialviewer.views.items import Line, padded, paint_dots
-from atrialviewer.views.plain_text import label
-from atrialviewer.views.plotting import DASHED, Align, Key, Plot, pen
+from atrialviewer.views.canvas.axes import Axis, linear_ticks, log_ticks, no_ticks
+from atrialviewer.views.canvas.items import Line, padded, paint_dots
+from atrialviewer.views.canvas.plotting import DASHED, Align, Key, Plot, pen
+from atrialviewer.views.widgets.plain_text import label
 
 
 class SweepPlot(Plot):

@@ -4,14 +4,14 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPalette
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
-from atrialviewer.model import trends, visible
-from atrialviewer.model.derived import Derived
 from atrialviewer.model.faults import guarded
+from atrialviewer.model.shown import trends, visible
+from atrialviewer.model.shown.derived import Derived
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis
-from atrialviewer.views.items import Line, padded
-from atrialviewer.views.plotting import Key, Plot
+from atrialviewer.views.canvas.axes import Axis
+from atrialviewer.views.canvas.items import Line, padded
+from atrialviewer.views.canvas.plotting import Key, Plot
 
 NO_BEATS = "There are no beats: none was found, or cancellation is off."
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from PySide6.QtGui import QPainter
 
-from atrialviewer.model import trends
+from atrialviewer.model.shown import trends
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis, no_ticks
-from atrialviewer.views.items import Line, padded, paint_level
+from atrialviewer.views.canvas.axes import Axis, no_ticks
+from atrialviewer.views.canvas.items import Line, padded, paint_level
+from atrialviewer.views.canvas.plotting import DASHED, Key
+from atrialviewer.views.canvas.time_plot import SlidingPlot
 from atrialviewer.views.panels.grid import PlotGrid
-from atrialviewer.views.plotting import DASHED, Key
-from atrialviewer.views.time_plot import SlidingPlot
 
 
 @dataclass(frozen=True)

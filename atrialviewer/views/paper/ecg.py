@@ -7,7 +7,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPolygonF, QResizeEvent, QShowEvent
 
 from atrialviewer.export.lead_layout import Cell, arrange
-from atrialviewer.model.excerpts import (
+from atrialviewer.model.shown.excerpts import (
     Excerpt,
     Feed,
     baseline_filtered,
@@ -15,14 +15,14 @@ from atrialviewer.model.excerpts import (
     residual_range_mv,
     residual_source,
 )
-from atrialviewer.model.paper import CHOICES
+from atrialviewer.model.state.paper import CHOICES
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import ReadError, Recording
 from atrialviewer.views import theme
+from atrialviewer.views.canvas.plotting import Key, pen
 from atrialviewer.views.paper import marks
 from atrialviewer.views.paper.grid import paint_grid
 from atrialviewer.views.paper.sheet import Sheet
-from atrialviewer.views.plotting import Key, pen
 
 PULSE_S = 0.2
 

@@ -9,10 +9,10 @@ from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPolygonF
 
 from atrialviewer.analysis.edits import SAME_BEAT_S
-from atrialviewer.model.paper import WAVE_BOUNDS, WAVE_MARKS
+from atrialviewer.model.state.paper import WAVE_BOUNDS, WAVE_MARKS
 from atrialviewer.views import theme
+from atrialviewer.views.canvas.plotting import DASHED, pen
 from atrialviewer.views.paper.sheet import Sheet
-from atrialviewer.views.plotting import DASHED, pen
 
 LONGEST_TAG_PX = 220
 

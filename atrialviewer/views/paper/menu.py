@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
-from atrialviewer.model import editing
+from atrialviewer.model.actions import editing
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views.dialogs.questions import ask_note
 

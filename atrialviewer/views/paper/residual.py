@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QPainter
 
-from atrialviewer.model.derived import Derived
-from atrialviewer.model.excerpts import Feed, residual_range_mv, residual_source
+from atrialviewer.model.shown.derived import Derived
+from atrialviewer.model.shown.excerpts import Feed, residual_range_mv, residual_source
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
-from atrialviewer.views.axes import Axis
+from atrialviewer.views.canvas.axes import Axis
+from atrialviewer.views.canvas.plotting import Key, pen
 from atrialviewer.views.paper.sheet import Sheet
-from atrialviewer.views.plotting import Key, pen
 
 if TYPE_CHECKING:
-    from atrialviewer.analysis.result import Analysis
+    from atrialviewer.analysis.results.analysis import Analysis
 
 
 class ResidualPanel(Sheet):

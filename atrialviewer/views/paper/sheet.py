@@ -7,13 +7,13 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QColor, QContextMenuEvent, QMouseEvent, QPainter, QPainterPath, QScreen, QWheelEvent
 
-from atrialviewer.model.navigation import moment_text
+from atrialviewer.model.actions.navigation import moment_text
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import Array
+from atrialviewer.views.canvas.plotting import pen
+from atrialviewer.views.canvas.time_plot import TimePlot
 from atrialviewer.views.paper.menu import context_menu
 from atrialviewer.views.paper.tools import TOOLS, Drag, paint_calipers
-from atrialviewer.views.plotting import pen
-from atrialviewer.views.time_plot import TimePlot
 
 _FAR_PX = 5000  # an artefact of any size is drawn no further off the panel than this
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QPainter
 
-from atrialviewer.model import editing
-from atrialviewer.model.calipers import Calipers
+from atrialviewer.model.actions import editing
+from atrialviewer.model.state.calipers import Calipers
 from atrialviewer.views import theme
-from atrialviewer.views.plotting import DASHED, DOTTED, pen
+from atrialviewer.views.canvas.plotting import DASHED, DOTTED, pen
 
 if TYPE_CHECKING:
     from atrialviewer.views.paper.sheet import Sheet

@@ -6,7 +6,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 import atrialviewer as av
-from atrialviewer.model import jobs
+from atrialviewer.model.background import jobs
 from atrialviewer.views.dialogs.export_data import DataDialog
 from atrialviewer.views.dialogs.export_figure import FigureDialog
 

@@ -1,7 +1,7 @@
 import pytest
 
 import atrialviewer as av
-from atrialviewer.model.derived import Derived
+from atrialviewer.model.shown.derived import Derived
 
 
 @pytest.fixture(scope="session")

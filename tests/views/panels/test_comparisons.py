@@ -9,9 +9,9 @@ from PySide6.QtGui import QGuiApplication
 
 import atrialviewer as av
 from atrialviewer.analysis.parameters import DECLARATIONS
-from atrialviewer.export.lead_cells import COLUMNS
-from atrialviewer.model.derived import Derived
-from atrialviewer.model.sweep import sweepable, values_for
+from atrialviewer.analysis.results.lead_cells import COLUMNS
+from atrialviewer.model.shown.derived import Derived
+from atrialviewer.model.shown.sweep import sweepable, values_for
 from atrialviewer.views.panels.beats import BeatsPanel
 from atrialviewer.views.panels.compare import ComparePanel
 from atrialviewer.views.panels.leads import LeadsPanel

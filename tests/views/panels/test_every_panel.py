@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import atrialviewer as av
-from atrialviewer.model import jobs, visible
-from atrialviewer.model.derived import Derived
+from atrialviewer.model.background import jobs
+from atrialviewer.model.shown import visible
+from atrialviewer.model.shown.derived import Derived
+from atrialviewer.views.canvas.plotting import Plot
 from atrialviewer.views.panels import PANELS
-from atrialviewer.views.plotting import Plot
 
 
 def plots_of(panels):

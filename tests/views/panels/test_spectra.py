@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 import atrialviewer as av
 from atrialviewer.analysis.edits import Edits
-from atrialviewer.analysis.tables import Episode, Reason, Spectrogram, Trend
+from atrialviewer.analysis.results.tables import Episode, Reason, Spectrogram, Trend
 from atrialviewer.views import theme
 from atrialviewer.views.panels.overview import OverviewPanel
 from atrialviewer.views.panels.profile import ProfilePanel

@@ -1,0 +1,1 @@
+"""An Analysis, its tables, its summary, and the findings in words."""

@@ -1,0 +1,161 @@
+"""An Analysis: the results as plain data, and what can be derived from them on request.
+
+The methods import their engines on first use, so that the viewer can name this class before SciPy has loaded.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from atrialviewer.analysis.edits import Edits
+from atrialviewer.analysis.parameters import Parameters
+from atrialviewer.analysis.results import time_frequency
+from atrialviewer.analysis.results.summary import is_enough, summarize
+from atrialviewer.analysis.results.tables import (
+    ATRIAL_FS,
+    Alignment,
+    BeatClass,
+    Beats,
+    Episode,
+    LeadSummary,
+    Profile,
+    Spectrogram,
+    Spectrum,
+    Summary,
+    Trend,
+    per_sample,
+)
+from atrialviewer.analysis.results.time_frequency import AdaptiveFeatures, AdaptiveTrack, Distribution, Pattern
+from atrialviewer.engine.atrial import line_model
+from atrialviewer.recording import Array, Recording
+
+_SETTLING_S = 30  # of the adaptive tracker
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """What `analyze` gives. Times are seconds from the start of the recording; NaN means not available."""
+
+    recording: Recording
+    parameters: Parameters
+    edits: Edits
+    start_s: float
+    end_s: float
+    lead: str
+    beats: Beats
+    classes: tuple[BeatClass, ...]
+    alignments: tuple[Alignment, ...]  # of spatiotemporal cancellation only
+    atrial_mv: Array  # (samples, leads) at 50 Hz, from start_s
+    trend: Trend
+    spectrogram: Spectrogram
+    episodes: tuple[Episode, ...]
+    lead_table: tuple[LeadSummary, ...]
+    frame_edges_s: Array  # the time that each entry of the trend speaks for
+    assessable: Array  # for each entry of the trend: the rhythm could be judged
+    valid_by_lead: Array  # (trend entries, leads)
+    profile_history: Array  # (trend entries, bins)
+    profile_fundamental: Array  # the bin of each profile's first peak
+    summary: Summary = field(default=None)  # type: ignore[assignment]  # made from the rest, unless it was stored
+
+    def __post_init__(self) -> None:
+        if self.summary is None:
+            object.__setattr__(self, "summary", self.summarize(self.start_s, self.end_s))
+
+    def __repr__(self) -> str:
+        return f"Analysis({self.recording.name!r}, {self.summary})"
+
+    @property
+    def complete(self) -> bool:
+        return self.start_s == 0 and self.end_s == self.recording.duration_s
+
+    @property
+    def lead_mv(self) -> Array:
+        """The analysed lead's atrial signal."""
+        return self.atrial_mv[:, self.recording.leads.index(self.lead)]
+
+    @cached_property
+    def residual(self) -> Recording:
+        """The ECG without its beats, at the input's rate, length and leads. NaN outside the analysed span."""
+        from atrialviewer.analysis.beats import SortedBeats
+        from atrialviewer.analysis.residual import residual_recording
+
+        beats = SortedBeats(self.beats.time_s, self.beats.class_index, self.classes)
+        return residual_recording(self.recording, self.parameters, self.edits, (self.start_s, self.end_s), beats)
+
+    def summarize(self, start_s: float, end_s: float) -> Summary:
+        return summarize(self, start_s, end_s)
+
+    def profile_at(self, time_s: float) -> Profile:
+        trend, frequency_hz = self.trend, self.spectrogram.frequency_hz
+        row = int(np.searchsorted(self.frame_edges_s[1:-1], time_s))
+        lines = self.profile_fundamental[row] + line_model.harmonic_offsets(len(frequency_hz))
+        lines = lines[lines < np.searchsorted(frequency_hz, self.parameters.profile.harmonic_limit_hz)]
+        lines = lines[: len(lines) if np.isfinite(trend.decay[row]) else 0]
+        return Profile(
+            float(trend.time_s[row]),
+            frequency_hz,
+            self.profile_history[row].astype(float),
+            frequency_hz[lines],
+            trend.profile_peak[row] * np.exp(-trend.decay[row] * np.arange(len(lines))),
+            float(trend.decay[row]),
+            float(trend.snr[row]),
+            bool(trend.valid[row]),
+        )
+
+    @cached_property
+    def welch(self) -> Spectrum:
+        """Of the valid time, or of all time if none is valid."""
+        used = self.trend.valid if self.trend.valid.any() else np.ones_like(self.trend.valid)
+        power = np.einsum("lk,lk,l->k", *[self.spectrogram.magnitude_uv] * 2, used.astype(np.float32)).astype(float)
+        return Spectrum(self.spectrogram.frequency_hz, np.sqrt(power / max(power.sum(), 1e-30)))
+
+    def beat_waveforms(self, class_index: int, start_s: float, end_s: float, limit: int = 40) -> Array:
+        """A class's first beats in a span, filtered, as (beats, samples, leads) at the times of its template."""
+        from atrialviewer.analysis.beats import waveforms
+
+        time_s = self.beats.time_s
+        chosen_s = time_s[(self.beats.class_index == class_index) & (time_s >= start_s) & (time_s <= end_s)][:limit]
+        return waveforms(self.recording, self.parameters.filter, chosen_s, self.classes[class_index].time_s)
+
+    def distribution(self, kind: str, start_s: float | None = None, end_s: float | None = None) -> Distribution:
+        """The analysed lead's "bessel", "choi-williams" or "stft" distribution over a span."""
+        return time_frequency.distribution(
+            kind, self.lead_mv, self.start_s, start_s, end_s, self.parameters.distribution
+        )
+
+    def pattern(self, start_s: float | None = None, end_s: float | None = None) -> Pattern | None:
+        """The time-frequency pattern of a span's valid time, or None if there is too little of it."""
+        rows = self.samples_of(start_s, end_s)
+        return time_frequency.pattern(
+            self.lead_mv[rows], self._valid_samples(self.lead)[rows], self.parameters.distribution
+        )
+
+    def adaptive_track(self, start_s: float | None = None, end_s: float | None = None) -> AdaptiveTrack:
+        rows, settling = self.samples_of(start_s, end_s), round(_SETTLING_S * ATRIAL_FS)
+        first = max(0, rows.start - settling)
+        x = self.lead_mv[first : rows.stop + settling]
+        track = time_frequency.adaptive_track(x, self.start_s + first / ATRIAL_FS, self.parameters.adaptive)
+        kept = slice(rows.start - first, rows.stop - first)
+        return AdaptiveTrack(
+            track.time_s[kept], track.frequency_hz[kept], track.component_mv[kept], track.delay_samples
+        )
+
+    @cached_property
+    def adaptive_features(self) -> dict[str, AdaptiveFeatures]:
+        """The five features of each lead, over that lead's valid time."""
+        return {
+            lead: time_frequency.adaptive_features(x, self._valid_samples(lead), self.parameters.adaptive)
+            for lead, x in zip(self.recording.leads, self.atrial_mv.T, strict=True)
+        }
+
+    def samples_of(self, start_s: float | None, end_s: float | None) -> slice:
+        """The rows of `atrial_mv` in a span."""
+        edges_s = np.array([self.start_s if start_s is None else start_s, self.end_s if end_s is None else end_s])
+        return slice(*np.round((edges_s - self.start_s) * ATRIAL_FS).clip(0, len(self.atrial_mv)).astype(int))
+
+    def _valid_samples(self, lead: str) -> Array:
+        """None are, if the lead has too little valid time for a finding."""
+        valid = self.valid_by_lead[:, self.recording.leads.index(lead)]
+        enough = is_enough(np.diff(self.frame_edges_s)[valid].sum(), self.end_s - self.start_s)
+        return per_sample(valid & enough, self.frame_edges_s)

@@ -1,0 +1,210 @@
+"""The findings in clinical words: one source for the window, the terminal and the report."""
+
+import math
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from atrialviewer.analysis.results.tables import Reason, Summary
+
+if TYPE_CHECKING:
+    from atrialviewer.analysis.results.analysis import Analysis
+
+RESEARCH_USE = "For research use. Not a medical device."
+
+_RHYTHMS = {"fibrillation": "Atrial fibrillation", "flutter": "Atrial flutter or tachycardia"}
+_OBSTACLES = {
+    Reason.NO_ATRIAL_SIGNAL.text: "shows no clear atrial waves",
+    Reason.NOISE.text: "is too noisy",
+    Reason.RARE_BEAT.text: "has beats too rare in shape to be removed",
+    Reason.GAP.text: "is flat, missing or without beats",
+    Reason.EXCLUDED.text: "was excluded",
+}
+_CLEAR_RESIDUE = 1.5  # above this, what is left of the QRS complexes is plain to the eye
+_WIDEST_SPREAD = 0.2  # of the rate; beyond it the track is more likely hopping between peaks than following one
+_LARGEST_WAVES_UV = 2000  # on the skin even flutter waves stay far below; beyond it the unit is wrong
+_PAROXYSMAL_BURDEN = 0.9
+_SHORTEST_CLEARED_S = 8  # fewer beats cannot show that a rhythm is regular
+
+
+class Verdict(Enum):
+    FOUND = "found"
+    RHYTHM_ONLY = "rhythm only"  # an episode, but no atrial waves that can be measured
+    NONE = "none"
+    NOT_ASSESSED = "not assessed"
+
+
+@dataclass(frozen=True)
+class Row:
+    label: str
+    value: str
+    help: str
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Plain text throughout. A figure that is not valid has no row."""
+
+    verdict: Verdict
+    headline: str
+    detail: str
+    rows: tuple[Row, ...]
+    cautions: tuple[str, ...]
+
+    def text(self) -> str:
+        width = max((len(row.label) for row in self.rows), default=0)
+        lines = [self.headline, *textwrap.wrap(self.detail, 100), ""]
+        lines += [f"  {row.label:<{width}}  {row.value}" for row in self.rows]
+        lines += [""] * bool(self.cautions) + [f"Caution: {caution}" for caution in self.cautions]
+        return "\n".join(lines).rstrip()
+
+
+def findings_of(analysis: "Analysis", summary: Summary | None = None) -> Findings:
+    """Of the whole analysis, or of its summary of an interval."""
+    summary, edges_s = summary or analysis.summary, analysis.frame_edges_s
+    episodes_s = np.clip([(each.start_s, each.end_s) for each in analysis.episodes], summary.start_s, summary.end_s)
+    share = math.nan
+    if total_s := np.diff(episodes_s).sum():
+        valid_before_s = np.append(0, np.cumsum(np.diff(edges_s) * analysis.trend.valid))
+        share = float(np.diff(np.interp(episodes_s, edges_s, valid_before_s)).sum() / total_s)
+    return findings(summary, calibrated=analysis.recording.calibrated, valid_of_episodes=share)
+
+
+def findings(summary: Summary, *, calibrated: bool, valid_of_episodes: float = math.nan) -> Findings:
+    """Put a summary into words. `calibrated` is the recording's: without it there are no microvolts."""
+    verdict = _verdict(summary)
+    rows = [*(_atrial_rows(summary, calibrated) if verdict is Verdict.FOUND else ()), *_rhythm_rows(summary, verdict)]
+    if verdict is Verdict.FOUND:
+        if calibrated and summary.amplitude_uv > _LARGEST_WAVES_UV:
+            caution = "No atrial waves on the body surface are this large. Check the unit of the samples."
+            summary = replace(summary, warnings=(caution, *summary.warnings))
+        rows.append(_trust_row(summary, valid_of_episodes))
+    return Findings(verdict, *_statement(summary, verdict), tuple(rows), tuple(summary.warnings))
+
+
+def duration_text(seconds: float) -> str:
+    """A length of time in its two largest units, such as `9.5 s`, `2 min 5 s` or `24 h`."""
+    if round(seconds, 1) < 60:
+        return f"{round(seconds, 1):g} s"
+    if round(seconds) < 3600:
+        minutes, rest = divmod(round(seconds), 60)
+        return f"{minutes} min {rest} s" if rest else f"{minutes} min"
+    hours, rest = divmod(round(seconds / 60), 60)
+    return f"{hours} h {rest} min" if rest else f"{hours} h"
+
+
+def percent_text(share: float) -> str:
+    """A share that never rounds to all or nothing unless it is."""
+    if 0 < share < 0.01:
+        return "under 1%"
+    return "over 99%" if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def _verdict(summary: Summary) -> Verdict:
+    if summary.atrial_signal and summary.frequency_hz > 0:
+        return Verdict.FOUND
+    if summary.rhythm in _RHYTHMS:
+        return Verdict.RHYTHM_ONLY
+    # Absence is a finding only where the recording could have shown the waves.
+    long_enough = summary.end_s - summary.start_s >= _SHORTEST_CLEARED_S
+    if long_enough and summary.main_reason == Reason.NO_ATRIAL_SIGNAL.text and math.isfinite(summary.burden):
+        return Verdict.NONE
+    return Verdict.NOT_ASSESSED
+
+
+def _statement(summary: Summary, verdict: Verdict) -> tuple[str, str]:
+    where = f"lead {summary.lead}"
+    length = duration_text(summary.end_s - summary.start_s)
+    rhythm = _RHYTHMS.get(summary.rhythm, "")
+    if rhythm and summary.burden < _PAROXYSMAL_BURDEN:
+        rhythm += " part of the time"
+    if verdict is Verdict.FOUND:
+        valid = duration_text(summary.valid_s)
+        measured = f"Measured in {where} over {'all' if valid == length else f'{valid} of'} {length}."
+        if rhythm:
+            return rhythm, measured
+        return "Atrial waves found", f"{measured} No episode of fibrillation or flutter was identified."
+    if verdict is Verdict.RHYTHM_ONLY:
+        return f"{rhythm}, by rhythm only", (
+            f"The rhythm speaks for it, but the atrial waves in {where} are too faint or too disturbed to measure."
+        )
+    if verdict is Verdict.NONE:
+        return "No fibrillation or flutter waves found", f"In {length} of ECG. Other abnormalities were not looked for."
+    if summary.main_reason in _OBSTACLES.keys() - {Reason.NO_ATRIAL_SIGNAL.text}:
+        cause = f"Most of the {length} {_OBSTACLES[summary.main_reason]}."
+    elif summary.end_s - summary.start_s < _SHORTEST_CLEARED_S:
+        cause = f"{length} is too short to judge."
+    else:
+        cause = f"Too little of the {length} can be judged."
+    return "Could not be assessed", f"{cause} Fibrillation and flutter are neither found nor ruled out."
+
+
+def _atrial_rows(summary: Summary, calibrated: bool) -> Iterator[Row]:
+    frequency_hz = summary.frequency_hz
+    yield Row("Atrial rate", f"{60 * frequency_hz:.0f}/min ({frequency_hz:.1f} Hz)", "The rate of the atrial waves.")
+    yield Row("Cycle length", f"{1000 / frequency_hz:.0f} ms", "The time from one atrial wave to the next.")
+    if math.isfinite(summary.frequency_sd_hz):
+        yield Row("Rate variation", f"±{60 * summary.frequency_sd_hz:.0f}/min", "The atrial rate's standard deviation.")
+    if not calibrated:
+        yield Row("Peak amplitude", "unknown (not calibrated)", "The file gives no true voltages.")
+    elif math.isfinite(summary.amplitude_uv):
+        yield Row(
+            "Peak amplitude",
+            f"{summary.amplitude_uv:.0f} µV",
+            "The peak value of the atrial waves. The Leads and Trends tabs give the RMS, which is lower.",
+        )
+    if math.isfinite(summary.decay):
+        decay = round(summary.decay, 1)  # so that the word agrees with the figure beside it
+        level = "high" if decay < 1 else "moderate" if decay < 1.5 else "low"
+        yield Row(
+            "Organisation",
+            f"{level} (decay {decay:.1f})",
+            "Organised, sawtooth waves have strong harmonics, which decay slowly: high under 1, low from 1.5. "
+            "The words are a guide, not clinical classes.",
+        )
+
+
+def _rhythm_rows(summary: Summary, verdict: Verdict) -> Iterator[Row]:
+    if math.isfinite(summary.ventricular_rate_bpm) and summary.n_beats > 1:
+        yield Row(
+            "Ventricular rate", f"{summary.ventricular_rate_bpm:.0f}/min", f"The mean over {summary.n_beats} beats."
+        )
+    if verdict is not Verdict.NOT_ASSESSED and math.isfinite(summary.burden):
+        yield Row(
+            "Burden",
+            percent_text(summary.burden),
+            "The share of the assessable time spent in fibrillation or flutter.",
+        )
+
+
+def _trust_row(summary: Summary, valid_of_episodes: float) -> Row:
+    # In a paroxysmal recording only the episodes can hold waves, so the valid time is held against them.
+    share, whole = summary.valid_fraction, "the time"
+    if summary.burden < _PAROXYSMAL_BURDEN and math.isfinite(valid_of_episodes):
+        share, whole = valid_of_episodes, "episode time"
+    valid = f"{percent_text(share)} of {whole} valid"
+    doubts = []
+    if summary.valid_s < 5:
+        doubts.append(f"only {duration_text(summary.valid_s)} valid")
+    elif share < 0.5:
+        doubts.append(valid)
+    if summary.frequency_sd_hz > _WIDEST_SPREAD * summary.frequency_hz:
+        doubts.append("rate erratic")
+    if summary.ventricular_residue > _CLEAR_RESIDUE:
+        doubts.append("QRS remains")
+    elif summary.warnings:
+        doubts.append("see the caution")
+    if summary.rhythm not in _RHYTHMS and summary.n_beats:
+        doubts.append("rhythm does not agree")
+    level = ("good", "fair", "poor")[min(len(doubts), 2)]
+    grounds = ", ".join(doubts) or valid
+    explanation = "Lowered by little valid time, an erratic rate, remains of the QRS, and a rhythm that does not agree."
+    if summary.main_reason in _OBSTACLES:
+        explanation += f" Most of the time that is not valid {_OBSTACLES[summary.main_reason]}."
+    if math.isfinite(summary.snr):
+        explanation += f" The spectral profile's SNR is {summary.snr:.1f}."
+    return Row("Reliability", f"{level} ({grounds})", explanation)

@@ -1,0 +1,1 @@
+"""How stages are run: cache, blocks, frames and threads. Nothing here knows any cardiology."""

@@ -1,0 +1,1 @@
+"""Measuring the waves that remain: spectra, tracks, shapes and distributions."""

@@ -1,0 +1,104 @@
+"""The likeliest path of the fundamental through a series of spectra (compare Sandberg, Stridh and Sörnmo 2008)."""
+
+import numpy as np
+from scipy import ndimage
+
+from atrialviewer.engine.atrial.peaks import ATRIAL_BAND_HZ, vertex
+from atrialviewer.engine.compiled import compiled
+from atrialviewer.recording import Array
+
+PEAK_HALF_WIDTH_HZ = 0.7
+SLOW_HZ = 2.0
+_KNEE_HZ = 6.5  # what is left of T waves and of the baseline lies below this
+_JUMP_COST = 15.0
+_MOST_EVIDENCE = 12  # times the mean level; beyond it a peak gains slowly, so that no one spectrum outweighs the rest
+_HABIT, _LEAST_HABIT = 2.0, 0.2
+
+
+def flatten(spectra: Array, slow: Array, frequency_hz: Array, step_s: float) -> Array:
+    """Power with the rise of the background toward low frequencies taken out.
+
+    `slow` holds the magnitude at SLOW_HZ, below any rhythm that is tracked. The background is a power law from there
+    to the floor at the knee, over the surrounding minute. A peak that stands clear of it is left as it is, so that
+    a true slow rhythm is not lost to its own harmonic.
+    """
+    power = np.square(spectra)
+    scale = 1 / (power.mean(axis=1, keepdims=True) + 1e-30)  # a burst of noise counts as one second, like any other
+
+    def usual(values: Array) -> Array:
+        return _over_a_minute(values * scale, step_s)
+
+    below, knee = np.searchsorted(frequency_hz, _KNEE_HZ), np.abs(frequency_hz - _KNEE_HZ) < 2
+    mean = usual(power[:, : knee.nonzero()[0][-1] + 1])
+    floor = np.sort(mean[:, knee[: mean.shape[1]]], axis=1)[:, [knee.sum() // 4]]
+    rise = np.log(usual(np.square(slow)) / floor) / float(np.log(_KNEE_HZ / SLOW_HZ))
+    height = np.log(_KNEE_HZ / frequency_hz[:below]).astype(np.float32)
+    # Cancellation can empty the lowest band and still leave remains above it. Only white noise has no rise at all.
+    colour = np.log(floor / usual(power[:, frequency_hz > 0.6 * frequency_hz[-1]].mean(axis=1, keepdims=True)))
+    background = np.exp(rise.clip((2 * colour - 0.3).clip(0, 1), 4) * height)
+    clear = np.clip((mean[:, :below] / (floor * background) - 4) / 8, 0, 1)
+    power[:, :below] *= clear + (1 - clear) / background
+    return power
+
+
+def track_ridge(
+    power: Array, frequency_hz: Array, step_s: float, lowest_hz: float, highest_hz: float, drift_hz: float
+) -> Array:
+    """The path through (spectra, leads, bins), in fractional bins. It drifts by about `drift_hz` in a second."""
+    bins = len(frequency_hz)
+    states = np.flatnonzero((frequency_hz >= lowest_hz) & (frequency_hz <= highest_hz))
+    band = (frequency_hz * ((frequency_hz >= ATRIAL_BAND_HZ[0]) & (frequency_hz <= 20))).astype(np.float32)
+    level = power @ band[:, None] / band.sum() + 1e-30
+    own = power[..., states] / level
+    harmonic = power[..., np.minimum(states + round(bins * np.log10(2)), bins - 1)] / level
+    # A harmonic supports its fundamental, but lends a subharmonic no more than that stands above the background.
+    evidence = own + np.minimum(harmonic, (own - 2).clip(min=0))
+    gain = _MOST_EVIDENCE * np.log1p(evidence / _MOST_EVIDENCE)
+    steps_hz = np.subtract.outer(frequency_hz[states], frequency_hz[states])
+    # A rhythm stays in its own part of the band, so where the surrounding minute has its power counts too.
+    near = np.exp(-0.5 * (steps_hz / PEAK_HALF_WIDTH_HZ) ** 2) * frequency_hz[states, None]
+    usual = _over_a_minute(gain, step_s) @ (near / near.sum(axis=0)).astype(np.float32)
+    gain = np.ascontiguousarray((gain + _HABIT * np.log(usual + _LEAST_HABIT)).swapaxes(0, 1))
+    cost = np.minimum(0.5 * steps_hz**2 / (drift_hz**2 * step_s), _JUMP_COST).astype(np.float32)
+    path = states[np.column_stack([_viterbi(lead, cost, _JUMP_COST) for lead in gain])].clip(1, bins - 2)
+    around = np.take_along_axis(power, path[..., None] + (-1, 0, 1), axis=2)
+    return path + vertex(*np.log(around + 1e-30).transpose(2, 0, 1))
+
+
+def concentration(power: Array, frequency_hz: Array, track_hz: Array) -> Array:
+    """The share of the atrial band's power that lies on the track. Its first harmonic counts for neither side."""
+    axis_hz, track = frequency_hz.astype(np.float32), track_hz.astype(np.float32)[..., None]
+    on_peak = np.abs(axis_hz - track) < PEAK_HALF_WIDTH_HZ
+    on_harmonic = np.abs(axis_hz - 2 * track) < PEAK_HALF_WIDTH_HZ
+    in_band = ((axis_hz >= ATRIAL_BAND_HZ[0]) & (axis_hz <= ATRIAL_BAND_HZ[1]) & ~on_harmonic) | on_peak
+    return (power * on_peak) @ axis_hz / ((power * in_band) @ axis_hz + 1e-30)
+
+
+def _over_a_minute(values: Array, step_s: float) -> Array:
+    return ndimage.uniform_filter1d(values, round(61 / step_s), axis=0).clip(min=1e-9)
+
+
+@compiled
+def _viterbi(gain: Array, cost: Array, jump_cost: float) -> Array:
+    count, states = gain.shape
+    first, last = np.zeros(states, np.int64), np.zeros(states, np.int64)
+    for state in range(states):
+        near = np.nonzero(cost[state] < jump_cost)[0]
+        first[state], last[state] = near[0], near[-1] + 1
+    score = np.empty((count, states), np.float32)
+    score[0] = gain[0]
+    for t in range(1, count):
+        previous = score[t - 1]
+        top = previous.max()
+        best = np.full(states, top - np.float32(jump_cost), np.float32)
+        for origin in range(states):
+            if previous[origin] > top - jump_cost:  # a jump from the top beats any step from lower down
+                reached, costs = best[first[origin] : last[origin]], cost[origin, first[origin] : last[origin]]
+                for step in range(len(reached)):
+                    reached[step] = max(reached[step], previous[origin] - costs[step])
+        score[t] = best - top + gain[t]
+    path = np.empty(count, np.int64)
+    path[-1] = np.argmax(score[-1])
+    for t in range(count - 2, -1, -1):
+        path[t] = np.argmax(score[t] - cost[path[t + 1]])
+    return path

@@ -1,0 +1,1 @@
+"""The evidence for a rhythm, and the decision on it."""

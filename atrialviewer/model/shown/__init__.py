@@ -1,0 +1,1 @@
+"""What is computed for the panels to show, beside the analysis."""

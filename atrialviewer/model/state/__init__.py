@@ -1,0 +1,1 @@
+"""What the user has set: the document, the place in it, the paper and the calipers."""

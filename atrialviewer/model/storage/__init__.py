@@ -1,0 +1,1 @@
+"""Opening recordings, and saving and restoring work."""

@@ -1,0 +1,1 @@
+"""What stands beside the ECG: findings, lists and parameters."""
