@@ -2,17 +2,18 @@
 
 import math
 from collections import Counter
+from typing import Any
 
-from atrialviewer.analysis.atrial_stages import describe
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
-from atrialviewer.analysis.request import Request
 from atrialviewer.analysis.results.analysis import Analysis
-from atrialviewer.analysis.results.tables import ATRIAL_FS
+from atrialviewer.analysis.results.tables import ATRIAL_FS, Beats, Reason, Spectrogram
+from atrialviewer.analysis.running import chain
 from atrialviewer.analysis.running.blocks import BLOCK_S
 from atrialviewer.analysis.running.cache import StageCache
 from atrialviewer.analysis.running.threads import serial_algebra
-from atrialviewer.analysis.ventricular_stages import atrial_signal
+from atrialviewer.analysis.stages.leads import index_of_lead, with_trend
+from atrialviewer.analysis.stages.table import STAGES
 from atrialviewer.recording import Progress, Recording, Span
 
 MIN_DURATION_S = 3
@@ -62,7 +63,7 @@ class Pipeline:
         progress: Progress | None = None,
     ) -> Analysis:
         """`progress(stage, fraction)` is called between blocks, and may raise to stop the run."""
-        request = Request(
+        request = chain.Request(
             self.recording,
             parameters,
             edits or Edits(),
@@ -71,9 +72,9 @@ class Pipeline:
             progress or (lambda stage, fraction: None),
         )
         if parameters.lead != "auto":
-            _ = request.lead_index  # an unknown lead fails before the work, not after
+            index_of_lead(self.recording, parameters.lead)  # an unknown lead fails before the work, not after
         with serial_algebra():
-            return describe(request, atrial_signal(request))
+            return _assembled(request, chain.run(STAGES, request))
 
     def spans_outward(self, start_s: float, end_s: float) -> list[Span | None]:
         """Ever wider spans around a visible one. The last is None, the whole recording."""
@@ -111,3 +112,33 @@ class Pipeline:
                 "Lower spectrum.window_samples."
             )
         return start_s, float(end_s)
+
+
+def _assembled(request: chain.Request[Parameters, Edits], results: dict[str, Any]) -> Analysis:
+    atrial, grid, lead = results["cancellation"], results["grid"], results["lead"]
+    trend, shapes = results["profile"]
+    lead_table = list(results["leads"])
+    lead_table[lead] = with_trend(lead_table[lead], grid, trend)
+    valid_by_lead = results["validity"] == Reason.VALID
+    valid_by_lead[:, lead] = trend.valid
+    return Analysis(
+        recording=request.recording,
+        parameters=request.parameters,
+        edits=request.edits,
+        start_s=grid.start_s,
+        end_s=grid.end_s,
+        lead=request.recording.leads[lead],
+        beats=Beats(atrial.beats.time_s, atrial.beats.class_index, results["obstacles"].rare, atrial.rr_s),
+        classes=atrial.beats.classes,
+        alignments=atrial.alignments,
+        atrial_mv=atrial.signal_mv,
+        trend=trend,
+        spectrogram=Spectrogram(grid.time_s, grid.transform.frequency_hz, results["spectrogram"]),
+        episodes=results["episodes"],
+        lead_table=tuple(lead_table),
+        frame_edges_s=grid.edges_s,
+        assessable=results["rhythm"].assessable,
+        valid_by_lead=valid_by_lead,
+        profile_history=shapes.profile,
+        profile_fundamental=shapes.fundamental,
+    )

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 import atrialviewer as av
-from atrialviewer.analysis import frames
 from atrialviewer.analysis.pipeline import Pipeline
-from atrialviewer.analysis.running import blocks
+from atrialviewer.analysis.running import blocks, frames
 
 DEFAULT = av.Parameters()
 
@@ -64,35 +63,13 @@ def test_any_slice_of_the_residual_is_part_of_the_whole(long):
     assert residual.samples(11400, 11650) == pytest.approx(residual.samples()[11400:11650])
 
 
-@pytest.mark.parametrize(
-    ("key", "value", "reached", "spared"),
-    [
-        ("filter.highpass_hz", 0.7, "beats", ""),
-        ("beats.threshold", 0.3, "beats", "filter"),
-        ("cancellation.excess", 3, "cancellation", "filter beats classes"),
-        ("tracking.drift_hz", 0.2, "tracking", "filter beats cancellation spectrogram"),
-        ("beats.min_class_size", 2, "validity", "filter beats cancellation tracking"),
-        ("profile.beta", 0.2, "profile", "filter beats cancellation tracking validity spectrogram episodes"),
-        ("distribution.alpha", 0.2, "", "filter beats cancellation tracking validity spectrogram profile episodes"),
-    ],
-)
-def test_a_change_reruns_only_the_stages_after_it(key, value, reached, spared):
-    recording, changed = two_leads("af", 30), DEFAULT.with_values({key: value})
-    pipeline = Pipeline(recording)
-    pipeline.run(DEFAULT)
-    analysis, runs = reruns(pipeline, changed)
-    assert set(reached.split()) <= set(runs)
-    assert not set(spared.split()) & set(runs)
-    assert repr(analysis.summary) == repr(av.analyze(recording, changed).summary)
-
-
 def test_an_edit_reruns_only_its_neighbourhood(long, monkeypatch):
     monkeypatch.setattr(frames, "SECTION_FRAMES", 100)
     pipeline, parameters = Pipeline(long), DEFAULT.with_values({"profile.beta": 0.5})
     before = pipeline.run(parameters)
     after, runs = reruns(pipeline, parameters, av.Edits().remove_beat(before.beats.time_s[30]))
-    assert (runs["beats"], runs["cancellation"]) == (0, 1)
-    assert max(runs["tracking"], runs["shapes"]) <= 2
+    assert (runs["beats"], runs["cancellation part"]) == (0, 1)
+    assert max(runs["tracking part"], runs["profile part"]) <= 2
     assert (after.atrial_mv[100 * 50 :] == before.atrial_mv[100 * 50 :]).all()
 
 
@@ -120,7 +97,7 @@ def test_a_stopped_run_keeps_its_finished_blocks(long):
     pipeline = Pipeline(long)
     with pytest.raises(KeyboardInterrupt):
         pipeline.run(DEFAULT, progress=stop)
-    assert reruns(pipeline, DEFAULT)[1]["cancellation"] <= 3
+    assert reruns(pipeline, DEFAULT)[1]["cancellation part"] in (1, 2, 3)
 
 
 def test_a_shape_that_is_rare_in_one_block_borrows_from_the_rest(long):

@@ -122,3 +122,7 @@ class CancellationParameters:
         limits=(0.3, 1),
         used_with=_CANCELLING,
     )
+
+    @property
+    def is_on(self) -> bool:
+        return self.method != "none"

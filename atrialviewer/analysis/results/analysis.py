@@ -8,22 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from atrialviewer.analysis.edits import Edits
-from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.results import time_frequency
+from atrialviewer.analysis.results.measurements import Measurements
 from atrialviewer.analysis.results.summary import is_enough, summarize
 from atrialviewer.analysis.results.tables import (
     ATRIAL_FS,
-    Alignment,
-    BeatClass,
-    Beats,
-    Episode,
-    LeadSummary,
     Profile,
-    Spectrogram,
     Spectrum,
     Summary,
-    Trend,
     per_sample,
 )
 from atrialviewer.analysis.results.time_frequency import AdaptiveFeatures, AdaptiveTrack, Distribution, Pattern
@@ -34,28 +26,9 @@ _SETTLING_S = 30  # of the adaptive tracker
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Analysis:
+class Analysis(Measurements):
     """What `analyze` gives. Times are seconds from the start of the recording; NaN means not available."""
 
-    recording: Recording
-    parameters: Parameters
-    edits: Edits
-    start_s: float
-    end_s: float
-    lead: str
-    beats: Beats
-    classes: tuple[BeatClass, ...]
-    alignments: tuple[Alignment, ...]  # of spatiotemporal cancellation only
-    atrial_mv: Array  # (samples, leads) at 50 Hz, from start_s
-    trend: Trend
-    spectrogram: Spectrogram
-    episodes: tuple[Episode, ...]
-    lead_table: tuple[LeadSummary, ...]
-    frame_edges_s: Array  # the time that each entry of the trend speaks for
-    assessable: Array  # for each entry of the trend: the rhythm could be judged
-    valid_by_lead: Array  # (trend entries, leads)
-    profile_history: Array  # (trend entries, bins)
-    profile_fundamental: Array  # the bin of each profile's first peak
     summary: Summary = field(default=None)  # type: ignore[assignment]  # made from the rest, unless it was stored
 
     def __post_init__(self) -> None:
@@ -65,20 +38,11 @@ class Analysis:
     def __repr__(self) -> str:
         return f"Analysis({self.recording.name!r}, {self.summary})"
 
-    @property
-    def complete(self) -> bool:
-        return self.start_s == 0 and self.end_s == self.recording.duration_s
-
-    @property
-    def lead_mv(self) -> Array:
-        """The analysed lead's atrial signal."""
-        return self.atrial_mv[:, self.recording.leads.index(self.lead)]
-
     @cached_property
     def residual(self) -> Recording:
         """The ECG without its beats, at the input's rate, length and leads. NaN outside the analysed span."""
-        from atrialviewer.analysis.beats import SortedBeats
-        from atrialviewer.analysis.residual import residual_recording
+        from atrialviewer.analysis.results.residual import residual_recording
+        from atrialviewer.analysis.stages.classes import SortedBeats
 
         beats = SortedBeats(self.beats.time_s, self.beats.class_index, self.classes)
         return residual_recording(self.recording, self.parameters, self.edits, (self.start_s, self.end_s), beats)
@@ -112,11 +76,11 @@ class Analysis:
 
     def beat_waveforms(self, class_index: int, start_s: float, end_s: float, limit: int = 40) -> Array:
         """A class's first beats in a span, filtered, as (beats, samples, leads) at the times of its template."""
-        from atrialviewer.analysis.beats import waveforms
+        from atrialviewer.analysis.stages.filtering import FilteredEcg
 
         time_s = self.beats.time_s
         chosen_s = time_s[(self.beats.class_index == class_index) & (time_s >= start_s) & (time_s <= end_s)][:limit]
-        return waveforms(self.recording, self.parameters.filter, chosen_s, self.classes[class_index].time_s)
+        return FilteredEcg(self.recording, self.parameters.filter).waveforms(chosen_s, self.classes[class_index].time_s)
 
     def distribution(self, kind: str, start_s: float | None = None, end_s: float | None = None) -> Distribution:
         """The analysed lead's "bessel", "choi-williams" or "stft" distribution over a span."""
@@ -148,11 +112,6 @@ class Analysis:
             lead: time_frequency.adaptive_features(x, self._valid_samples(lead), self.parameters.adaptive)
             for lead, x in zip(self.recording.leads, self.atrial_mv.T, strict=True)
         }
-
-    def samples_of(self, start_s: float | None, end_s: float | None) -> slice:
-        """The rows of `atrial_mv` in a span."""
-        edges_s = np.array([self.start_s if start_s is None else start_s, self.end_s if end_s is None else end_s])
-        return slice(*np.round((edges_s - self.start_s) * ATRIAL_FS).clip(0, len(self.atrial_mv)).astype(int))
 
     def _valid_samples(self, lead: str) -> Array:
         """None are, if the lead has too little valid time for a finding."""

@@ -3,15 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from atrialviewer.analysis.results.measurements import Measurements
 from atrialviewer.analysis.results.tables import ATRIAL_FS, LeadSummary, Reason, Summary
 from atrialviewer.recording import Array
-
-if TYPE_CHECKING:
-    from atrialviewer.analysis.results.analysis import Analysis
 
 ENOUGH_VALID_S, ENOUGH_VALID_FRACTION = 10, 0.25  # either makes a finding
 PAPER_WINDOWS = 20
@@ -22,7 +19,7 @@ _FAINT_CONCENTRATION = 0.47
 _TWO_TO_ONE_RR_S = (0.3, 0.5)
 
 
-def summarize(analysis: "Analysis", start_s: float, end_s: float) -> Summary:
+def summarize(analysis: Measurements, start_s: float, end_s: float) -> Summary:
     start_s, end_s = max(start_s, analysis.start_s), min(end_s, analysis.end_s)
     if not start_s < end_s:
         raise ValueError(
@@ -70,7 +67,7 @@ def summarize(analysis: "Analysis", start_s: float, end_s: float) -> Summary:
     return replace(summary, warnings=tuple(_warnings(analysis, summary, lasts_s, rr_s)))
 
 
-def _counted_beats(analysis: "Analysis", start_s: float, end_s: float) -> tuple[Array, Array]:
+def _counted_beats(analysis: Measurements, start_s: float, end_s: float) -> tuple[Array, Array]:
     """The beats that are not excluded, and the intervals between them in which no beat can have been lost."""
     rows = slice(*np.searchsorted(analysis.beats.time_s, (start_s, end_s)))
     beat_s, rr_s = analysis.beats.time_s[rows], analysis.beats.rr_s[rows][1:]
@@ -104,7 +101,7 @@ def is_enough(valid_s: float, duration_s: float) -> bool:
     return bool(valid_s >= min(ENOUGH_VALID_S, ENOUGH_VALID_FRACTION * duration_s))
 
 
-def _warnings(analysis: "Analysis", summary: Summary, lasts_s: Array, rr_s: Array) -> Iterator[str]:
+def _warnings(analysis: Measurements, summary: Summary, lasts_s: Array, rr_s: Array) -> Iterator[str]:
     parameters, trend, duration_s = analysis.parameters, analysis.trend, summary.end_s - summary.start_s
     unassessed = lasts_s[~analysis.assessable].sum() / duration_s
     has_spikes = ~analysis.assessable & (trend.reason != Reason.GAP) & (trend.reason != Reason.EXCLUDED)
@@ -136,7 +133,7 @@ def _warnings(analysis: "Analysis", summary: Summary, lasts_s: Array, rr_s: Arra
         yield "A one-pass profile needs 30 s to converge: here its shape and SNR read high, even in sinus rhythm."
 
 
-def _rival(analysis: "Analysis") -> LeadSummary | None:
+def _rival(analysis: Measurements) -> LeadSummary | None:
     """The clearest other lead, if it is nearly as clear as the analysed one and over 1 Hz from it."""
     own, *others = sorted(analysis.lead_table, key=lambda row: (row.lead != analysis.lead, -row.quality))
     if others and others[0].quality > 0.85 * own.quality and abs(others[0].frequency_hz - own.frequency_hz) > 1:

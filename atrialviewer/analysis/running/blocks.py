@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
-from atrialviewer.analysis.parameters import FilterParameters
-from atrialviewer.engine.filtering import bridge_gaps, lasting, remove_baseline, remove_mains, resample, stuck
 from atrialviewer.recording import Array, Recording
 
 BLOCK_S = 90
-MARGIN_S = 10  # read on each side, so that filters, thresholds and templates have settled inside the block
+MARGIN_S = 10  # read on each side, so that filters and whatever else has a memory have settled inside the block
 FADE_S = 1  # neighbours are cross-faded for this long on each side of their seam
+Position = TypeVar("Position", int, float)
 
 
 @dataclass(frozen=True)
@@ -30,53 +30,28 @@ class Block:
         """Its place in the cache. Blocks at the ends of a partial span do not displace those of the whole."""
         return int(self.start_s // BLOCK_S), self.first_s == self.start_s or self.last_s == self.end_s
 
+    def length_at(self, fs: float) -> int:
+        """How many samples are read."""
+        return round(self.last_s * fs) - round(self.first_s * fs)
 
-@dataclass(frozen=True, eq=False)
-class BlockSignal:
-    """A block's filtered samples. The first lies at the block's `first_s`."""
-
-    ecg_mv: Array  # (samples, leads); zero where missing
-    present: Array
-    fs: float
-    highpass_hz: float
-
-    def like_ecg(self, x: Array) -> Array:
-        """Filter a model of the beats as the ECG was, so that subtracting it leaves no offset."""
-        return remove_baseline(x, self.fs, self.highpass_hz)
+    def read(self, recording: Recording) -> Array:
+        return recording.samples(round(self.first_s * recording.fs), round(self.last_s * recording.fs))
 
 
-def blocks_of(start_s: float, end_s: float, length_s: float | None = None, margin_s: float = MARGIN_S) -> list[Block]:
-    """Seams lie on a fixed grid, so that a wider span reuses the blocks of a narrower one."""
-    length_s = length_s or BLOCK_S
-    grid = range(math.floor(start_s / length_s + 0.5) + 1, math.ceil(end_s / length_s - 0.5))
-    edges = [start_s, *(index * length_s for index in grid), end_s]
-    return [Block(a, b, max(start_s, a - margin_s), min(end_s, b + margin_s)) for a, b in pairwise(edges)]
+def cut_on_grid(start: Position, end: Position, length: int) -> list[tuple[Position, Position]]:
+    """Seams lie on a fixed grid, so that a wider span reuses the pieces of a narrower one.
+
+    The piece at each end is from a half to one and a half lengths long.
+    """
+    grid: range = range(math.floor(start / length + 0.5) + 1, math.ceil(end / length - 0.5))
+    return list(pairwise([start, *(index * length for index in grid), end]))
 
 
-def load(recording: Recording, block: Block, parameters: FilterParameters, fs: float) -> BlockSignal:
-    return filter_block(read_block(recording, block), recording.fs, block, parameters, fs)
-
-
-def read_block(recording: Recording, block: Block) -> Array:
-    return recording.samples(round(block.first_s * recording.fs), round(block.last_s * recording.fs))
-
-
-def filter_block(
-    raw: Array, raw_fs: float, block: Block, parameters: FilterParameters, fs: float, *, verbatim: bool = False
-) -> BlockSignal:
-    """Unless `verbatim`, a lead that is stuck at one value counts as missing, and a dropped sample does not."""
-    missing = ~np.isfinite(raw) if verbatim else ~np.isfinite(raw) | stuck(raw, raw_fs)
-    has_gaps = missing.any()
-    x = bridge_gaps(np.where(missing, np.nan, raw)) if has_gaps else raw
-    x = (x - x[0]).astype(np.float32)  # an offset would cost precision, and ripple when resampled
-    if parameters.mains != "off":
-        x = remove_mains(x, raw_fs, float(parameters.mains))
-    x = with_length(resample(x, raw_fs, fs), round(block.last_s * fs) - round(block.first_s * fs))
-    x = remove_baseline(x, fs, parameters.highpass_hz)
-    if not has_gaps:
-        return BlockSignal(x, np.broadcast_to(True, x.shape), fs, parameters.highpass_hz)
-    present = ~any_within(missing if verbatim else lasting(missing, raw_fs), len(x))
-    return BlockSignal(x * present, present, fs, parameters.highpass_hz)
+def blocks_of(start_s: float, end_s: float) -> list[Block]:
+    return [
+        Block(from_s, to_s, max(start_s, from_s - MARGIN_S), min(end_s, to_s + MARGIN_S))
+        for from_s, to_s in cut_on_grid(start_s, end_s, BLOCK_S)
+    ]
 
 
 def join(pieces: Iterable[tuple[Block, Array]], fs: float, first: int, out: Array) -> Array:

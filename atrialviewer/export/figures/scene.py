@@ -112,7 +112,7 @@ class Scene:
 
     def ecg(self) -> tuple[Array, Array]:
         """Times, and the filtered samples of all leads in mV."""
-        from atrialviewer.analysis.filtered import filtered
+        from atrialviewer.analysis.results.filtered_recording import filtered
 
         return self._trace(filtered(self.analysis.recording, self.analysis.parameters.filter))
 

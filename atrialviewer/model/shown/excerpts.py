@@ -71,7 +71,7 @@ def read_excerpt(recording: Recording, span_s: Span, step_s: float) -> Excerpt:
 
 
 def baseline_filtered(recording: Recording, parameters: "FilterParameters") -> Recording:
-    from atrialviewer.analysis.filtered import filtered  # loads SciPy
+    from atrialviewer.analysis.results.filtered_recording import filtered  # loads SciPy
 
     return filtered(recording, parameters)
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from atrialviewer.analysis.beats import TEMPLATE_START_S, WORK_FS
-from atrialviewer.analysis.block_input import BlockInput
 from atrialviewer.analysis.parameters import CancellationParameters
 from atrialviewer.analysis.results.tables import ATRIAL_FS
-from atrialviewer.analysis.running.blocks import BlockSignal
+from atrialviewer.analysis.stages.cancellation.block_input import BlockInput
+from atrialviewer.analysis.stages.detection import TEMPLATE_START_S, WORK_FS
+from atrialviewer.analysis.stages.filtering import BlockSignal
 from atrialviewer.engine.filtering import resample
 from atrialviewer.engine.segments import Segments, zero_ends
 from atrialviewer.engine.ventricular import spatiotemporal, templates, wiener

@@ -5,14 +5,15 @@ from functools import lru_cache
 import numpy as np
 from scipy.signal.windows import tukey
 
-from atrialviewer.analysis import cancellation
-from atrialviewer.analysis.beats import SortedBeats
-from atrialviewer.analysis.block_input import BlockInput, block_input
-from atrialviewer.analysis.cancellation_methods import rate_of
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
-from atrialviewer.analysis.running.blocks import FADE_S, Block, blocks_of, filter_block, join, read_block, with_length
+from atrialviewer.analysis.running.blocks import FADE_S, Block, blocks_of, join, with_length
 from atrialviewer.analysis.running.threads import serial_algebra
+from atrialviewer.analysis.stages.cancellation.block import ventricular
+from atrialviewer.analysis.stages.cancellation.block_input import BlockInput, block_input
+from atrialviewer.analysis.stages.cancellation.methods import rate_of
+from atrialviewer.analysis.stages.classes import SortedBeats
+from atrialviewer.analysis.stages.filtering import filter_block
 from atrialviewer.engine.filtering import remove_baseline, resample
 from atrialviewer.engine.segments import Segments
 from atrialviewer.recording import Array, Recording
@@ -33,20 +34,21 @@ def residual_recording(
     def source(start: int, stop: int) -> Array:
         touched = (b for b in blocks if b.start_s - FADE_S < stop / fs and b.end_s + FADE_S > start / fs)
         out = join(((b, of_block(b)) for b in touched), fs, start, np.zeros((stop - start, len(recording.leads))))
-        out[: max(0, round(span_s[0] * fs) - start)] = out[max(0, round(span_s[1] * fs) - start) :] = np.nan
+        first, last = (max(0, round(edge_s * fs) - start) for edge_s in span_s)
+        out[:first] = out[last:] = np.nan
         return out
 
     return recording.derived(source, f"{recording.name} residual")
 
 
 def _block_residual(recording: Recording, block: Block, parameters: Parameters, beats: BlockInput) -> Array:
-    raw = read_block(recording, block)
+    raw = block.read(recording)
     full = filter_block(raw, recording.fs, block, parameters.filter, recording.fs)
     residual = full.ecg_mv
     if len(beats.beat_s):
         fs = rate_of(parameters.cancellation.method)
         work = full if fs == full.fs else filter_block(raw, recording.fs, block, parameters.filter, fs)
-        found = cancellation.ventricular(work, beats, recording.leads, parameters.cancellation)
+        found = ventricular(work, beats, recording.leads, parameters.cancellation)
         residual = residual - with_length(resample(found.signal_mv, fs, full.fs), len(residual))
         if fs < full.fs:
             # The sharp part of each QRS lies above the rate that the method works at, and the atria have nothing there.

@@ -1,16 +1,17 @@
-"""The cancellation stage: one block's ECG and beats in, its atrial signal out."""
+"""One block's ECG and beats in, its atrial signal out."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from atrialviewer.analysis.beats import WORK_FS
-from atrialviewer.analysis.block_input import BlockInput
-from atrialviewer.analysis.cancellation_methods import METHODS, Groups, Ventricular
 from atrialviewer.analysis.parameters import CancellationParameters
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Alignment
-from atrialviewer.analysis.running.blocks import Block, BlockSignal, any_within, with_length
+from atrialviewer.analysis.running.blocks import Block, any_within, with_length
+from atrialviewer.analysis.stages.cancellation.block_input import BlockInput
+from atrialviewer.analysis.stages.cancellation.methods import METHODS, Groups, Ventricular
+from atrialviewer.analysis.stages.detection import WORK_FS
+from atrialviewer.analysis.stages.filtering import BlockSignal
 from atrialviewer.engine.atrial import flutter
 from atrialviewer.engine.filtering import resample
 from atrialviewer.engine.rhythm import p_waves
@@ -54,7 +55,7 @@ def atrial(
     signal: BlockSignal, block: Block, beats: BlockInput, leads: Sequence[str], parameters: CancellationParameters
 ) -> BlockAtrial:
     found = ventricular(signal, beats, leads, parameters)
-    length = round(block.last_s * ATRIAL_FS) - round(block.first_s * ATRIAL_FS)
+    length = block.length_at(ATRIAL_FS)
     residual = with_length(resample((signal.ecg_mv - found.signal_mv) * signal.present, signal.fs, ATRIAL_FS), length)
     # An early onset cancels the P waves, so they are then sought in the ECG itself.
     with_p = resample(signal.ecg_mv, signal.fs, ATRIAL_FS) if parameters.onset_ms > 120 else residual

@@ -3,7 +3,8 @@
 import numpy as np
 
 from atrialviewer.analysis.parameters import FilterParameters
-from atrialviewer.analysis.running.blocks import Block, filter_block
+from atrialviewer.analysis.running.blocks import Block
+from atrialviewer.analysis.stages.filtering import filter_block
 from atrialviewer.recording import Array, Recording
 
 _SETTLING_CYCLES = 2.5  # of the cut-off frequency

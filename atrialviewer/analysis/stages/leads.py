@@ -1,38 +1,47 @@
-"""The table of all leads, and the choice of the one to analyse."""
+"""The lead stages: the table of all leads, and the choice of the one to analyse."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from atrialviewer.analysis.frames import Frames
-from atrialviewer.analysis.request import Request
 from atrialviewer.analysis.results.summary import is_enough, median, ventricular_residue
 from atrialviewer.analysis.results.tables import LeadSummary, Reason, Trend
-from atrialviewer.analysis.ridges import Ridges
-from atrialviewer.analysis.validity import Judgement, has_signal
-from atrialviewer.analysis.ventricular_stages import AtrialSignal
-from atrialviewer.recording import Array
+from atrialviewer.analysis.running.frames import Frames
+from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
+from atrialviewer.analysis.stages.obstacles import Obstacles, has_signal
+from atrialviewer.analysis.stages.rhythm import Rhythm
+from atrialviewer.analysis.stages.step import Step
+from atrialviewer.analysis.stages.tracking import Ridges
+from atrialviewer.recording import Array, Recording
 
 _AGREEING_HZ = 0.8
 
 
+def residues(step: Step, atrial: AtrialSignal) -> list[float]:
+    beat_s = atrial.beats.time_s - step.span_s[0]
+    return [ventricular_residue(x, beat_s) for x in atrial.signal_mv.T]
+
+
 def lead_table(
-    request: Request, atrial: AtrialSignal, frames: Frames, ridges: Ridges, judgement: Judgement
+    step: Step,
+    frames: Frames,
+    ridges: Ridges,
+    obstacles: Obstacles,
+    rhythm: Rhythm,
+    reason: Array,
+    residue: list[float],
 ) -> tuple[LeadSummary, ...]:
-    atrial_frames = judgement.rhythm.atrial if judgement.rhythm.atrial.any() else slice(None)
-    quality = _quality(ridges, has_signal(judgement.obstacle))[atrial_frames].mean(axis=0)
-    valid, beat_s = judgement.reason == Reason.VALID, atrial.beats.time_s - frames.start_s
-    residues = request.cached(
-        "residues", atrial.key, lambda: [ventricular_residue(x, beat_s) for x in atrial.signal_mv.T]
-    )
+    atrial_frames = rhythm.atrial if rhythm.atrial.any() else slice(None)
+    quality = _quality(ridges, has_signal(obstacles.reason))[atrial_frames].mean(axis=0)
+    valid = reason == Reason.VALID
     return tuple(
         LeadSummary(
             lead=name,
             quality=float(quality[lead]),
-            ventricular_residue=residues[lead],
+            ventricular_residue=residue[lead],
             **_figures(frames, valid[:, lead], ridges.frequency_hz[:, lead], ridges.rms_uv[:, lead]),
         )
-        for lead, name in enumerate(request.recording.leads)
+        for lead, name in enumerate(step.recording.leads)
     )
 
 
@@ -41,11 +50,20 @@ def with_trend(row: LeadSummary, frames: Frames, trend: Trend) -> LeadSummary:
     return replace(row, **_figures(frames, trend.valid, trend.frequency_hz, trend.effective_amplitude_uv))  # type: ignore[arg-type]
 
 
-def chosen_lead(request: Request, table: tuple[LeadSummary, ...]) -> int:
-    leads = request.recording.leads
-    if request.parameters.lead != "auto":
-        return request.lead_index
-    if request.parameters.prefer_v1 and "V1" in leads and table[leads.index("V1")].quality > 0:
+def index_of_lead(recording: Recording, name: str) -> int:
+    """In any letter case, if that is unambiguous."""
+    leads = recording.leads
+    matches = [index for index, lead in enumerate(leads) if lead.lower() == name.lower()]
+    if name not in leads and len(matches) != 1:
+        raise ValueError(f"{recording.name} has no lead {name}. Choose auto or one of {', '.join(leads)}.")
+    return leads.index(name) if name in leads else matches[0]
+
+
+def chosen_lead(step: Step, table: tuple[LeadSummary, ...]) -> int:
+    leads = step.recording.leads
+    if step.parameters.lead != "auto":
+        return index_of_lead(step.recording, step.parameters.lead)
+    if step.parameters.prefer_v1 and "V1" in leads and table[leads.index("V1")].quality > 0:
         return leads.index("V1")
     if not any(row.valid_fraction for row in table):
         # With no waves to choose by, show the lead in which clinicians look for them.

@@ -1,36 +1,24 @@
-"""Applying the user's edits to the detected beats."""
+"""The correction stage: the user's edits, applied to the detected beats."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from atrialviewer.analysis.beats import (
-    IN_SHAPE,
-    WAVE_TIME_S,
-    WORK_FS,
-    SortedBeats,
-    beat_class_of,
-    waveforms,
-    work_template,
-)
-from atrialviewer.analysis.edits import SAME_BEAT_S, Edits
-from atrialviewer.analysis.parameters import FilterParameters
+from atrialviewer.analysis.edits import SAME_BEAT_S
 from atrialviewer.analysis.results.tables import BeatClass
+from atrialviewer.analysis.stages.classes import SortedBeats, beat_class_of, work_template
+from atrialviewer.analysis.stages.detection import IN_SHAPE, WAVE_TIME_S, WORK_FS
+from atrialviewer.analysis.stages.filtering import FilteredEcg
+from atrialviewer.analysis.stages.step import Step
 from atrialviewer.engine.ventricular import beat_classes
-from atrialviewer.recording import Array, Recording
+from atrialviewer.recording import Array
 
 
-def edited(
-    beats: SortedBeats,
-    edits: Edits,
-    recording: Recording,
-    span_s: tuple[float, float],
-    filtering: FilterParameters,
-    correlation: float,
-) -> SortedBeats:
+def correct(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> SortedBeats:
     """Templates stay as detected, so that an edit changes nothing outside its own block."""
+    edits, span_s, correlation = step.edits, step.span_s, step.parameters.beats.class_correlation
     added_s = [time_s for time_s in edits.added_s if span_s[0] <= time_s < span_s[1]]
-    if not (added_s or edits.removed_s or edits.reclassified_s):
+    if not step.parameters.cancellation.is_on or not (added_s or edits.removed_s or edits.reclassified_s):
         return beats
     kept = np.ones(len(beats.time_s), bool)
     for time_s in (*edits.removed_s, *added_s):
@@ -38,7 +26,7 @@ def edited(
     times_s, index, classes = beats.time_s[kept], beats.class_index[kept], list(beats.classes)
 
     def wave_at(time_s: float) -> Array:
-        return waveforms(recording, filtering, np.array([time_s]), WAVE_TIME_S)[0]
+        return ecg.waveforms(np.array([time_s]), WAVE_TIME_S)[0]
 
     def new_class(time_s: float) -> int:
         classes.append(beat_class_of(wave_at(time_s), 1, time_s))
@@ -49,7 +37,10 @@ def edited(
         if classes:
             shapes = np.array([work_template(known)[IN_SHAPE] * (not known.mixed) for known in classes])
             label, likeness, lag_s = beat_classes.nearest_class(wave_at(time_s)[IN_SHAPE], shapes, WORK_FS)
-        time_s, label = (time_s + lag_s, label) if likeness >= correlation else (time_s, new_class(time_s))
+        if likeness >= correlation:
+            time_s += lag_s
+        else:
+            label = new_class(time_s)
         time_s = min(max(time_s, span_s[0]), span_s[1] - 1e-3)
         place = np.searchsorted(times_s, time_s)
         times_s, index = np.insert(times_s, place, time_s), np.insert(index, place, label)

@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from atrialviewer.analysis.frames import Frames
 from atrialviewer.analysis.parameters import EpisodeParameters
-from atrialviewer.analysis.ridges import Ridges
-from atrialviewer.analysis.ventricular_stages import AtrialSignal
+from atrialviewer.analysis.running.frames import Frames
+from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
+from atrialviewer.analysis.stages.obstacles import Obstacles
+from atrialviewer.analysis.stages.step import Step
+from atrialviewer.analysis.stages.tracking import Ridges
 from atrialviewer.engine.rhythm.intervals import irregularity, likeliest_states
 from atrialviewer.engine.segments import runs
 from atrialviewer.engine.ventricular.beat_classes import WIDE_QRS_S
@@ -39,6 +41,7 @@ class Rhythm:
     kind: Array  # NONE outside episodes
     atrial: Array  # there are waves to measure: in episodes, and under a paced rhythm
     doubtful: Array  # the beats speak for fibrillation and the spectrum does not, as when noise buries fine f-waves
+    assessable: Array  # it counts toward the burden
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +55,9 @@ class _Peak:
     contested: Array  # another lead has a clear peak elsewhere
 
 
-def rhythm_of(
-    frames: Frames, atrial: AtrialSignal, ridges: Ridges, readable: Array, parameters: EpisodeParameters
-) -> Rhythm:
+def decide(step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obstacles: Obstacles) -> Rhythm:
     """A signal that has no beats is judged on its spectrum alone."""
+    readable, parameters = obstacles.readable, step.parameters.episodes
     peak = _clearest_peak(frames, ridges)
     of_shape = np.clip(_UNBROKEN_WEIGHT * np.log(_UNBROKEN_KURTOSIS / (peak.kurtosis + 1e-3)), *_UNBROKEN_LIMITS)
     if len(atrial.beats.time_s):
@@ -78,7 +80,8 @@ def rhythm_of(
             kind[first:stop], found[first:stop] = NONE, False
         else:
             kind[first:stop][likeliest_states(flutter[first:stop], _SWITCH_COST)] = FLUTTER
-    return Rhythm(kind, found, likeliest_states(np.where(found, -1, doubt) * frames.step_s, _SWITCH_COST) & ~found)
+    doubtful = likeliest_states(np.where(found, -1, doubt) * frames.step_s, _SWITCH_COST) & ~found
+    return Rhythm(kind, found, doubtful, readable & ~(found & (kind == NONE)) & ~doubtful)
 
 
 def _clearest_peak(frames: Frames, ridges: Ridges) -> _Peak:

@@ -6,9 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from atrialviewer.analysis.beats import SortedBeats, separate_unique, work_template
+from atrialviewer.analysis.results.tables import BeatClass
 from atrialviewer.analysis.running.blocks import Block
 from atrialviewer.analysis.running.cache import digest
+from atrialviewer.analysis.stages.classes import SortedBeats, work_template
+from atrialviewer.analysis.stages.detection import separate_unique
 from atrialviewer.engine.rhythm.intervals import conducted
 from atrialviewer.engine.ventricular import templates
 from atrialviewer.recording import Array
@@ -46,14 +48,7 @@ def block_input(beats: SortedBeats, block: Block, excluded_s: Sequence[tuple[flo
     labels = separate_unique(index, mixed[index]) if len(index) else index
     _, example, counts = np.unique(labels, return_index=True, return_counts=True)
     classes = [beats.classes[number] for number in index[example]]
-    borrowed = np.array(
-        [
-            0
-            if known.mixed or count >= templates.BORROWED_BEATS
-            else min(known.count - count, templates.BORROWED_BEATS)
-            for known, count in zip(classes, counts, strict=True)
-        ]
-    )
+    borrowed = np.array([_borrowed_count(known, count) for known, count in zip(classes, counts, strict=True)])
     nearby = [stretch for stretch in excluded_s if stretch[0] < block.last_s and stretch[1] > block.first_s]
     return BlockInput(
         slice(*np.searchsorted(beats.time_s[first:stop], (block.start_s, block.end_s))),
@@ -64,3 +59,10 @@ def block_input(beats: SortedBeats, block: Block, excluded_s: Sequence[tuple[flo
         borrowed,
         np.reshape(nearby, (-1, 2)) - block.first_s,
     )
+
+
+def _borrowed_count(beat_class: BeatClass, count_here: int) -> int:
+    """How many beats from the rest of the recording a class's template may rest on in this block."""
+    if beat_class.mixed or count_here >= templates.BORROWED_BEATS:
+        return 0
+    return min(beat_class.count - count_here, templates.BORROWED_BEATS)

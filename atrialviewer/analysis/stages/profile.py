@@ -1,18 +1,22 @@
-"""The spectrogram and profile stages: one lead's track, spectral profile and line model, as a trend."""
+"""The profile stage: the analysed lead's track, spectral profile and line model, as a trend."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from atrialviewer.analysis import validity
-from atrialviewer.analysis.frames import Frames, Section, joined
 from atrialviewer.analysis.parameters import Parameters, ProfileParameters
-from atrialviewer.analysis.request import Request
 from atrialviewer.analysis.results.tables import Reason, Trend
 from atrialviewer.analysis.results.time_frequency import adaptive_track
-from atrialviewer.analysis.ridges import Ridges
 from atrialviewer.analysis.running.cache import digest
+from atrialviewer.analysis.running.frames import Section, joined
+from atrialviewer.analysis.stages import validity
+from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
+from atrialviewer.analysis.stages.grid import Grid
+from atrialviewer.analysis.stages.obstacles import Obstacles, has_signal
+from atrialviewer.analysis.stages.rhythm import Rhythm
+from atrialviewer.analysis.stages.step import Step
+from atrialviewer.analysis.stages.tracking import Ridges
 from atrialviewer.engine.atrial import line_model, profile, ridge
 from atrialviewer.engine.atrial.spectra import LogSpectra
 from atrialviewer.recording import Array
@@ -35,33 +39,30 @@ class Shapes:
     snr: Array
 
 
-def spectra_of(request: Request, x_mv: Array, frames: Frames) -> Array:
-    """Scaled so that a sine wave reads its amplitude in microvolts."""
-
-    def of_section(section: Section) -> Array:
-        return frames.transform.magnitudes(1000 * frames.transform.to_sine_amplitude * x_mv[frames.samples_of(section)])
-
-    return np.concatenate(request.map("spectrogram", of_section, frames.sections(margin=0)))
-
-
 def trend_of(
-    request: Request, x_mv: Array, frames: Frames, spectra: Array, ridges: Ridges, judgement: validity.Judgement
+    step: Step,
+    atrial: AtrialSignal,
+    grid: Grid,
+    all_ridges: Ridges,
+    obstacles: Obstacles,
+    rhythm: Rhythm,
+    all_reasons: Array,
+    lead: int,
+    spectra: Array,
 ) -> tuple[Trend, Shapes]:
-    """`ridges` and `judgement` hold the analysed lead alone."""
-    request.progress("profile", 0)
-    p, transform = request.parameters, frames.transform
-    obstacle, reason = judgement.obstacle[:, 0], judgement.reason[:, 0]
-    track_hz = _adaptive_hz(x_mv, frames, p) if p.tracking.method == "adaptive" else ridges.frequency_hz[:, 0]
+    p, transform, x_mv = step.parameters, grid.transform, atrial.signal_mv[:, lead]
+    ridges, obstacle, reason = all_ridges.of_lead(lead), obstacles.reason[:, lead], all_reasons[:, lead]
+    track_hz = _adaptive_hz(x_mv, grid, p) if p.tracking.method == "adaptive" else ridges.frequency_hz[:, 0]
     if p.tracking.method == "profile" or not p.profile.two_pass:
         shapes = _sequential(spectra, transform, obstacle == Reason.VALID, track_hz, p)
         track_hz = shapes.frequency_hz
     if p.tracking.method != "ridge":  # the frames were judged by the ridge, and must be judged by this track
         concentration = ridge.concentration(np.square(spectra), transform.frequency_hz, track_hz)
         ridges = replace(ridges, frequency_hz=track_hz[:, None], concentration=concentration[:, None])
-        reason = validity.reasons(frames, judgement.obstacle, ridges, judgement.rhythm, p.validity)[:, 0]
+        reason = validity.reasons(grid, obstacle[:, None], ridges, rhythm, p.validity)[:, 0]
     if p.profile.two_pass:
         trusted = (obstacle if p.validity.method == "snr" else reason) == Reason.VALID
-        shapes = _two_pass(request, frames, spectra, trusted + _UNTRUSTED * validity.has_signal(obstacle), track_hz)
+        shapes = _two_pass(step, grid, spectra, trusted + _UNTRUSTED * has_signal(obstacle), track_hz)
     if p.validity.method == "snr":
         reason = validity.reasons_by_snr(obstacle, shapes.snr, p.validity.snr_threshold)
 
@@ -69,7 +70,7 @@ def trend_of(
         return np.where(obstacle == Reason.GAP, np.nan, values).astype(float)
 
     trend = Trend(
-        time_s=frames.time_s,
+        time_s=grid.time_s,
         frequency_hz=known(track_hz),
         amplitude_uv=known(line_model.peak_amplitude(shapes.effective_amplitude_uv, shapes.decay)),
         effective_amplitude_uv=known(shapes.effective_amplitude_uv),
@@ -84,12 +85,12 @@ def trend_of(
     return trend, shapes
 
 
-def _adaptive_hz(x_mv: Array, frames: Frames, parameters: Parameters) -> Array:
-    track = adaptive_track(x_mv, frames.start_s, parameters.adaptive)
+def _adaptive_hz(x_mv: Array, grid: Grid, parameters: Parameters) -> Array:
+    track = adaptive_track(x_mv, grid.start_s, parameters.adaptive)
     known = np.isfinite(track.frequency_hz)
     if not known.any():  # all is a gap, and is marked so
-        return np.full(len(frames.time_s), frames.transform.lowest_hz)
-    return np.interp(frames.time_s, track.time_s[known], track.frequency_hz[known])
+        return np.full(len(grid.time_s), grid.transform.lowest_hz)
+    return np.interp(grid.time_s, track.time_s[known], track.frequency_hz[known])
 
 
 def _sequential(spectra: Array, transform: LogSpectra, reliable: Array, track_hz: Array, p: Parameters) -> Shapes:
@@ -110,16 +111,16 @@ def _sequential(spectra: Array, transform: LogSpectra, reliable: Array, track_hz
     return _shapes(fit, transform.frequency_at(fit.position) if searching else track_hz, lines, transform)
 
 
-def _two_pass(request: Request, frames: Frames, spectra: Array, trust: Array, track_hz: Array) -> Shapes:
-    settings = request.parameters.profile
+def _two_pass(step: Step, grid: Grid, spectra: Array, trust: Array, track_hz: Array) -> Shapes:
+    settings = step.parameters.profile
 
     def of_section(section: Section) -> Shapes:
         given = spectra[section.rows], trust[section.rows], track_hz[section.rows]
-        key = digest(given[0].sum(axis=1), *given[1:]), frames.parameters, settings
-        return request.cached("shapes", key, lambda: _both_ways(*given, frames.transform, settings), part=section.index)
+        key = digest(given[0].sum(axis=1), *given[1:]), grid.transform
+        return step.part((step.is_whole, section.index), key, lambda: _both_ways(*given, grid.transform, settings))
 
-    sections = frames.sections(math.ceil(_FORGOTTEN / settings.beta))
-    return joined(request.map("profile", of_section, sections), sections)
+    sections = grid.sections(math.ceil(_FORGOTTEN / settings.beta))
+    return joined(step.map(of_section, sections), sections)
 
 
 def _both_ways(spectra: Array, trust: Array, track_hz: Array, transform: LogSpectra, p: ProfileParameters) -> Shapes:

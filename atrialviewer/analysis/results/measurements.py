@@ -1,0 +1,56 @@
+"""What the stages found, as plain data. An Analysis adds the summary and what is derived on request."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from atrialviewer.analysis.edits import Edits
+from atrialviewer.analysis.parameters import Parameters
+from atrialviewer.analysis.results.tables import (
+    ATRIAL_FS,
+    Alignment,
+    BeatClass,
+    Beats,
+    Episode,
+    LeadSummary,
+    Spectrogram,
+    Trend,
+)
+from atrialviewer.recording import Array, Recording
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Measurements:
+    recording: Recording
+    parameters: Parameters
+    edits: Edits
+    start_s: float
+    end_s: float
+    lead: str
+    beats: Beats
+    classes: tuple[BeatClass, ...]
+    alignments: tuple[Alignment, ...]  # of spatiotemporal cancellation only
+    atrial_mv: Array  # (samples, leads) at 50 Hz, from start_s
+    trend: Trend
+    spectrogram: Spectrogram
+    episodes: tuple[Episode, ...]
+    lead_table: tuple[LeadSummary, ...]
+    frame_edges_s: Array  # the time that each entry of the trend speaks for
+    assessable: Array  # for each entry of the trend: the rhythm could be judged
+    valid_by_lead: Array  # (trend entries, leads)
+    profile_history: Array  # (trend entries, bins)
+    profile_fundamental: Array  # the bin of each profile's first peak
+
+    @property
+    def complete(self) -> bool:
+        return self.start_s == 0 and self.end_s == self.recording.duration_s
+
+    @property
+    def lead_mv(self) -> Array:
+        """The analysed lead's atrial signal."""
+        return self.atrial_mv[:, self.recording.leads.index(self.lead)]
+
+    def samples_of(self, start_s: float | None, end_s: float | None) -> slice:
+        """The rows of `atrial_mv` in a span."""
+        edges_s = np.array([self.start_s if start_s is None else start_s, self.end_s if end_s is None else end_s])
+        return slice(*np.round((edges_s - self.start_s) * ATRIAL_FS).clip(0, len(self.atrial_mv)).astype(int))

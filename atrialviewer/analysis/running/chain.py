@@ -1,0 +1,113 @@
+"""A chain of stages. Each declares what it reads; its cache key and its progress follow from that."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, Generic, TypeVar
+
+from atrialviewer.analysis.running.cache import StageCache
+from atrialviewer.analysis.running.threads import in_threads
+from atrialviewer.recording import Progress, Recording, Span
+
+Item = TypeVar("Item")
+T = TypeVar("T")
+P = TypeVar("P")
+E = TypeVar("E")
+_PARTS_KEPT = 20_000
+
+
+@dataclass(frozen=True)
+class Stage:
+    """`function` is called with a `Step`, and then the results of `after` in that order."""
+
+    name: str
+    function: Callable[..., Any]
+    after: tuple[str, ...] = ()  # earlier stages
+    parameters: tuple[str, ...] = ()  # keys, or whole groups
+    edits: tuple[str, ...] = ()
+    view: str = ""  # where its effect is seen best
+
+
+@dataclass(frozen=True)
+class Request(Generic[P, E]):
+    """One run of a chain."""
+
+    recording: Recording
+    parameters: P
+    edits: E
+    span_s: Span
+    cache: StageCache
+    progress: Progress
+
+    @property
+    def is_whole(self) -> bool:
+        return self.span_s == (0, self.recording.duration_s)
+
+
+class Step(Generic[P, E]):
+    """What one stage may see of a request. To read a parameter or an edit that it did not declare is an error."""
+
+    def __init__(self, stage: Stage, request: Request[P, E]) -> None:
+        self.recording, self.span_s, self.is_whole = request.recording, request.span_s, request.is_whole
+        self.parameters: P = _only(request.parameters, stage.parameters, stage.name)
+        self.edits: E = _only(request.edits, stage.edits, stage.name)
+        self._name, self._cache, self._progress = stage.name, request.cache, request.progress
+        self._settings = _values(request.parameters, stage.parameters)
+
+    def part(self, slot: Hashable, given: Hashable, compute: Callable[[], T]) -> T:
+        """A piece of the stage's work, kept while the stage's parameters and what it is `given` stay the same.
+
+        So a stage that reruns after an edit computes only the pieces that the edit reaches.
+        """
+        return self._cache.get(f"{self._name} part", slot, (self._settings, given), compute, keep=_PARTS_KEPT)
+
+    def map(self, function: Callable[[Item], T], items: Sequence[Item]) -> list[T]:
+        """On all cores, reporting progress under the stage's name."""
+        return in_threads(function, items, lambda fraction: self._progress(self._name, fraction))
+
+
+def run(stages: Sequence[Stage], request: Request[Any, Any]) -> dict[str, Any]:
+    """Every stage's result, by name. One is computed only if something that it reads has changed."""
+    keys: dict[str, Hashable] = {}
+    results: dict[str, Any] = {}
+    for stage in stages:
+        settings = _values(request.parameters, stage.parameters), _values(request.edits, stage.edits)
+        keys[stage.name] = request.span_s, settings, tuple(keys[name] for name in stage.after)
+        results[stage.name] = _result(stage, request, keys[stage.name], [results[name] for name in stage.after])
+    return results
+
+
+def readers(stages: Sequence[Stage], key: str) -> Iterator[Stage]:
+    """The stages that declare a parameter, by itself or with its group."""
+    return (stage for stage in stages if {key, key.partition(".")[0]} & set(stage.parameters))
+
+
+def _result(stage: Stage, request: Request[Any, Any], key: Hashable, inputs: list[Any]) -> Any:
+    def compute() -> Any:
+        request.progress(stage.name, 0)
+        return stage.function(Step(stage, request), *inputs)
+
+    # The results for a part of the recording do not displace those for the whole.
+    return request.cache.get(stage.name, request.is_whole, key, compute)
+
+
+def _values(source: object, paths: Sequence[str]) -> tuple[Hashable, ...]:
+    return tuple(reduce(getattr, path.split("."), source) for path in paths)
+
+
+def _only(source: object, paths: Sequence[str], reader: str) -> Any:
+    """A stand-in that has the attributes on the dotted `paths`, and no others."""
+    visible = {}
+    for name in {path.partition(".")[0] for path in paths}:
+        below = [path.partition(".")[2] for path in paths if path.startswith(f"{name}.")]
+        value = getattr(source, name)
+        visible[name] = value if name in paths else _only(value, below, reader)
+    return _Declared(reader, visible)
+
+
+class _Declared:
+    def __init__(self, reader: str, visible: dict[str, object]) -> None:
+        self.__dict__.update(visible, _reader=reader)
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(f"The stage {self._reader!r} reads {name}, which its row in the table does not declare.")

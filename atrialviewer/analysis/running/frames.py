@@ -1,0 +1,100 @@
+"""A grid of overlapping windows: where each lies, and how to move between it and samples, events and intervals."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from atrialviewer.analysis.running.blocks import cut_on_grid
+from atrialviewer.recording import Array, Span
+
+SECTION_FRAMES = 1200  # long recordings are worked through in overlapping sections of this many frames
+Columns = TypeVar("Columns", bound=Any)
+
+
+@dataclass(frozen=True)
+class Section:
+    """Frames `first` to `stop` are computed, and `kept` says which of those count."""
+
+    index: int
+    first: int
+    stop: int
+    kept: slice
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.first, self.stop)
+
+
+@dataclass(frozen=True)
+class Frames:
+    fs: float
+    window_samples: int
+    step_samples: int
+    start_s: float
+    end_s: float
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    @property
+    def duration_s(self) -> float:
+        return self.end_s - self.start_s
+
+    @property
+    def step_s(self) -> float:
+        return self.step_samples / self.fs
+
+    @property
+    def window_s(self) -> float:
+        return self.window_samples / self.fs
+
+    @cached_property
+    def time_s(self) -> Array:
+        n_samples = round(self.end_s * self.fs) - round(self.start_s * self.fs)
+        starts = np.arange(0, n_samples - self.window_samples + 1, self.step_samples)
+        return self.start_s + starts / self.fs + self.window_s / 2
+
+    @cached_property
+    def edges_s(self) -> Array:
+        """The time that each frame speaks for. The first and last reach out to the ends."""
+        return np.r_[self.start_s, self.time_s[1:] - self.step_s / 2, self.end_s]
+
+    def count_of(self, duration_s: float) -> int:
+        """An odd number of frames that lasts about this long."""
+        return round(duration_s / self.step_s) // 2 * 2 + 1
+
+    def sections(self, margin: int) -> list[Section]:
+        """Each with `margin` more frames on both sides."""
+        sections = []
+        for index, (start, end) in enumerate(cut_on_grid(0, len(self), SECTION_FRAMES)):
+            first, stop = max(0, start - margin), min(len(self), end + margin)
+            sections.append(Section(index, first, stop, slice(start - first, end - first)))
+        return sections
+
+    def samples_of(self, section: Section) -> slice:
+        return slice(section.first * self.step_samples, (section.stop - 1) * self.step_samples + self.window_samples)
+
+    def near(self, events_s: Array, reach_s: float) -> Array:
+        """Which frames have one of the sorted events within reach of their centre."""
+        return np.searchsorted(events_s, self.time_s + reach_s) > np.searchsorted(events_s, self.time_s - reach_s)
+
+    def overlapping(self, stretches_s: Iterable[Span]) -> Array:
+        """Which frames' windows reach into any of the stretches."""
+        touched = np.zeros(len(self), bool)
+        for start_s, end_s in stretches_s:
+            first, stop = np.searchsorted(self.time_s, (start_s - self.window_s / 2, end_s + self.window_s / 2))
+            touched[first:stop] = True
+        return touched
+
+
+def joined(parts: list[Columns], sections: list[Section]) -> Columns:
+    """One dataclass of arrays over frames, from those of its sections."""
+
+    def column(name: str) -> Array:
+        kept = [getattr(part, name)[section.kept] for part, section in zip(parts, sections, strict=True)]
+        return np.concatenate(kept)
+
+    return type(parts[0])(*(column(member.name) for member in fields(parts[0])))

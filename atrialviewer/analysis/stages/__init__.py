@@ -1,0 +1,1 @@
+"""One module a stage. `table` lists them in order, with what each reads."""

@@ -1,0 +1,1 @@
+"""Taking the ventricular beats away, block by block."""

@@ -1,0 +1,103 @@
+"""The one table of stages. Cache keys, progress and the view that shows a parameter's effect follow from it."""
+
+from atrialviewer.analysis.running.chain import Stage, readers
+from atrialviewer.analysis.stages import (
+    classes,
+    corrections,
+    detection,
+    episodes,
+    filtering,
+    grid,
+    lead_spectra,
+    leads,
+    obstacles,
+    profile,
+    rhythm,
+    spectrogram,
+    tracking,
+    validity,
+)
+from atrialviewer.analysis.stages.cancellation.stage import cancel
+
+_DETECTING = ("cancellation.is_on", "beats.source", "beats.threshold", "beats.refractory_ms", "beats.class_correlation")
+
+STAGES = (
+    Stage("filter", filtering.filtered_ecg, parameters=("filter",), view="residual"),
+    Stage("beats", detection.detect, after=("filter",), parameters=_DETECTING, view="beats"),
+    Stage("classes", classes.link, after=("beats",), parameters=("beats.class_correlation",), view="beats"),
+    Stage(
+        "corrections",
+        corrections.correct,
+        after=("filter", "classes"),
+        parameters=("cancellation.is_on", "beats.class_correlation"),
+        edits=("added_s", "removed_s", "reclassified_s"),
+        view="beats",
+    ),
+    Stage(
+        "cancellation",
+        cancel,
+        after=("filter", "corrections"),
+        parameters=("cancellation",),
+        edits=("excluded_s",),
+        view="residual",
+    ),
+    Stage("residues", leads.residues, after=("cancellation",), view="leads"),
+    Stage("grid", grid.grid, parameters=("spectrum",), view="spectrogram"),
+    Stage("spectra", lead_spectra.lead_spectra, after=("cancellation", "grid"), view="spectrogram"),
+    Stage(
+        "tracking",
+        tracking.track,
+        after=("spectra", "grid"),
+        parameters=("tracking.lowest_hz", "tracking.highest_hz", "tracking.drift_hz"),
+        view="spectrogram",
+    ),
+    Stage(
+        "obstacles",
+        obstacles.find_obstacles,
+        after=("cancellation", "grid", "tracking"),
+        parameters=("cancellation.is_on", "beats.min_class_size", "validity.method"),
+        edits=("excluded_s",),
+        view="overview",
+    ),
+    Stage(
+        "rhythm",
+        rhythm.decide,
+        after=("cancellation", "grid", "tracking", "obstacles"),
+        parameters=("episodes",),
+        view="overview",
+    ),
+    Stage(
+        "validity",
+        validity.judge,
+        after=("grid", "tracking", "obstacles", "rhythm"),
+        parameters=("validity.min_concentration", "validity.noise_ratio"),
+        view="overview",
+    ),
+    Stage(
+        "leads",
+        leads.lead_table,
+        after=("grid", "tracking", "obstacles", "rhythm", "validity", "residues"),
+        view="leads",
+    ),
+    Stage("lead", leads.chosen_lead, after=("leads",), parameters=("lead", "prefer_v1"), view="residual"),
+    Stage("spectrogram", spectrogram.spectrogram, after=("cancellation", "grid", "lead"), view="spectrogram"),
+    Stage(
+        "profile",
+        profile.trend_of,
+        after=("cancellation", "grid", "tracking", "obstacles", "rhythm", "validity", "lead", "spectrogram"),
+        parameters=("tracking.method", "adaptive", "profile", "validity"),
+        view="profile",
+    ),
+    Stage(
+        "episodes",
+        episodes.episodes_of,
+        after=("cancellation", "grid", "rhythm", "lead", "profile"),
+        parameters=("distribution.sigma",),
+        view="compare",
+    ),
+)
+
+
+def view_of(key: str) -> str:
+    """The view that shows a parameter's effect. Those that no stage reads shape the distributions, made on request."""
+    return next((stage.view for stage in readers(STAGES, key)), "compare")

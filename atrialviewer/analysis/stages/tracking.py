@@ -1,0 +1,70 @@
+"""The tracking stage: the ridge of every lead, from which the rhythm is judged and a lead is chosen."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from atrialviewer.analysis.parameters import TrackingParameters
+from atrialviewer.analysis.running.cache import digest
+from atrialviewer.analysis.running.frames import Section, joined
+from atrialviewer.analysis.stages.grid import Grid
+from atrialviewer.analysis.stages.lead_spectra import LeadSpectra, OneLead
+from atrialviewer.analysis.stages.step import Step
+from atrialviewer.engine.atrial import ridge
+from atrialviewer.recording import Array
+
+_MARGIN_S = 90  # more than the background and the path remember
+_SLOW_DISCOUNT = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Ridges:
+    """Each is (frames, leads)."""
+
+    frequency_hz: Array
+    concentration: Array
+    rms_uv: Array
+    kurtosis: Array
+    missing: Array
+
+    @cached_property
+    def clarity(self) -> Array:
+        """Concentration, less a discount under 5 Hz.
+
+        P and T waves leave power there, while true slow rhythms are organised enough to bear the discount.
+        """
+        return self.concentration - _SLOW_DISCOUNT * np.clip((5 - self.frequency_hz) / 1.5, 0, 1)
+
+    def of_lead(self, lead: int) -> "Ridges":
+        return Ridges(*(getattr(self, member.name)[:, [lead]] for member in fields(self)))
+
+
+def track(step: Step, spectra: LeadSpectra, grid: Grid) -> Ridges:
+    """Every lead gets a ridge, whichever tracker is chosen for the analysed one."""
+
+    def of_section(section: Section) -> Ridges:
+        return step.part(
+            (step.is_whole, section.index),
+            (digest(spectra.signal_of(section)), grid.transform),
+            lambda: _ridges(spectra.of_section(section), grid, step.parameters.tracking),
+        )
+
+    sections = grid.sections(grid.count_of(_MARGIN_S))
+    return joined(step.map(of_section, sections), sections)
+
+
+def _ridges(leads: list[OneLead], grid: Grid, settings: TrackingParameters) -> Ridges:
+    axis_hz = grid.transform.frequency_hz
+    power = np.stack([lead.flat_power for lead in leads], axis=1)
+    position = ridge.track_ridge(
+        power, axis_hz, grid.step_s, settings.lowest_hz, settings.highest_hz, settings.drift_hz
+    )
+    frequency_hz = grid.transform.frequency_at(position)
+    return Ridges(
+        frequency_hz,
+        ridge.concentration(power, axis_hz, frequency_hz),
+        np.column_stack([lead.rms_uv for lead in leads]),
+        np.column_stack([lead.kurtosis for lead in leads]),
+        np.column_stack([lead.missing for lead in leads]),
+    )

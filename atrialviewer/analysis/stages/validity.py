@@ -1,0 +1,43 @@
+"""The validity stage: for each frame of each lead, whether to believe it, and if not, why."""
+
+import numpy as np
+from scipy import ndimage
+
+from atrialviewer.analysis.parameters import ValidityParameters
+from atrialviewer.analysis.results.tables import Reason
+from atrialviewer.analysis.running.frames import Frames
+from atrialviewer.analysis.stages.obstacles import Obstacles
+from atrialviewer.analysis.stages.rhythm import Rhythm
+from atrialviewer.analysis.stages.step import Step
+from atrialviewer.analysis.stages.tracking import Ridges
+from atrialviewer.recording import Array
+
+_SPIKY = 6  # kurtosis: the window holds an artefact or a lone wave
+_PLAIN_PEAK = 0.75  # a sudden rise or a spike with this much on one peak is the atria's own
+
+
+def judge(step: Step, frames: Frames, ridges: Ridges, obstacles: Obstacles, rhythm: Rhythm) -> Array:
+    return reasons(frames, obstacles.reason, ridges, rhythm, step.parameters.validity)
+
+
+def reasons(frames: Frames, obstacle: Array, ridges: Ridges, rhythm: Rhythm, parameters: ValidityParameters) -> Array:
+    """(frames, leads). The first rule that applies gives the reason."""
+    usual_uv = [ndimage.median_filter(rms_uv, frames.count_of(60), mode="reflect") for rms_uv in ridges.rms_uv.T]
+    burst = (ridges.rms_uv > parameters.noise_ratio * np.column_stack(usual_uv)) | (ridges.kurtosis > _SPIKY)
+    # Noise throws up a peak for a few seconds at a time; f-waves keep theirs.
+    lasting = [ndimage.uniform_filter1d(ridges.clarity, frames.count_of(length_s), axis=0) for length_s in (5, 21)]
+    faint = np.mean(lasting, axis=0) < parameters.min_concentration
+    rules = (
+        ((obstacle != Reason.VALID) & (obstacle != Reason.RARE_BEAT), obstacle),
+        (rhythm.doubtful[:, None], Reason.NOISE),
+        (~rhythm.atrial[:, None], Reason.NO_ATRIAL_SIGNAL),
+        (obstacle == Reason.RARE_BEAT, Reason.RARE_BEAT),
+        (faint | (burst & (ridges.concentration < _PLAIN_PEAK)), Reason.NOISE),
+    )
+    return np.select([where for where, _ in rules], [np.asarray(why) for _, why in rules]).astype(np.uint8)
+
+
+def reasons_by_snr(obstacle: Array, snr: Array, threshold: float) -> Array:
+    """The published rule (section VI-C), for one lead."""
+    weak = (obstacle == Reason.VALID) & ~(snr >= threshold)
+    return np.where(weak, Reason.NO_ATRIAL_SIGNAL, obstacle).astype(np.uint8)
