@@ -60,6 +60,9 @@ class Recording:
     files: tuple[Path, ...] = field(default=(), repr=False)  # every file that the samples depend on
     read_options: dict[str, Any] = field(default_factory=dict)  # read(path, **read_options) gives this again
     arrays: tuple[str, ...] = field(default=(), repr=False)  # the choices for `array`, if the file holds several
+    # For the reader's eyes only: neither is written into any result.
+    age_years: float | None = field(default=None, repr=False)
+    sex: str = field(default="", repr=False)  # "female", "male", or "" if the file does not say
 
     @classmethod
     def from_array(cls, millivolts: ArrayLike, fs: float, leads: Sequence[str]) -> "Recording":

@@ -8,6 +8,7 @@ import numpy as np
 from atrialviewer.formats import limits, xml_tree
 from atrialviewer.formats.channels import MILLIVOLTS, in_standard_order, standard_lead, voltage_unit
 from atrialviewer.formats.contents import Channel, Contents, choose, in_memory, side_by_side
+from atrialviewer.formats.patient import date_in, patient
 from atrialviewer.formats.text import compact_time
 from atrialviewer.recording import Array, ReadError
 
@@ -48,13 +49,17 @@ def load(path: Path, array: str | None) -> Contents:
     step_s = steps_s.pop()
     leads_mv = in_standard_order(_on_one_time_axis(pieces, step_s))
     values = side_by_side(list(leads_mv.values()))
+    start_time = heads[0] or compact_time(_attribute(rhythms[index], "effectivetime/low", "value"))
+    born = date_in(_attribute(root, ".//subjectdemographicperson/birthtime", "value"))
+    sex = _attribute(root, ".//subjectdemographicperson/administrativegendercode", "code")
     return Contents(
         1 / step_s if step_s else None,
         tuple(Channel(name, "mV") for name in leads_mv),
         len(values),
         in_memory(values),
         (*warnings, *notes),
-        start_time=heads[0] or compact_time(_attribute(rhythms[index], "effectivetime/low", "value")),
+        start_time=start_time,
+        patient=patient(sex=sex, born=born, recorded=start_time),
         arrays=names,
         array=names[index],
     )

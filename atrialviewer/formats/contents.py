@@ -1,13 +1,14 @@
 """What a format's module hands back: all that the file says, and None where it says nothing."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
 from atrialviewer.formats import limits
+from atrialviewer.formats.patient import Patient
 from atrialviewer.recording import Annotation, Array, ReadError
 
 Source = Callable[[int, int], Array]
@@ -34,6 +35,7 @@ class Contents:
     array: str | None = None  # the one taken
     array_is_a_guess: bool = False
     likely_fs: float | None = None  # a proposal, where the file hints at a rate without stating it
+    patient: Patient = field(default_factory=Patient)
 
 
 def in_memory(values: Array) -> Source:

@@ -11,6 +11,7 @@ from atrialviewer.formats import limits
 from atrialviewer.formats.channels import COUNTS, may_be_ecg
 from atrialviewer.formats.contents import Channel, Contents, choose, in_memory
 from atrialviewer.formats.disk import read_whole
+from atrialviewer.formats.patient import Patient, date_in, patient
 from atrialviewer.formats.text import compact_time, one_line
 from atrialviewer.recording import STANDARD_LEADS, Array, ReadError
 
@@ -63,7 +64,13 @@ def load(path: Path, array: str | None) -> Contents:
         start_time=compact_time(str(start)),
         arrays=names,
         array=names[index],
+        patient=_patient(dataset, str(start)),
     )
+
+
+def _patient(dataset: Any, start: str) -> Patient:
+    age, sex, born = (str(dataset.get(keyword) or "") for keyword in ("PatientAge", "PatientSex", "PatientBirthDate"))
+    return patient(age, sex, date_in(born), date_in(start))
 
 
 def _dataset(data: bytes) -> tuple[Any, bool]:

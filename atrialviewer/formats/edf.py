@@ -6,7 +6,7 @@ edfio is not used for this: it loads a BDF file whole, joins the gaps of EDF+D, 
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from operator import attrgetter
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from atrialviewer.formats import limits
 from atrialviewer.formats.channels import BEAT_SYMBOLS, COUNTS, may_be_ecg, says_ecg
 from atrialviewer.formats.contents import Channel, Contents, Source, with_gaps
 from atrialviewer.formats.disk import SlicedFile
+from atrialviewer.formats.patient import Patient, date_of, patient
 from atrialviewer.formats.text import decode, one_line
 from atrialviewer.recording import Annotation, Array, ReadError
 
@@ -99,6 +100,7 @@ def load(path: Path, array: str | None) -> Contents:
         source,
         tuple(warnings),
         start_time=_start_time(head, first_s),
+        patient=_patient(head),
         annotations=tuple(
             sorted((replace(one, time_s=one.time_s - first_s) for one in annotations), key=attrgetter("time_s"))
         ),
@@ -186,12 +188,34 @@ def _annotations(records: _Records, signals: list[_Signal]) -> tuple[list[float]
 
 def _start_time(head: bytes, first_record_s: float) -> datetime | None:
     with suppress(ValueError, OverflowError):
-        day, month, year, hour, minute, second = (
-            int(head[start : start + 2]) for start in (168, 171, 174, 176, 179, 182)
-        )
-        if head[88:].startswith(b"Startdate X"):  # withheld
-            start = datetime.min.replace(hour=hour, minute=minute, second=second)
-        else:
-            start = datetime(year + (1900 if year >= 85 else 2000), month, day, hour, minute, second)
+        hour, minute, second = (int(head[start : start + 2]) for start in (176, 179, 182))
+        day = _start_date(head) or date.min
+        start = datetime(day.year, day.month, day.day, hour, minute, second)
         return None if start == datetime.min else start + timedelta(seconds=first_record_s)
     return None
+
+
+def _start_date(head: bytes) -> date | None:
+    """The old field has two digits for the year, or `yy` after 2084. EDF+ states the date again, in full."""
+    recording = head[88:168].decode("latin-1").split()
+    if recording[:2] == ["Startdate", "X"]:  # withheld
+        return None
+    if recording[:1] == ["Startdate"] and (in_full := _date("".join(recording[1:2]))):
+        return in_full
+    with suppress(ValueError):
+        day, month, year = (int(head[start : start + 2]) for start in (168, 171, 174))
+        return date(year + (1900 if year >= 85 else 2000), month, day)
+    return None
+
+
+def _date(text: str) -> date | None:
+    parts = re.fullmatch(r"(\d\d?)-(\w{3})-(\d{4})", text)
+    return date_of(parts[3], parts[2], parts[1]) if parts else None
+
+
+def _patient(head: bytes) -> Patient:
+    """EDF+ has a code, the sex, the date of birth and a name. In plain EDF the field is free text."""
+    fields = head[8:88].decode("latin-1").split()
+    if len(fields) < 3 or not (fields[2] == "X" or _date(fields[2])):
+        return Patient()
+    return patient(sex=fields[1], born=_date(fields[2]), recorded=_start_date(head))

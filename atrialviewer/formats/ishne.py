@@ -10,12 +10,14 @@ import numpy as np
 from atrialviewer.formats.channels import COUNTS
 from atrialviewer.formats.contents import Channel, Contents
 from atrialviewer.formats.disk import SlicedFile
+from atrialviewer.formats.patient import Patient, date_of, patient
 from atrialviewer.recording import STANDARD_LEADS, Array, ReadError
 
 NAME = "ISHNE"
 SUFFIXES = (".ecg",)
 _HEADER_BYTES = 522
 _LEADS = dict(enumerate(("X", "Y", "Z", *STANDARD_LEADS, "ES", "AS", "AI"), start=2))
+_SEXES = {1: "male", 2: "female"}
 _LEAD_FAULT = -32768
 
 
@@ -50,7 +52,21 @@ def load(path: Path, array: str | None) -> Contents:
         Channel(_LEADS.get(code, "ECG"), "nV" if nanovolts > 0 else COUNTS)
         for code, nanovolts in zip(codes, resolutions_nv, strict=False)
     )
-    return Contents(fs if fs > 0 else None, channels, held, source, tuple(warnings), start_time=_start_time(header))
+    return Contents(
+        fs if fs > 0 else None,
+        channels,
+        held,
+        source,
+        tuple(warnings),
+        start_time=_start_time(header),
+        patient=_patient(header),
+    )
+
+
+def _patient(header: bytes) -> Patient:
+    (sex,) = struct.unpack_from("<h", header, 128)
+    born, recorded = (date_of(*reversed(struct.unpack_from("<3h", header, at))) for at in (132, 138))
+    return patient(sex=_SEXES.get(sex, ""), born=born, recorded=recorded)
 
 
 def _start_time(header: bytes) -> datetime | None:

@@ -11,6 +11,7 @@ import numpy as np
 from atrialviewer.formats import xml_tree
 from atrialviewer.formats.channels import MILLIVOLTS, in_standard_order, lead_names, voltage_unit
 from atrialviewer.formats.contents import Channel, Contents, in_memory, side_by_side
+from atrialviewer.formats.patient import Patient, date_in, date_of, patient
 from atrialviewer.formats.xml_tree import number, text_of
 from atrialviewer.recording import Array, ReadError
 
@@ -43,7 +44,15 @@ def load(path: Path, array: str | None) -> Contents:
         in_memory(np.column_stack(list(leads.values()))),
         tuple(warnings),
         start_time=_start_time(root),
+        patient=_patient(root),
     )
+
+
+def _patient(root: Element) -> Patient:
+    age = f"{text_of(root, './/patientage')} {text_of(root, './/ageunits')}"
+    birth = text_of(root, ".//dateofbirth")
+    born = date_in(birth) or date_of(birth[6:], birth[:2], birth[3:5])
+    return patient(age, text_of(root, ".//gender"), born, _start_time(root))
 
 
 def _millivolts(lead: Element, name: str, warnings: list[str]) -> Array:

@@ -2,12 +2,14 @@
 
 import re
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from atrialviewer.formats import limits, xml_tree
 from atrialviewer.formats.channels import COUNTS
 from atrialviewer.formats.contents import Channel, Contents, in_memory, side_by_side
+from atrialviewer.formats.patient import Patient, date_in, patient
 from atrialviewer.formats.text import compact_time
 from atrialviewer.formats.xml_tree import number, text_of
 from atrialviewer.recording import STANDARD_LEADS, Array, ReadError
@@ -65,7 +67,15 @@ def load(path: Path, array: str | None) -> Contents:
         in_memory(counts * (step_uv or 1)),
         tuple(warnings),
         start_time=compact_time(re.sub("[-:]", "", stamps[0])) if stamps else None,
+        patient=_patient(root, "".join(stamps[:1])),
     )
+
+
+def _patient(root: Element, start: str) -> Patient:
+    """The attribute `defaultage` is what the machine assumes when nobody gave an age, so it is not taken."""
+    units = ("years", "months", "weeks", "days", "hours")
+    age = next((f"{count} {unit}" for unit in units if (count := text_of(root, f".//age/{unit}"))), "")
+    return patient(age, text_of(root, ".//sex"), date_in(text_of(root, ".//age/dateofbirth")), date_in(start))
 
 
 def _decompressed(data: bytes, count: int, n_samples: int) -> list[Array]:

@@ -128,6 +128,8 @@ def _recording(path: Path, format_name: str, contents: Contents, options: dict[s
         files=files,
         read_options=options,
         arrays=contents.arrays if len(contents.arrays) > 1 else (),
+        age_years=contents.patient.age_years,
+        sex=contents.patient.sex,
     )
 
 

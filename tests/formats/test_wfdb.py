@@ -179,3 +179,23 @@ def test_one_signal_file_never_stands_in_for_another(tmp_path):
     (path := record(tmp_path)).write_text("ecg 2 250\necg.dat 16 200 16 0 0 0 0 I\necg_2.dat 16 200 16 0 0 0 0 II\n")
     with pytest.raises(ReadError, match=r"ecg_2\.dat is not in the same folder"):
         read(path)
+
+
+def test_an_overlong_record_of_differences_is_refused_before_it_is_summed(tmp_path, monkeypatch):
+    (tmp_path / "long.hea").write_text("long 1 1\nlong.dat 8 200\n")
+    (tmp_path / "long.dat").write_bytes(bytes(101 * 86400))
+    monkeypatch.setattr("atrialviewer.formats.disk.SlicedFile.read", lambda *_: pytest.fail("it was read"))
+    with pytest.raises(ReadError, match="days of signal"):
+        read(tmp_path / "long.hea")
+
+
+def test_annotations_are_those_that_the_wfdb_package_wrote(tmp_path):
+    path = wfdb_record(tmp_path, values=counts(200_000))
+    symbols = list('NLRaVFJASEj/Q~|sT*D"=pB^t+u?![]en@xf()r')
+    ticks = np.cumsum(np.resize([7, 1023, 1024, 70_000, *[300] * 20], len(symbols)))
+    numbers = np.arange(len(symbols)) % 3
+    wfdb.wrann("ecg", "atr", ticks, symbols, subtype=numbers, chan=numbers, num=numbers, write_dir=str(tmp_path))
+    recording = read(path)
+    assert [(round(mark.time_s * recording.fs), mark.text) for mark in recording.annotations] == list(
+        zip(ticks, symbols, strict=True)
+    )

@@ -68,6 +68,7 @@ def load(path: Path, array: str | None) -> Contents:
         start_time=header.start_time,
         annotations=tuple(mark for mark in annotations if 0 <= mark.time_s * (header.frame_hz or 0) <= n_frames),
         files=tuple(dict.fromkeys(files)),
+        patient=header.patient,
     )
 
 

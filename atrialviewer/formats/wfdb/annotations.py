@@ -1,7 +1,11 @@
-"""The annotation file beside a WFDB record."""
+"""The annotation file beside a WFDB record, after annot(5).
+
+`wfdb.rdann` is not used: it never returns from a file with a comment that starts "## ".
+"""
 
 import re
 from collections.abc import Collection
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +18,15 @@ from atrialviewer.recording import Annotation, ReadError
 
 # In order of trust: reference labels, corrected and then unaudited detections, and wave marks in one lead.
 ANNOTATORS = ("atr", "qrsc", "ecg", "qrs", "ari", "man", "wqrs", "gqrs", "sqrs", "xqrs", "ann", "ii", "atr_ii")
-_NOTE = 22
+_SYMBOLS = dict(enumerate('NLRaVFJASEj/Q~ | sT*D"=pB^t+u?![]en@xf()r', start=1))  # by code; blank if unassigned
+_NOTE, _SKIP, _TEXT = 22, 59, 63  # the codes between the last two set fields that we do not use
+
+
+@dataclass
+class _Mark:
+    tick: int
+    code: int
+    text: str = ""
 
 
 def read_annotations(header: Path, frame_hz: float, taken: Collection[Path]) -> tuple[list[Annotation], list[str]]:
@@ -34,26 +46,49 @@ def read_annotations(header: Path, frame_hz: float, taken: Collection[Path]) -> 
     return sorted(annotations, key=lambda annotation: annotation.time_s), warnings
 
 
-def _read(path: Path, frame_hz: float) -> list[Annotation]:
-    # wfdb.rdann never returns from a file with a comment that starts "## ", so call the decoder behind it.
-    from wfdb.io.annotation import ann_labels, proc_ann_bytes
+def has_end_mark(data: bytes) -> bool:
+    return len(data) % 2 == 0 and data.endswith(b"\0\0")
 
+
+def _marks(data: bytes) -> list[_Mark]:
+    """Each 16-bit word has a code in its top six bits, and in the rest the ticks since the mark before."""
+    if not has_end_mark(data):
+        raise ValueError("no end mark")
+    words = np.frombuffer(data, "<u2").tolist()
+    marks: list[_Mark] = []
+    tick = at = 0
+    while at < len(words) - 1:
+        code, number = divmod(words[at], 2**10)
+        at += 1
+        if code == _SKIP:  # a signed 32-bit interval follows, its high word first
+            interval = words[at] << 16 | words[at + 1]
+            tick += interval - 2**32 * (interval >= 2**31)
+            at += 2
+        elif code == _TEXT:
+            length = number % 2**8
+            marks[-1].text = one_line(data[2 * at : 2 * at + length].partition(b"\0")[0].decode("latin-1"))
+            at += (length + 1) // 2
+        elif code < _SKIP:
+            tick += number
+            marks.append(_Mark(tick, code))
+    if at >= len(words):
+        raise ValueError("the end mark is part of a field")
+    return marks
+
+
+def _read(path: Path, frame_hz: float) -> list[Annotation]:
     data = read_whole(path, limits.MAX_HEADER_BYTES)
     if data.startswith(b"ISHNE"):
         return []
-    if not data.endswith(b"\0\0"):
-        raise ValueError("no end mark")
-    ticks, codes, _, _, _, notes = proc_ann_bytes(np.frombuffer(data, np.uint8).reshape(-1, 2), None)
-    symbols = {label.label_store: label.symbol for label in ann_labels}
     annotations, tick_hz, in_definitions = [], frame_hz, False
-    for tick, code, note in zip(ticks, codes, notes, strict=True):
-        note = one_line(note.partition("\0")[0]) if note else ""
+    for mark in _marks(data):
+        tick, code, note = mark.tick, mark.code, mark.text
         if code == _NOTE and tick == 0 and (in_definitions or note.startswith("## ")):
             in_definitions = note == "## annotation type definitions" or (in_definitions and note[:2] != "##")
             if resolution := re.fullmatch(r"## time resolution: (\d+\.?\d*)", note):
                 tick_hz = float(resolution[1]) or frame_hz
         elif code:
-            symbol, time_s = symbols.get(code, f"[{code}]"), int(tick) / tick_hz
+            symbol, time_s = _SYMBOLS.get(code, "").strip() or f"[{code}]", tick / tick_hz
             if note in ("", "None"):  # some writers store Python's word for no note
                 annotations.append(Annotation(time_s, symbol, symbol in BEAT_SYMBOLS))
                 continue

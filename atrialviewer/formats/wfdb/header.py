@@ -8,6 +8,7 @@ from pathlib import Path
 
 from atrialviewer.formats import limits
 from atrialviewer.formats.disk import read_whole
+from atrialviewer.formats.patient import Patient, patient_in
 from atrialviewer.formats.text import decode, one_line
 from atrialviewer.recording import ReadError
 
@@ -48,6 +49,7 @@ class Header:
     start_time: datetime | None
     signals: tuple[Signal, ...]
     segments: tuple[tuple[str, int], ...]  # record name and frames
+    patient: Patient
 
 
 def is_header(head: bytes) -> bool:
@@ -82,12 +84,18 @@ def parse_header(data: bytes, path: Path) -> Header:
         start_time=_start_time(record["start"] or ""),
         signals=() if record["segments"] else tuple(map(_signal, parsed)),
         segments=tuple((match[1], int(match[2])) for match in parsed) if record["segments"] else (),
+        patient=patient_in(_comments(data)),
     )
 
 
 def _lines(data: bytes) -> list[str]:
     stripped = (line[:1000].strip() for line in decode(data).splitlines())
     return [line for line in stripped if line and not line.startswith("#")]
+
+
+def _comments(data: bytes) -> list[str]:
+    stripped = (line[:200].strip() for line in decode(data).splitlines())
+    return [line.lstrip("# \t") for line in stripped if line.startswith("#")]
 
 
 def _number(text: str | None) -> float:

@@ -1,6 +1,7 @@
 """One WFDB signal file, read by the slice, after signal(5)."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -8,10 +9,10 @@ import numpy as np
 from atrialviewer.formats import limits
 from atrialviewer.formats.disk import SlicedFile
 from atrialviewer.formats.wfdb.header import DEFAULT_GAIN, Signal
+from atrialviewer.formats.wfdb.packing import PACKINGS
 from atrialviewer.recording import Array, ReadError
 
 _PLAIN = {8: "i1", 16: "<i2", 32: "<i4", 61: ">i2", 80: "u1", 160: "<u2"}
-_PACKED = {24: (1, 3), 212: (2, 3), 310: (3, 4), 311: (3, 4)}  # samples and bytes of a group
 _FLAC = (508, 516, 524)
 _ZERO = {80: 128, 160: 32768}
 _BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 310: 10, 311: 10, 508: 8, 516: 16, 524: 24}
@@ -31,16 +32,24 @@ class SignalFile:
             import soundfile
 
             self.n_frames = (soundfile.info(path).frames - self._offset) // signals[0].per_frame
-        elif self._format in _PLAIN or self._format in _PACKED:
-            self._group = _PACKED.get(self._format) or (1, np.dtype(_PLAIN[self._format]).itemsize)
+        elif self._format in _PLAIN or self._format in PACKINGS:
+            packing = PACKINGS.get(self._format)
+            self._group = (packing.samples, packing.size) if packing else (1, np.dtype(_PLAIN[self._format]).itemsize)
             self.n_frames = max(0, self._file.size - self._offset) * self._group[0] // self._group[1] // self._width
         else:
             raise ReadError(f"{self._format} is not a WFDB signal format. Correct the header.")
-        if self._format == 8:  # differences: note each signal's level now and then, so that a slice can start there
-            self._levels = [np.array([signal.first_value for signal in signals])]
-            for start in range(0, self.n_frames - _SUM_FRAMES, _SUM_FRAMES):
-                sums = self._stored(start, start + _SUM_FRAMES).sum(axis=0, dtype=np.int64)
-                self._levels.append(self._levels[-1] + np.add.reduceat(sums, self._edges[:-1]))
+
+    @cached_property
+    def _levels(self) -> list[Array]:
+        """Format 8 holds differences, so a slice starts from each signal's level, noted now and then.
+
+        This goes through the whole file, and so waits until the record's length has been accepted.
+        """
+        levels = [np.array([signal.first_value for signal in self._signals])]
+        for start in range(0, self.n_frames - _SUM_FRAMES, _SUM_FRAMES):
+            sums = self._stored(start, start + _SUM_FRAMES).sum(axis=0, dtype=np.int64)
+            levels.append(levels[-1] + np.add.reduceat(sums, self._edges[:-1]))
+        return levels
 
     def physical(self, indices: Sequence[int], start: int, stop: int) -> list[Array]:
         """Frames [start, stop) of these signals in their own units. NaN where invalid or past the file's end."""
@@ -80,13 +89,8 @@ class SignalFile:
         data = self._file.read(self._offset + first_group * size, groups * size).ljust(groups * size, b"\0")
         if self._format in _PLAIN:
             counts = np.frombuffer(data, _PLAIN[self._format])
-        elif self._format == 212:
-            counts = _from_212(data)
         else:
-            # wfdb's public reader parses the header again for each slice, so call the decoder behind it.
-            from wfdb.io._signal import _blocks_to_samples
-
-            counts = _blocks_to_samples(np.frombuffer(data, np.uint8), groups * samples, str(self._format))
+            counts = PACKINGS[self._format].counts(data)
         if self._format in _ZERO:
             counts = counts.astype(np.int32) - _ZERO[self._format]
         return counts[skip : skip + count].reshape(-1, self._width)
@@ -101,10 +105,3 @@ class SignalFile:
             bits = {"PCM_S8": 8, "PCM_16": 16, "PCM_24": 24}[sound.subtype]
             counts = sound.read((stop - start) * per_frame, dtype="int32", always_2d=True) >> (32 - bits)
         return counts.reshape(stop - start, per_frame, -1).transpose(0, 2, 1).reshape(stop - start, self._width)
-
-
-def _from_212(data: bytes) -> Array:
-    """Two 12-bit samples in three bytes. Most Holter databases use it, and wfdb's decoder is several times slower."""
-    low, high, last = np.frombuffer(data, np.uint8).reshape(-1, 3).T.astype(np.int16)
-    at_the_top = np.stack([high << 12 | low << 4, (high & 0xF0) << 8 | last << 4], axis=1)
-    return at_the_top.ravel() >> 4  # which keeps the sign
