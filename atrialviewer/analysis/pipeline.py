@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from typing import Any
 
+from atrialviewer.analysis.channels import index_of_lead
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.results.analysis import Analysis
@@ -12,7 +13,7 @@ from atrialviewer.analysis.running import chain
 from atrialviewer.analysis.running.blocks import BLOCK_S
 from atrialviewer.analysis.running.cache import StageCache
 from atrialviewer.analysis.running.threads import serial_algebra
-from atrialviewer.analysis.stages.leads import index_of_lead, with_trend
+from atrialviewer.analysis.stages.leads import with_trend
 from atrialviewer.analysis.stages.table import STAGES
 from atrialviewer.recording import Progress, Recording, Span
 
@@ -136,6 +137,7 @@ def _assembled(request: chain.Request[Parameters, Edits], results: dict[str, Any
         spectrogram=Spectrogram(grid.time_s, grid.transform.frequency_hz, results["spectrogram"]),
         episodes=results["episodes"],
         lead_table=tuple(lead_table),
+        wave_s=atrial.wave_s,
         frame_edges_s=grid.edges_s,
         assessable=results["rhythm"].assessable,
         valid_by_lead=valid_by_lead,

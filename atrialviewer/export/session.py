@@ -115,7 +115,7 @@ def _read(path: Path) -> tuple[Session, Link]:
         session = Session(
             stand_in(link, "The recording is not open yet."),
             Parameters().with_values(values),
-            Edits(**{name: _tuples(times_s) for name, times_s in edits.items()}),
+            Edits(**edits),
             tuple(Annotation(**note) for note in notes),
             dict(view),
         )
@@ -157,7 +157,3 @@ def _opened(path: Path) -> Iterator[Any]:
 def _with_recording(session: Session, recording: Recording) -> Session:
     analysis = session.analysis and replace(session.analysis, recording=recording)
     return replace(session, recording=recording, analysis=analysis)
-
-
-def _tuples(value: Any) -> Any:
-    return tuple(_tuples(item) for item in value) if isinstance(value, list) else float(value)

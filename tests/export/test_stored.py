@@ -46,7 +46,8 @@ def test_results_open_and_keep_every_key_and_column(stored, tmp_path):
     av.save_results(av.load_results(stored / "results"), tmp_path)
     old, new = (json.loads((folder / "summary.json").read_text()) for folder in (stored / "results", tmp_path))
     assert old.keys() <= new.keys()
-    for key in ("lead", "rhythm", "frequency_hz", "amplitude_uv", "n_beats", "edits"):
+    for key in ("lead", "rhythm", "frequency_hz", "amplitude_uv", "n_beats"):
         assert new[key] == old[key]
+    assert new["edits"] == {name: [] for name in new["edits"]} | old["edits"]
     for name in ("trend.csv", "beats.csv", "episodes.csv", "leads.csv"):
         assert set(header(stored / "results" / name)) <= set(header(tmp_path / name))

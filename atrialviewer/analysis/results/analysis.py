@@ -80,7 +80,8 @@ class Analysis(Measurements):
 
         time_s = self.beats.time_s
         chosen_s = time_s[(self.beats.class_index == class_index) & (time_s >= start_s) & (time_s <= end_s)][:limit]
-        return FilteredEcg(self.recording, self.parameters.filter).waveforms(chosen_s, self.classes[class_index].time_s)
+        ecg = FilteredEcg(self.recording, self.parameters.filter, self.edits)
+        return ecg.waveforms(chosen_s, self.classes[class_index].time_s)
 
     def distribution(self, kind: str, start_s: float | None = None, end_s: float | None = None) -> Distribution:
         """The analysed lead's "bessel", "choi-williams" or "stft" distribution over a span."""

@@ -1,6 +1,6 @@
 """What the stages found, as plain data. An Analysis adds the summary and what is derived on request."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -40,6 +40,7 @@ class Measurements:
     valid_by_lead: Array  # (trend entries, leads)
     profile_history: Array  # (trend entries, bins)
     profile_fundamental: Array  # the bin of each profile's first peak
+    wave_s: Array = field(default_factory=lambda: np.empty(0))  # each atrial wave of an organised rhythm
 
     @property
     def complete(self) -> bool:

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.signal.windows import tukey
 
+from atrialviewer.analysis.channels import used_leads
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.running.blocks import FADE_S, Block, blocks_of, join, with_length
@@ -24,12 +25,12 @@ _SHARP_HZ = 32.0
 def residual_recording(
     recording: Recording, parameters: Parameters, edits: Edits, span_s: tuple[float, float], beats: SortedBeats
 ) -> Recording:
-    fs, blocks = recording.fs, blocks_of(*span_s)
+    fs, blocks, used = recording.fs, blocks_of(*span_s), used_leads(recording, edits)
 
     @lru_cache(maxsize=3)
     def of_block(block: Block) -> Array:
         with serial_algebra():
-            return _block_residual(recording, block, parameters, block_input(beats, block, edits.excluded_s))
+            return _block_residual(recording, block, parameters, block_input(beats, block, edits, used))
 
     def source(start: int, stop: int) -> Array:
         touched = (b for b in blocks if b.start_s - FADE_S < stop / fs and b.end_s + FADE_S > start / fs)

@@ -7,6 +7,7 @@ import numpy as np
 from atrialviewer.analysis.edits import SAME_BEAT_S
 from atrialviewer.analysis.results.tables import BeatClass
 from atrialviewer.analysis.stages.detection import IN_SHAPE, TEMPLATE_START_S, WAVE_TIME_S, WORK_FS, BlockBeats
+from atrialviewer.analysis.stages.filtering import FilteredEcg
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.engine.filtering import resample
 from atrialviewer.engine.segments import Segments
@@ -28,7 +29,7 @@ class SortedBeats:
 NO_BEATS = SortedBeats(np.empty(0), np.empty(0, int), ())
 
 
-def link(step: Step, blocks: list[BlockBeats]) -> SortedBeats:
+def link(step: Step, ecg: FilteredEcg, blocks: list[BlockBeats]) -> SortedBeats:
     span_s, correlation = step.span_s, step.parameters.beats.class_correlation
     blocks = [block for block in blocks if len(block.time_s)]
     if not blocks:
@@ -37,7 +38,8 @@ def link(step: Step, blocks: list[BlockBeats]) -> SortedBeats:
     local = np.concatenate([block.labels + offset for block, offset in zip(blocks, offsets, strict=False)])
     means_mv, counts = np.concatenate([block.means_mv for block in blocks]), np.bincount(local)
     noise_mv = np.median([block.noise_mv for block in blocks], axis=0)
-    labels, lag_s = beat_classes.cluster(means_mv[:, IN_SHAPE] / noise_mv, counts, WORK_FS, correlation, _MAX_CLASSES)
+    shapes = np.take(means_mv[:, IN_SHAPE], ecg.used, axis=2) / noise_mv
+    labels, lag_s = beat_classes.cluster(shapes, counts, WORK_FS, correlation, _MAX_CLASSES)
 
     time_s = np.concatenate([block.time_s for block in blocks]) + lag_s[local]
     order = np.argsort(time_s)
@@ -51,7 +53,8 @@ def link(step: Step, blocks: list[BlockBeats]) -> SortedBeats:
         member, parts = labels[local] == label, labels == label
         class_index[member] = index
         example_s = time_s[member][counts[local[member]].argmax()]
-        classes.append(beat_class_of(_mean(means_mv[parts], counts[parts], lag_s[parts]), member.sum(), example_s))
+        mean_mv = _mean(means_mv[parts], counts[parts], lag_s[parts])
+        classes.append(beat_class_of(mean_mv, ecg.used, member.sum(), example_s))
     if ranked[-1] == UNIQUE:
         classes[-1] = replace(classes[-1], mixed=True)
     return SortedBeats(time_s, class_index, tuple(classes))
@@ -62,10 +65,11 @@ def work_template(beat_class: BeatClass) -> Array:
     return beat_class.template_mv[:: round(TEMPLATE_FS / WORK_FS)]
 
 
-def beat_class_of(mean_mv: Array, count: int, example_s: float) -> BeatClass:
+def beat_class_of(mean_mv: Array, used: list[int], count: int, example_s: float) -> BeatClass:
     template_mv = resample(mean_mv, WORK_FS, TEMPLATE_FS)
     time_s = TEMPLATE_START_S + np.arange(len(template_mv)) / TEMPLATE_FS
-    return BeatClass(int(count), float(example_s), time_s, template_mv, *beat_classes.delineate(mean_mv, WAVE_TIME_S))
+    waves_s = beat_classes.delineate(mean_mv[:, used], WAVE_TIME_S)
+    return BeatClass(int(count), float(example_s), time_s, template_mv, *waves_s)
 
 
 def _mean(means_mv: Array, counts: Array, lag_s: Array) -> Array:

@@ -18,7 +18,8 @@ def correct(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> SortedBeats:
     """Templates stay as detected, so that an edit changes nothing outside its own block."""
     edits, span_s, correlation = step.edits, step.span_s, step.parameters.beats.class_correlation
     added_s = [time_s for time_s in edits.added_s if span_s[0] <= time_s < span_s[1]]
-    if not step.parameters.cancellation.is_on or not (added_s or edits.removed_s or edits.reclassified_s):
+    has_beats = step.parameters.cancellation.is_on and ecg.used
+    if not (has_beats and (added_s or edits.removed_s or edits.reclassified_s)):
         return beats
     kept = np.ones(len(beats.time_s), bool)
     for time_s in (*edits.removed_s, *added_s):
@@ -29,14 +30,15 @@ def correct(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> SortedBeats:
         return ecg.waveforms(np.array([time_s]), WAVE_TIME_S)[0]
 
     def new_class(time_s: float) -> int:
-        classes.append(beat_class_of(wave_at(time_s), 1, time_s))
+        classes.append(beat_class_of(wave_at(time_s), ecg.used, 1, time_s))
         return len(classes) - 1
 
     for time_s in added_s:
         label, likeness, lag_s = 0, 0.0, 0.0
         if classes:
             shapes = np.array([work_template(known)[IN_SHAPE] * (not known.mixed) for known in classes])
-            label, likeness, lag_s = beat_classes.nearest_class(wave_at(time_s)[IN_SHAPE], shapes, WORK_FS)
+            shape = wave_at(time_s)[IN_SHAPE]
+            label, likeness, lag_s = beat_classes.nearest_class(shape[:, ecg.used], shapes[..., ecg.used], WORK_FS)
         if likeness >= correlation:
             time_s += lag_s
         else:

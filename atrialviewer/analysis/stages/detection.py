@@ -33,20 +33,20 @@ class BlockBeats:
     time_s: Array
     labels: Array
     means_mv: Array  # (classes, samples, leads)
-    noise_mv: Array  # (leads,)
+    noise_mv: Array  # of the leads that are used
 
 
 def detect(step: Step, ecg: FilteredEcg) -> list[BlockBeats]:
-    if not step.parameters.cancellation.is_on:
+    if not step.parameters.cancellation.is_on or not ecg.used:
         return []
     settings = step.parameters.beats
     annotated_s = _annotated_beats(step.recording) if settings.source == "file" else None
 
     def of_block(block: Block) -> BlockBeats:
         def found() -> BlockBeats:
-            return _find_beats(ecg.of_block(block, WORK_FS), block, settings, annotated_s)
+            return _find_beats(ecg.of_block(block, WORK_FS), ecg.used, block, settings, annotated_s)
 
-        return step.part(block.slot, (block, ecg.parameters), found)
+        return step.part(block.slot, (block, ecg.key), found)
 
     return step.map(of_block, blocks_of(*step.span_s))
 
@@ -65,15 +65,17 @@ def _annotated_beats(recording: Recording) -> Array:
     return time_s
 
 
-def _find_beats(signal: BlockSignal, block: Block, parameters: BeatParameters, annotated_s: Array | None) -> BlockBeats:
-    ecg = signal.ecg_mv
+def _find_beats(
+    signal: BlockSignal, used: list[int], block: Block, parameters: BeatParameters, annotated_s: Array | None
+) -> BlockBeats:
+    ecg = np.ascontiguousarray(signal.ecg_mv[:, used])
     if annotated_s is None:
         time_s = detect_qrs(ecg, WORK_FS, parameters.threshold, parameters.refractory_ms / 1000)
     else:
         time_s = annotated_s[(annotated_s >= block.first_s) & (annotated_s < block.last_s)] - block.first_s
     noise_mv = _noise(ecg)
     nothing = BlockBeats(
-        np.empty(0), np.empty(0, int), np.empty((0, len(WAVE_TIME_S), ecg.shape[1]), np.float32), noise_mv
+        np.empty(0), np.empty(0, int), np.empty((0, len(WAVE_TIME_S), signal.ecg_mv.shape[1]), np.float32), noise_mv
     )
     if not len(time_s):
         return nothing
@@ -90,7 +92,9 @@ def _find_beats(signal: BlockSignal, block: Block, parameters: BeatParameters, a
     labels = np.unique(labels, return_inverse=True)[1]
     span = Segments.around(time_s[own], WAVE_TIME_S[0], WAVE_TIME_S[-1], WORK_FS, len(ecg))
     usable = until_next_beat(time_s, WAVE_TIME_S, _QRS_ONSET_S)[own]
-    return BlockBeats(time_s[own] + block.first_s, labels, average_beats(span.cut(ecg), usable, labels), noise_mv)
+    return BlockBeats(
+        time_s[own] + block.first_s, labels, average_beats(span.cut(signal.ecg_mv), usable, labels), noise_mv
+    )
 
 
 def _noise(ecg: Array) -> Array:

@@ -5,6 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from atrialviewer.analysis.channels import used_leads
+from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import FilterParameters
 from atrialviewer.analysis.running.blocks import Block, any_within, with_length
 from atrialviewer.analysis.stages.step import Step
@@ -33,8 +35,10 @@ class BlockSignal:
 class FilteredEcg:
     """Filters a block when it is asked for, since a whole recording would not fit in memory."""
 
-    def __init__(self, recording: Recording, parameters: FilterParameters) -> None:
+    def __init__(self, recording: Recording, parameters: FilterParameters, edits: Edits) -> None:
         self.recording, self.parameters = recording, parameters
+        self.used = used_leads(recording, edits)
+        self.key = parameters, tuple(self.used)  # stands for its samples
 
         @lru_cache(_BLOCKS_KEPT)
         def of_block(block: Block, fs: float) -> BlockSignal:
@@ -56,7 +60,7 @@ class FilteredEcg:
 
 
 def filtered_ecg(step: Step) -> FilteredEcg:
-    return FilteredEcg(step.recording, step.parameters.filter)
+    return FilteredEcg(step.recording, step.parameters.filter, step.edits)
 
 
 def filter_block(

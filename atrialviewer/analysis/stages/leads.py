@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from atrialviewer.analysis.channels import index_of_lead
 from atrialviewer.analysis.results.summary import is_enough, median, ventricular_residue
 from atrialviewer.analysis.results.tables import LeadSummary, Reason, Trend
 from atrialviewer.analysis.running.frames import Frames
@@ -12,7 +13,7 @@ from atrialviewer.analysis.stages.obstacles import Obstacles, has_signal
 from atrialviewer.analysis.stages.rhythm import Rhythm
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.analysis.stages.tracking import Ridges
-from atrialviewer.recording import Array, Recording
+from atrialviewer.recording import Array
 
 _AGREEING_HZ = 0.8
 
@@ -48,15 +49,6 @@ def lead_table(
 def with_trend(row: LeadSummary, frames: Frames, trend: Trend) -> LeadSummary:
     """The analysed lead's row follows the chosen tracker and validity rule, as the summary does."""
     return replace(row, **_figures(frames, trend.valid, trend.frequency_hz, trend.effective_amplitude_uv))  # type: ignore[arg-type]
-
-
-def index_of_lead(recording: Recording, name: str) -> int:
-    """In any letter case, if that is unambiguous."""
-    leads = recording.leads
-    matches = [index for index, lead in enumerate(leads) if lead.lower() == name.lower()]
-    if name not in leads and len(matches) != 1:
-        raise ValueError(f"{recording.name} has no lead {name}. Choose auto or one of {', '.join(leads)}.")
-    return leads.index(name) if name in leads else matches[0]
 
 
 def chosen_lead(step: Step, table: tuple[LeadSummary, ...]) -> int:

@@ -106,7 +106,7 @@ def _evidence(
 
     uneven = np.log(irregularity(beat_s, width_s, frames.time_s) / parameters.irregularity + 1e-3)
     uneven = np.nan_to_num(uneven, nan=-0.5).clip(*_UNEVEN_LIMITS)
-    no_p = np.minimum(_P_WEIGHT * (parameters.p_wave_likeness - at_frames(atrial.p_wave)), _MOST_NO_P)
+    no_p = np.minimum(_P_WEIGHT * (parameters.p_wave_likeness - at_frames(atrial.views.p_wave)), _MOST_NO_P)
 
     # A regular rhythm leaves sharp peaks at twice and three times its own rate.
     turns = peak.frequency_hz * at_frames(ndimage.median_filter(np.diff(beat_s, prepend=frames.start_s), 5))

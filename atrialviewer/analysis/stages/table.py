@@ -22,9 +22,9 @@ from atrialviewer.analysis.stages.cancellation.stage import cancel
 _DETECTING = ("cancellation.is_on", "beats.source", "beats.threshold", "beats.refractory_ms", "beats.class_correlation")
 
 STAGES = (
-    Stage("filter", filtering.filtered_ecg, parameters=("filter",), view="residual"),
+    Stage("filter", filtering.filtered_ecg, parameters=("filter",), edits=("excluded_leads",), view="residual"),
     Stage("beats", detection.detect, after=("filter",), parameters=_DETECTING, view="beats"),
-    Stage("classes", classes.link, after=("beats",), parameters=("beats.class_correlation",), view="beats"),
+    Stage("classes", classes.link, after=("filter", "beats"), parameters=("beats.class_correlation",), view="beats"),
     Stage(
         "corrections",
         corrections.correct,
@@ -38,7 +38,7 @@ STAGES = (
         cancel,
         after=("filter", "corrections"),
         parameters=("cancellation",),
-        edits=("excluded_s",),
+        edits=("excluded_s", "rhythms"),
         view="residual",
     ),
     Stage("residues", leads.residues, after=("cancellation",), view="leads"),
@@ -47,8 +47,9 @@ STAGES = (
     Stage(
         "tracking",
         tracking.track,
-        after=("spectra", "grid"),
+        after=("cancellation", "spectra", "grid"),
         parameters=("tracking.lowest_hz", "tracking.highest_hz", "tracking.drift_hz"),
+        edits=("rhythms",),
         view="spectrogram",
     ),
     Stage(
@@ -86,6 +87,7 @@ STAGES = (
         profile.trend_of,
         after=("cancellation", "grid", "tracking", "obstacles", "rhythm", "validity", "lead", "spectrogram"),
         parameters=("tracking.method", "adaptive", "profile", "validity"),
+        edits=("rhythms",),
         view="profile",
     ),
     Stage(

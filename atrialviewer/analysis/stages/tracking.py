@@ -8,6 +8,7 @@ import numpy as np
 from atrialviewer.analysis.parameters import TrackingParameters
 from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Section, joined
+from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
 from atrialviewer.analysis.stages.lead_spectra import LeadSpectra, OneLead
 from atrialviewer.analysis.stages.step import Step
@@ -40,7 +41,7 @@ class Ridges:
         return Ridges(*(getattr(self, member.name)[:, [lead]] for member in fields(self)))
 
 
-def track(step: Step, spectra: LeadSpectra, grid: Grid) -> Ridges:
+def track(step: Step, atrial: AtrialSignal, spectra: LeadSpectra, grid: Grid) -> Ridges:
     """Every lead gets a ridge, whichever tracker is chosen for the analysed one."""
 
     def of_section(section: Section) -> Ridges:

@@ -1,5 +1,6 @@
 """One block's ECG and beats in, its atrial signal out."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,13 +9,13 @@ import numpy as np
 from atrialviewer.analysis.parameters import CancellationParameters
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Alignment
 from atrialviewer.analysis.running.blocks import Block, any_within, with_length
+from atrialviewer.analysis.stages.cancellation.beat_views import BeatViews, views_of
 from atrialviewer.analysis.stages.cancellation.block_input import BlockInput
 from atrialviewer.analysis.stages.cancellation.methods import METHODS, Groups, Ventricular
 from atrialviewer.analysis.stages.detection import WORK_FS
 from atrialviewer.analysis.stages.filtering import BlockSignal
 from atrialviewer.engine.atrial import flutter
 from atrialviewer.engine.filtering import resample
-from atrialviewer.engine.rhythm import p_waves
 from atrialviewer.engine.segments import covered
 from atrialviewer.recording import Array
 
@@ -27,16 +28,21 @@ class BlockAtrial:
 
     signal_mv: Array  # at ATRIAL_FS, NaN where missing
     support: Array
-    p_wave: Array
+    views: BeatViews
     locked: Array
     alignments: list[Alignment]
 
 
-def _lead_groups(leads: Sequence[str]) -> Groups:
-    """Twelve leads have rank eight, so leads are fitted in threes: the usual ones first, then the rest in order."""
-    groups = [[leads.index(lead) for lead in triple] for triple in _TRIPLES if set(triple) <= set(leads)]
-    rest = [index for index in range(len(leads)) if not any(index in group for group in groups)]
-    return groups + [part.tolist() for part in np.array_split(rest, -(-len(rest) // 3) or 1) if len(part)]
+def _lead_groups(leads: Sequence[str], used: list[int]) -> Groups:
+    """Twelve leads have rank eight, so leads are fitted in threes: the usual ones first, then the rest in order.
+
+    A lead that has no say is fitted by itself.
+    """
+    index_of = {leads[index]: index for index in used}
+    groups = [[index_of[lead] for lead in triple] for triple in _TRIPLES if set(triple) <= set(index_of)]
+    rest = [index for index in used if not any(index in group for group in groups)]
+    groups += [part.tolist() for part in np.array_split(rest, math.ceil(len(rest) / 3) or 1) if len(part)]
+    return groups + [[index] for index in range(len(leads)) if index not in used]
 
 
 def ventricular(
@@ -48,7 +54,8 @@ def ventricular(
     usable = (signal.present & ~excluded[:, None]).astype(np.float32)
     waves_mv, locked = _locked_flutter(signal, beats, parameters)
     without_flutter = replace(signal, ecg_mv=signal.ecg_mv - waves_mv, present=usable)
-    return replace(METHODS[parameters.method](without_flutter, beats, _lead_groups(leads), parameters), locked=locked)
+    found = METHODS[parameters.method](without_flutter, beats, _lead_groups(leads, beats.used), parameters)
+    return replace(found, locked=locked)
 
 
 def atrial(
@@ -57,11 +64,7 @@ def atrial(
     found = ventricular(signal, beats, leads, parameters)
     length = block.length_at(ATRIAL_FS)
     residual = with_length(resample((signal.ecg_mv - found.signal_mv) * signal.present, signal.fs, ATRIAL_FS), length)
-    # An early onset cancels the P waves, so they are then sought in the ECG itself.
-    with_p = resample(signal.ecg_mv, signal.fs, ATRIAL_FS) if parameters.onset_ms > 120 else residual
-    p_wave = p_waves.repeating_share(
-        with_p, ATRIAL_FS, beats.beat_s - beats.early_s(0.08)[beats.labels], beats.conducted
-    )
+    views = views_of(signal, residual, beats, parameters.onset_ms)
     if not signal.present.all():
         residual = np.where(any_within(~signal.present, length), np.nan, residual)
     own = beats.own
@@ -69,7 +72,7 @@ def atrial(
         Alignment(tuple(leads[lead] for lead in group), matrix[own], shift_ms[own])
         for group, matrix, shift_ms in found.alignments
     ]
-    return BlockAtrial(residual, found.support[beats.labels][own], p_wave[own], found.locked[own], alignments)
+    return BlockAtrial(residual, found.support[beats.labels][own], views, found.locked[own], alignments)
 
 
 def _locked_flutter(signal: BlockSignal, beats: BlockInput, parameters: CancellationParameters) -> tuple[Array, Array]:

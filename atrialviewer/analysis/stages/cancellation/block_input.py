@@ -1,11 +1,11 @@
 """What the cancellation of one block needs to know of the recording's beats."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.results.tables import BeatClass
 from atrialviewer.analysis.running.blocks import Block
 from atrialviewer.analysis.running.cache import digest
@@ -27,6 +27,7 @@ class BlockInput:
     borrowed_mv: Array  # (classes, samples, leads): templates of the whole recording, for classes that are rare here
     borrowed_beats: Array
     excluded_s: Array  # (stretches, 2)
+    used: list[int]  # the leads that have a say
 
     def early_s(self, onset_s: float) -> Array:
         """For each class, how much earlier than `onset_s` a span must start to hold all of a wide QRS."""
@@ -41,7 +42,7 @@ class BlockInput:
         return digest(self.beat_s, self.labels, self.waves_s, self.borrowed_mv, self.borrowed_beats, self.excluded_s)
 
 
-def block_input(beats: SortedBeats, block: Block, excluded_s: Sequence[tuple[float, float]]) -> BlockInput:
+def block_input(beats: SortedBeats, block: Block, edits: Edits, used: list[int]) -> BlockInput:
     first, stop = np.searchsorted(beats.time_s, (block.first_s, block.last_s))
     index = beats.class_index[first:stop]
     mixed = np.array([known.mixed for known in beats.classes], bool)
@@ -49,7 +50,7 @@ def block_input(beats: SortedBeats, block: Block, excluded_s: Sequence[tuple[flo
     _, example, counts = np.unique(labels, return_index=True, return_counts=True)
     classes = [beats.classes[number] for number in index[example]]
     borrowed = np.array([_borrowed_count(known, count) for known, count in zip(classes, counts, strict=True)])
-    nearby = [stretch for stretch in excluded_s if stretch[0] < block.last_s and stretch[1] > block.first_s]
+    nearby = [stretch for stretch in edits.excluded_s if stretch[0] < block.last_s and stretch[1] > block.first_s]
     return BlockInput(
         slice(*np.searchsorted(beats.time_s[first:stop], (block.start_s, block.end_s))),
         beats.time_s[first:stop] - block.first_s,
@@ -58,6 +59,7 @@ def block_input(beats: SortedBeats, block: Block, excluded_s: Sequence[tuple[flo
         np.array([work_template(known) * (count > 0) for known, count in zip(classes, borrowed, strict=True)]),
         borrowed,
         np.reshape(nearby, (-1, 2)) - block.first_s,
+        used,
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Alignment
 from atrialviewer.analysis.running.blocks import Block, blocks_of, join
 from atrialviewer.analysis.running.cache import digest
+from atrialviewer.analysis.stages.cancellation.beat_views import BeatViews, joined_views
 from atrialviewer.analysis.stages.cancellation.block import BlockAtrial, atrial
 from atrialviewer.analysis.stages.cancellation.block_input import block_input
 from atrialviewer.analysis.stages.cancellation.methods import rate_of
@@ -20,11 +21,13 @@ from atrialviewer.recording import Array
 class AtrialSignal:
     key: bytes  # stands for the signal
     signal_mv: Array
+    used: list[int]  # the leads that have a say
     beats: SortedBeats
     rr_s: Array
     support: Array  # for each beat, how many stand behind its template
-    p_wave: Array
+    views: BeatViews
     locked: Array  # the beat lies in flutter that is locked to the QRS
+    wave_s: Array  # each atrial wave of an organised rhythm
     alignments: tuple[Alignment, ...]
 
 
@@ -32,12 +35,12 @@ def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
     settings, leads, blocks = step.parameters.cancellation, step.recording.leads, blocks_of(*step.span_s)
 
     def of_block(block: Block) -> BlockAtrial:
-        given = block_input(beats, block, step.edits.excluded_s)
+        given = block_input(beats, block, step.edits, ecg.used)
 
         def cancelled() -> BlockAtrial:
             return atrial(ecg.of_block(block, rate_of(settings.method)), block, given, leads, settings)
 
-        return step.part(block.slot, (block, ecg.parameters, given.key), cancelled)
+        return step.part(block.slot, (block, ecg.key, given.key), cancelled)
 
     results = step.map(of_block, blocks)
     first, stop = (round(edge_s * ATRIAL_FS) for edge_s in step.span_s)
@@ -48,11 +51,13 @@ def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
     return AtrialSignal(
         key=digest(signal_mv),
         signal_mv=signal_mv,
+        used=ecg.used,
         beats=beats,
         rr_s=_intervals(beats.time_s, missing_s),
         support=np.concatenate([result.support for result in results]),
-        p_wave=np.concatenate([result.p_wave for result in results]),
+        views=joined_views([result.views for result in results]),
         locked=np.concatenate([result.locked for result in results]),
+        wave_s=np.empty(0),
         alignments=tuple(map(_in_one, by_group)),
     )
 
