@@ -12,13 +12,12 @@ from typing import Any
 import tomli_w
 
 from atrialviewer.analysis.parameters.atrial import (
-    EpisodeParameters,
     ProfileParameters,
     SpectrumParameters,
     TrackingParameters,
-    ValidityParameters,
 )
 from atrialviewer.analysis.parameters.declaration import Declaration, Value, declare
+from atrialviewer.analysis.parameters.judging import EpisodeParameters, ValidityParameters
 from atrialviewer.analysis.parameters.time_frequency import AdaptiveParameters, DistributionParameters
 from atrialviewer.analysis.parameters.ventricular import BeatParameters, CancellationParameters, FilterParameters
 from atrialviewer.files import replacing
