@@ -93,6 +93,22 @@ def test_rhythms_are_as_regular_as_their_names_say():
     assert set(np.rint(rr["flutter"] * 4.7)) == {2, 3, 4, 5}
 
 
+@pytest.mark.parametrize(("kind", "frequency_hz"), [("flutter-2to1", 4.7), ("atrial-tachycardia", 2.7)])
+def test_at_two_to_one_the_atria_repeat_twice_in_each_interval(kind, frequency_hz):
+    truth = simulate(kind, duration_s=10, fs=100 * frequency_hz).truth
+    atrial = lead(truth.atrial, "II")
+    assert np.ptp(atrial) > 0.1
+    np.testing.assert_allclose(atrial[100:], atrial[:-100], atol=1e-4)
+    np.testing.assert_allclose(np.diff(truth.beat_time_s) * frequency_hz, 2, atol=0.03)
+
+
+def test_tremor_of_the_right_arm_spares_lead_three_and_the_truth():
+    shaken, still = (simulate(kind, duration_s=10) for kind in ("tremor", "sinus"))
+    assert (lead(shaken, "II") - lead(still, "II")).std() > 0.04
+    np.testing.assert_allclose(lead(shaken, "III"), lead(still, "III"), atol=1e-6)
+    assert np.array_equal(shaken.truth.atrial.samples(), still.truth.atrial.samples())
+
+
 def test_true_beats_lie_on_the_r_waves_and_some_are_ectopic():
     recording = simulate(duration_s=120)
     peaks = signal.find_peaks(lead(recording, "V6"), height=0.7, distance=100)[0]

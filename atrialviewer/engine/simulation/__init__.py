@@ -16,7 +16,10 @@ KINDS = {
     "paroxysmal": "Paroxysmal atrial fibrillation",
     "flutter": "Atrial flutter, variable conduction",
     "flutter-fixed": "Atrial flutter, fixed 4:1 conduction",
+    "flutter-2to1": "Atrial flutter, fixed 2:1 conduction",
+    "atrial-tachycardia": "Atrial tachycardia, 2:1 conduction",
     "sinus": "Sinus rhythm",
+    "tremor": "Sinus rhythm, with tremor of the right arm",
     "case-a": "Case A of Stridh and Sörnmo: large, slow waves",
     "case-b": "Case B of Stridh and Sörnmo: small, fast waves",
     "bessel": "Atrial signal of Kodituwakku et al.",
@@ -27,7 +30,10 @@ _RHYTHMS: dict[str, Callable[[np.random.Generator, float], rhythms.Rhythm]] = {
     "paroxysmal": rhythms.paroxysmal,
     "flutter": partial(rhythms.flutter, conduction=(2, 3, 3, 4, 4, 4, 5)),
     "flutter-fixed": partial(rhythms.flutter, conduction=(4,)),
+    "flutter-2to1": partial(rhythms.flutter, conduction=(2,)),
+    "atrial-tachycardia": rhythms.atrial_tachycardia,
     "sinus": rhythms.sinus,
+    "tremor": rhythms.tremor,
     "case-a": partial(rhythms.sawtooth, case=models.CASE_A),
     "case-b": partial(rhythms.sawtooth, case=models.CASE_B),
 }
@@ -93,6 +99,8 @@ def _ecg(kind: str, duration_s: float, fs: float, snr_db: float | None, seed: in
 
     def ecg(time_s: Array) -> Array:
         signal = atrial(time_s) + np.outer(drift(time_s) + 0.4 * rhythms.breath(time_s), drift_mv)
+        if rhythm.artefact:
+            signal += rhythm.artefact(time_s)
         for beat, rows in _beats_within(rhythm.beat_time_s, time_s):
             shape = waves.ECTOPIC_BEAT if rhythm.is_ectopic[beat] else waves.NORMAL_BEAT
             at_s = rhythm.beat_time_s[beat]

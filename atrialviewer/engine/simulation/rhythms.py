@@ -1,7 +1,7 @@
 """When the ventricles beat and what the atria do meanwhile, for each simulated rhythm."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from atrialviewer.engine.simulation.models import TAU, Sawtooth
 from atrialviewer.recording import Array
 
 _BREATHS_PER_S = 0.23
+_TACHYCARDIA_PR_S = 0.18  # from the middle of a wave to the middle of its QRS
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,7 @@ class Rhythm:
     has_p_wave: Array
     f_waves: Callable[[Array], Array]  # of time, in the eight independent leads
     frequency_hz: Callable[[Array], Array]
+    artefact: Callable[[Array], Array] | None = None  # in the ECG, and no part of the atrial signal
 
 
 def breath(time_s: Array | float) -> Array:
@@ -28,6 +30,10 @@ def breath(time_s: Array | float) -> Array:
 def sinus(rng: np.random.Generator, duration_s: float) -> Rhythm:
     beats = _beats(rng, duration_s, fibrillates=lambda _: False)
     return Rhythm(*beats, lambda t: np.zeros((len(t), 8)), lambda t: np.full(np.shape(t), np.nan))
+
+
+def tremor(rng: np.random.Generator, duration_s: float) -> Rhythm:
+    return replace(sinus(rng, duration_s), artefact=waves.Tremor(rng).samples)
 
 
 def fibrillation(rng: np.random.Generator, duration_s: float) -> Rhythm:
@@ -57,6 +63,15 @@ def flutter(rng: np.random.Generator, duration_s: float, conduction: tuple[int, 
     time_s = time_s[time_s < duration_s]
     never = np.zeros(len(time_s), bool)
     return Rhythm(time_s, never, never, waves.flutter_waves, lambda t: np.full(np.shape(t), waves.FLUTTER_HZ))
+
+
+def atrial_tachycardia(rng: np.random.Generator, duration_s: float) -> Rhythm:
+    """Every second wave is conducted, and the other falls on the ST segment."""
+    time_s = np.arange(1, duration_s * waves.TACHYCARDIA_HZ, 2) / waves.TACHYCARDIA_HZ + _TACHYCARDIA_PR_S
+    time_s += rng.normal(0, 0.002, len(time_s))
+    time_s = time_s[time_s < duration_s]
+    never = np.zeros(len(time_s), bool)
+    return Rhythm(time_s, never, never, waves.tachycardia_waves, lambda t: np.full(np.shape(t), waves.TACHYCARDIA_HZ))
 
 
 def sawtooth(rng: np.random.Generator, duration_s: float, case: Sawtooth) -> Rhythm:

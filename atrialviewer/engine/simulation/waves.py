@@ -117,3 +117,33 @@ def flutter_waves(time_s: Array) -> Array:
     return np.outer(sawtooth, [0.012, 0.125, 0, 0.012, 0.03, 0.035, 0.035, 0.035]) + np.outer(
         upright, [0.008, -0.015, 0.075, 0.045, 0.02, 0.005, -0.005, -0.01]
     )
+
+
+TACHYCARDIA_HZ = 2.7
+# From a focus low in the right atrium: inverted in II, III and aVF. Laid out as P_WAVE, from the wave's middle.
+_ECTOPIC_P_WAVE = np.array([
+    [-14, 17, 16,    0.02, -0.10, -0.04, -0.03, -0.04, -0.04, -0.04, -0.03],
+    [ 16, 16, 19,    0.03, -0.06,  0.10,  0.06,  0.02,  0.00, -0.01, -0.01],
+])  # fmt: skip
+
+
+def tachycardia_waves(time_s: Array) -> Array:
+    """Focal atrial tachycardia: separate waves at whole multiples of the cycle, with a flat line between them."""
+    from_nearest_s = time_s - np.round(time_s * TACHYCARDIA_HZ) / TACHYCARDIA_HZ
+    return draw_beat(from_nearest_s, _ECTOPIC_P_WAVE)
+
+
+class Tremor:
+    """The right arm's electrode shakes at about 5.3 Hz, as in Parkinson's disease."""
+
+    _MEAN_HZ, _DRIFT_HZ, _SIZE_MV = 5.3, 0.1, 0.09
+    # Leads I and II are measured from that arm, and it is a third of the chest leads' reference.
+    _RIGHT_ARM = np.array([-1, -1, *[-1 / 3] * 6])
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self._drift, self._size = Wander.draw(rng, 0.05, 0.5), Wander.draw(rng, 0.05, 0.5)
+
+    def samples(self, time_s: Array) -> Array:
+        phase = TAU * (self._MEAN_HZ * time_s + self._DRIFT_HZ * self._drift.integral(time_s))
+        shake = (np.sin(phase) + 0.25 * np.sin(2 * phase + 1)) * (1 + 0.2 * self._size(time_s))
+        return np.outer(self._SIZE_MV * shake, self._RIGHT_ARM)
