@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -40,6 +40,14 @@ class Truth:
     frequency_hz: Callable[[Array], Array]  # of time in seconds; NaN where there are no f-waves
 
 
+class FileChecksums(Protocol):
+    """Of a recording's files as they were when it was opened."""
+
+    excerpt: str
+
+    def whole(self) -> str | None: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """An ECG of any length. Get one from `read`, `simulate` or `Recording.from_array`."""
@@ -63,6 +71,7 @@ class Recording:
     # For the reader's eyes only: neither is written into any result.
     age_years: float | None = field(default=None, repr=False)
     sex: str = field(default="", repr=False)  # "female", "male", or "" if the file does not say
+    checksums: FileChecksums | None = field(default=None, repr=False)
 
     @classmethod
     def from_array(cls, millivolts: ArrayLike, fs: float, leads: Sequence[str]) -> "Recording":
@@ -89,7 +98,9 @@ class Recording:
 
     def derived(self, source: Callable[[int, int], Array], name: str) -> "Recording":
         """Other samples on the same time base. Reading the file again would not give them, so it is not named."""
-        return replace(self, source=source, name=name, path=None, format="array", read_options={}, truth=None)
+        return replace(
+            self, source=source, name=name, path=None, format="array", read_options={}, truth=None, checksums=None
+        )
 
     def samples(self, start: int = 0, stop: int | None = None) -> Array:
         """Samples [start, stop) as (samples, leads) in mV, NaN where missing. Bounds work as in a Python slice."""

@@ -58,7 +58,7 @@ if sys.platform == "linux":
     programs = [program("atrialviewer")]
 else:  # one without a console for the desktop, and one with it for the command line
     programs = [
-        program("atrialviewer", console=False, icon=icon, argv_emulation=sys.platform == "darwin"),
+        program("atrialviewer", console=False, icon=icon),
         program("atrialviewer-cli", icon=icon),
     ]
 folder = COLLECT(*programs, analysis.binaries, analysis.datas, name="atrialviewer", upx=False)
@@ -70,7 +70,7 @@ if sys.platform == "linux":
     shutil.copy(ROOT / "icons" / "app.svg", out / "desktop" / "atrialviewer.svg")
     shutil.copy(icon, out / "desktop")
 elif sys.platform == "darwin":
-    documents = [("atrialviewer session", ["avsession"], "Owner"), ("ECG", ["hea", "edf", "bdf", "ecg", "dcm"], "Alternate")]
+    documents = [("atrialviewer session", ["avsession"], "Owner"), ("ECG", ["hea", "edf", "bdf", "ecg", "dcm", "scp", "atc", "acq"], "Alternate")]
     bundle = BUNDLE(
         folder, name="atrialviewer.app", icon=icon, bundle_identifier="atrialviewer", version=__version__,
         info_plist={

@@ -36,11 +36,14 @@ def run(arguments: Namespace) -> int:
             bar.total = total
             bar.update(done - bar.n)
 
-        table = batch(
+        cohort = batch(
             arguments.inputs, arguments.out, parameters, start_s=arguments.start, end_s=arguments.end,
             workers=arguments.workers, scheduler=arguments.scheduler, semicolons=arguments.semicolons,
             progress=progress, **options.read_options(arguments),
-        ).table  # fmt: skip
+        )  # fmt: skip
+    for warning in cohort.warnings:
+        print(f"atrialviewer: {warning}", file=sys.stderr)
+    table = cohort.table
     failed = table[table["error"] != ""]
     for record, error in failed[["record", "error"]].to_numpy()[:_FAILURES_SHOWN]:
         print(f"atrialviewer: {record}: {error}", file=sys.stderr)

@@ -14,8 +14,9 @@ def add_read_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("what a file may not say")
     group.add_argument("--fs", type=number, metavar="HZ", help="sampling rate")
     group.add_argument("--unit", metavar="U", help="unit of the samples, such as mV or uV")
+    group.add_argument("--gain", type=number, metavar="MV", help="millivolts a count, in place of a unit")
     group.add_argument("--leads", type=_names, metavar="A,B", help="names of the leads, in the file's order")
-    group.add_argument("--array", metavar="NAME", help="which array of a MATLAB or HDF5 file")
+    group.add_argument("--array", metavar="NAME", help="which array or ECG, if the file holds several")
 
 
 def add_analysis_options(parser: ArgumentParser) -> None:
@@ -41,7 +42,7 @@ def add_csv_option(parser: ArgumentParser) -> None:
 
 
 def read_options(arguments: Namespace) -> dict[str, Any]:
-    options = {name: getattr(arguments, name) for name in ("fs", "unit", "leads", "array")}
+    options = {name: getattr(arguments, name) for name in ("fs", "unit", "gain", "leads", "array")}
     return {name: value for name, value in options.items() if value is not None}
 
 

@@ -6,8 +6,8 @@ import re
 import numpy as np
 
 from atrialviewer.cohort import columns
+from atrialviewer.cohort.columns import is_own
 from atrialviewer.cohort.study import MOST_GROUPS, Cohort, labels, numbers
-from atrialviewer.cohort.tables import is_own
 
 _OPERATORS = {
     "<=": operator.le,

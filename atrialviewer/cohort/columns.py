@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 TABLE_FILE = "cohort.csv"
+PASSED_OVER_FILE = "passed_over.csv"
 FORMAT_VERSION = 1
 
 ADAPTIVE = {
@@ -43,7 +44,7 @@ NUMBERS = ATRIAL | _CONTEXT
 CATEGORIES = ("finding", "atrial_signal", "rhythm", "pattern", "lead")
 COLUMNS = (
     "record", "rhythm", "atrial_signal", *ATRIAL, "pattern", *_CONTEXT, "lead", "finding", "main_reason", "warnings",
-    "error", "path", "checksum", "version", "format_version",
+    "error", "path", "checksum", "version", "format_version", "relative_path",
 )  # fmt: skip
 
 Row = dict[str, Any]
@@ -73,6 +74,11 @@ def split(column: str) -> tuple[str, str]:
     """The feature and the lead, which is empty unless the column is one lead's."""
     feature, _, lead = column.partition(".")
     return (feature, lead) if feature in ADAPTIVE else (column, "")
+
+
+def is_own(column: str) -> bool:
+    """Whether a batch writes this column."""
+    return split(column)[0] in COLUMNS
 
 
 def title(column: str) -> str:

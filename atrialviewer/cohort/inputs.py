@@ -2,27 +2,25 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import takewhile
 from pathlib import Path
 
-from atrialviewer.cohort.columns import TABLE_FILE
-from atrialviewer.export.csv_tables import TABLES
-from atrialviewer.files import StrPath, as_path
-from atrialviewer.formats import list_recordings
-from atrialviewer.recording import ReadError
-
-_RESULT_STEMS = ("analysis", "residual", *TABLES)
+from atrialviewer.cohort.columns import PASSED_OVER_FILE, TABLE_FILE
+from atrialviewer.files import StrPath, as_path, readable_name
+from atrialviewer.formats.folder import Listing, joined, list_folder
 
 
-def find_recordings(inputs: Iterable[StrPath]) -> list[Path]:
+def find_recordings(inputs: Iterable[StrPath]) -> Listing:
     """The files given, and the recordings in the folders given and their subfolders. Each comes once."""
+    paths = (Path(os.path.abspath(as_path(given))) for given in inputs)  # noqa: PTH100 - a link keeps its name
+    listing = joined(list_folder(path) if path.is_dir() else Listing((_header_of(path),), ()) for path in paths)
     found: dict[Path, Path] = {}
-    for given in inputs:
-        path = Path(os.path.abspath(as_path(given)))  # noqa: PTH100 - a link keeps the name it was given
-        for recording in _recordings_under(path) if path.is_dir() else [_header_of(path)]:
-            found.setdefault(Path(os.path.realpath(recording)), recording)
-    return list(found.values())
+    for recording in listing.recordings:
+        found.setdefault(Path(os.path.realpath(recording)), recording)
+    taken = set(listing.recordings)
+    passed_over = dict.fromkeys(file for file in listing.passed_over if file.path not in taken)
+    return Listing(tuple(found.values()), tuple(passed_over))
 
 
 def record_names(paths: list[Path]) -> list[str]:
@@ -30,14 +28,14 @@ def record_names(paths: list[Path]) -> list[str]:
     namesakes = defaultdict(list)
     for path in paths:
         namesakes[path.stem.casefold()].append(path)
-    names, taken = [], {TABLE_FILE}
+    names, taken = [], {TABLE_FILE, PASSED_OVER_FILE}
     for path in paths:
         others = namesakes[path.stem.casefold()]
         levels = zip(*(other.parent.parts for other in others), strict=False)
         shared = len(list(takewhile(lambda folders: len(set(folders)) == 1, levels)))
         beside = sum(other.parent == path.parent for other in others) > 1
         words = [*path.parent.parts[max(shared, 1) :], path.stem, *[path.suffix[1:]] * beside]
-        name = plain = "_".join(words).strip(". ") or "record"
+        name = plain = readable_name("_".join(words)).strip(". ") or "record"
         copy = 1
         while name.casefold() in taken:
             copy += 1
@@ -51,16 +49,3 @@ def _header_of(path: Path) -> Path:
     """`data/*` names a WFDB record once for each of its files."""
     header = path.with_suffix(".hea") if path.suffix.lower() in (".dat", ".mat", ".atr", ".qrs", ".xyz") else path
     return header if header.is_file() else path
-
-
-def _recordings_under(top: Path) -> Iterator[Path]:
-    for folder, subfolders, files in os.walk(top, onerror=_refuse):
-        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
-        for path in list_recordings(folder):
-            if path.name != TABLE_FILE and not ("analysis.h5" in files and path.stem in _RESULT_STEMS):
-                yield path
-
-
-def _refuse(error: OSError) -> None:
-    """To pass over a folder in silence would drop patients from a study."""
-    raise ReadError(f"Cannot list {error.filename}: {error.strerror}. Check your access to it.") from error

@@ -11,7 +11,9 @@ import numpy as np
 import pandas as pd
 
 from atrialviewer.cohort import columns, discriminant
-from atrialviewer.cohort.tables import is_own, join_outcomes, read_cohort
+from atrialviewer.cohort.columns import is_own
+from atrialviewer.cohort.outcomes import join_outcomes
+from atrialviewer.cohort.tables import read_cohort
 from atrialviewer.files import StrPath, as_path
 from atrialviewer.recording import Array
 

@@ -14,10 +14,12 @@ from atrialviewer.analysis.running.threads import use_threads
 from atrialviewer.cohort.columns import Row, row_of
 from atrialviewer.export.provenance import describe_input, strict_json
 from atrialviewer.export.results import FILE_NAMES, save_results
+from atrialviewer.files import NO_ROOM, SCRATCH_PREFIX
 from atrialviewer.formats import read
 from atrialviewer.recording import ReadError, Recording
 
 WORKER_DIED = "The process that analysed it was killed, perhaps for lack of memory. Run again with fewer workers."
+DISK_FULL = "disk_full"  # true in a row whose error is no fault of its recording, and ends the batch
 
 
 @dataclass(frozen=True)
@@ -40,22 +42,35 @@ def run_task(task: Task) -> Row:
             from atrialviewer.analysis.pipeline import analyze  # slow to import, and a resumed batch may not need it
 
             analysis = analyze(recording, task.parameters, start_s=task.start_s, end_s=task.end_s)
-            for scratch in task.folder.glob(".partial-*"):  # of a worker that was stopped while it wrote
-                shutil.rmtree(scratch, ignore_errors=True)
             save_results(analysis, task.folder, semicolons=task.semicolons)
+            for scratch in _unfinished_writing(task):
+                shutil.rmtree(scratch, ignore_errors=True)
         return row_of(_stored_summary(task))
     except (ReadError, ValueError, OSError) as error:
-        return {"error": " ".join(str(error).split())}
+        return {"error": " ".join(str(error).split())} | ({DISK_FULL: True} if _is_lack_of_room(error) else {})
     except MemoryError:
         return {"error": "There was not enough memory. Run again with fewer workers."}
     except Exception as error:
         return {"error": f"An internal error, which is not your mistake: {error!r}. Please report it."}
 
 
+def _is_lack_of_room(error: BaseException | None) -> bool:
+    return error is not None and (getattr(error, "errno", None) in NO_ROOM or _is_lack_of_room(error.__cause__))
+
+
+def _unfinished_writing(task: Task) -> list[Path]:
+    """What a worker leaves if it is stopped while it writes. The folder may then hold both old and new files."""
+    return list(task.folder.glob(f"{SCRATCH_PREFIX}*"))
+
+
+def _inputs(described: dict[str, Any], task: Task) -> dict[str, Any]:
+    """Annotated beats count only where they are used."""
+    return described if task.parameters["beats.source"] == "file" else described | {"beats_checksum": None}
+
+
 def _is_done(task: Task, recording: Recording) -> bool:
     wanted = {
         "version": __version__,
-        "input": describe_input(recording),
         "parameters": task.parameters.values(),
         "edits": strict_json(Edits()),
     }
@@ -67,6 +82,8 @@ def _is_done(task: Task, recording: Recording) -> bool:
             semicolons = b";" in trend.readline()
         return (
             all(stored[key] == value for key, value in wanted.items())
+            and _inputs(stored["input"], task) == _inputs(describe_input(recording), task)
+            and not _unfinished_writing(task)
             and (stored["start_s"], stored["end_s"]) == (start_s, end_s)
             and semicolons == task.semicolons
             and all((task.folder / name).is_file() for name in FILE_NAMES)

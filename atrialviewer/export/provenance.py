@@ -3,16 +3,12 @@
 import hashlib
 import math
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import asdict, is_dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from atrialviewer.recording import Recording
-
-_checksums: WeakKeyDictionary[Recording, str] = WeakKeyDictionary()
 
 
 def is_simulated(recording: Recording) -> bool:
@@ -21,16 +17,14 @@ def is_simulated(recording: Recording) -> bool:
 
 
 def checksum(recording: Recording) -> str | None:
-    """SHA-256 of the recording's files in turn, read once. None if it has none or they are gone: edits must be kept."""
-    if recording.path and recording not in _checksums:
-        digest = hashlib.sha256()
-        with suppress(OSError):
-            for path in recording.files:
-                with path.open("rb") as file:
-                    while block := file.read(2**20):
-                        digest.update(block)
-            _checksums[recording] = digest.hexdigest()
-    return _checksums.get(recording)
+    """SHA-256 of its files in turn, as they were when opened. None if it has none, or large ones have since changed."""
+    return recording.checksums.whole() if recording.checksums else None
+
+
+def beats_checksum(recording: Recording) -> str | None:
+    """SHA-256 of the times of its annotated beats, which may come from another file than the samples."""
+    times_us = [round(mark.time_s * 1e6) for mark in recording.annotations if mark.is_beat]
+    return hashlib.sha256(np.array(times_us, "<i8").tobytes()).hexdigest() if times_us else None
 
 
 def describe_input(recording: Recording) -> dict[str, Any]:
@@ -40,6 +34,7 @@ def describe_input(recording: Recording) -> dict[str, Any]:
         "name": recording.name,
         "format": recording.format,
         "checksum": checksum(recording),
+        "beats_checksum": beats_checksum(recording),
         "read_options": strict_json(options),
         "fs_hz": recording.fs,
         "leads": list(recording.leads),

@@ -6,14 +6,16 @@ A link is the description of the input, with a file's relative `path` or a simul
 import math
 import os
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from atrialviewer import formats
-from atrialviewer.export.provenance import checksum, describe_input, is_simulated
-from atrialviewer.files import StrPath
+from atrialviewer.export.provenance import beats_checksum, checksum, describe_input, is_simulated
+from atrialviewer.files import StrPath, relative_path
+from atrialviewer.formats.checksums import sha256_of
 from atrialviewer.recording import Array, ReadError, Recording
 
 Link = dict[str, Any]
@@ -34,7 +36,8 @@ def link_to(recording: Recording, folder: Path) -> Link:
     """For a session that will lie in `folder`."""
     link = describe_input(recording) | {"path": None, "fingerprint": None}
     if recording.path:
-        link["path"] = _relative(recording.path, folder)
+        link["path"] = relative_path(recording.path, folder)
+        link["excerpt_checksum"] = recording.checksums and recording.checksums.excerpt
     elif is_simulated(recording):
         with suppress(ReadError):  # a stand-in has no samples
             link["fingerprint"] = fingerprint(recording)
@@ -84,22 +87,62 @@ def stand_in(link: Link, why_absent: str) -> Recording:
     )
 
 
+def expected_path(link: Link, session_path: Path) -> Path:
+    return Path(os.path.normpath(session_path.parent.resolve() / link["path"]))
+
+
+def why_results_fail(link: Link, recording: Recording, *, uses_annotated_beats: bool) -> str | None:
+    """A sentence, if the right file no longer gives what the stored results were computed from."""
+    if _shape(link) != (recording.fs, recording.n_samples, recording.leads) or (
+        link["calibrated"] != recording.calibrated
+    ):
+        return f"{recording.name} is now read differently than when its results were saved."
+    present = beats_checksum(recording)
+    if uses_annotated_beats and link.get("beats_checksum", present) != present:
+        return f"The annotated beats of {recording.name} have changed since its results were saved."
+    return None
+
+
+def _shape(link: Link) -> tuple[float, int, tuple[str, ...]]:
+    return link["fs_hz"], link["n_samples"], tuple(link["leads"])
+
+
+def _is_same_file(link: Link, recording: Recording) -> bool:
+    assert recording.checksums
+    if link["checksum"] is not None:
+        # Earlier releases read some files without the description beside them.
+        is_earlier = "excerpt_checksum" not in link
+        return link["checksum"] == checksum(recording) or (
+            is_earlier and link["checksum"] == sha256_of(recording.files[:1])
+        )
+    # The file had changed or gone when the session was saved.
+    if excerpt := link.get("excerpt_checksum"):
+        return bool(excerpt == recording.checksums.excerpt)
+    return _shape(link)[:2] == (recording.fs, recording.n_samples)
+
+
+def _with_leads(recording: Recording, leads: tuple[str, ...]) -> Recording:
+    """A later release may find more leads in a file. Stored results keep those that they were computed from."""
+    if leads == recording.leads or not set(leads) <= set(recording.leads):
+        return recording
+    columns = [recording.leads.index(lead) for lead in leads]
+    return replace(recording, leads=leads, source=lambda start, stop: recording.source(start, stop)[:, columns])
+
+
 def _read_again(link: Link, session_path: Path, recording_path: StrPath | None) -> Recording:
-    expected = Path(os.path.normpath(session_path.parent.resolve() / link["path"]))
+    expected = expected_path(link, session_path)
     beside = session_path.with_name(expected.name)  # where it is when both were copied into one folder
-    path = Path(recording_path or (beside if beside.is_file() and not expected.is_file() else expected))
-    if not path.is_file():
+    path = Path(recording_path or (beside if formats.exists(beside) and not formats.exists(expected) else expected))
+    if not formats.exists(path):
         raise MissingRecording(f"The recording of {session_path.name} is no longer at {path}. Put it back.", expected)
     recording = formats.read(path, **_options(link))
-    # The checksum is None if the file was already gone when the session was saved.
-    has_same_shape = (recording.fs, recording.n_samples) == (link["fs_hz"], link["n_samples"])
-    if not has_same_shape or link["checksum"] not in (None, checksum(recording)):
+    if not _is_same_file(link, recording):
         raise MissingRecording(
             f"{path} is not the recording that {session_path.name} was saved with: its contents differ. "
             "Use the original file.",
             expected,
         )
-    return recording
+    return _with_leads(recording, tuple(link["leads"]))
 
 
 def _simulate_again(link: Link, session_path: Path) -> Recording:
@@ -116,12 +159,3 @@ def _simulate_again(link: Link, session_path: Path) -> Recording:
 
 def _options(link: Link) -> dict[str, Any]:
     return {key: math.inf if value == "inf" else value for key, value in link["read_options"].items()}
-
-
-def _relative(path: Path, folder: Path) -> str:
-    # The file itself is not resolved: a header that is a link finds its signal file beside the link.
-    absolute = path.parent.resolve() / path.name
-    try:
-        return Path(os.path.relpath(absolute, folder.resolve())).as_posix()
-    except ValueError:  # another Windows drive
-        return absolute.as_posix()

@@ -1,8 +1,8 @@
 """An analysis as a command line or a Python script that gives the same numbers."""
 
 import os
+import re
 import shlex
-import subprocess
 from collections.abc import Iterable
 from dataclasses import asdict
 
@@ -41,8 +41,19 @@ def as_command(recording: Recording, parameters: Parameters, edits: Edits, span_
     if span_s:
         words += [*_flag("start", span_s[0]), *_flag("end", span_s[1])]
     commands.append([*words, "--out", "results"])
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    join = windows_command if os.name == "nt" else shlex.join
     return "\n".join(join(["atrialviewer", *command]) for command in commands)
+
+
+def windows_command(words: Iterable[str]) -> str:
+    """Double quotes keep & < > | ^ ( ) , ; and blanks from both cmd and PowerShell."""
+    return " ".join(word if re.fullmatch(r"[\w.:=+/\\-]+", word) else _in_double_quotes(word) for word in words)
+
+
+def _in_double_quotes(word: str) -> str:
+    # Backslashes are special only before a quote. Unlike \", a doubled quote leaves the rest quoted for cmd.
+    escaped = re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""')
+    return f'"{escaped}"'
 
 
 def as_python(recording: Recording, parameters: Parameters, edits: Edits, span_s: Span | None = None) -> str:

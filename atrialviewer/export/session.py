@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,7 @@ from atrialviewer import __version__
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import DECLARATIONS, Parameters
 from atrialviewer.export.provenance import strict_json
-from atrialviewer.export.reopening import Link, link_to, reopen, stand_in
+from atrialviewer.export.reopening import Link, expected_path, link_to, reopen, stand_in, why_results_fail
 from atrialviewer.export.reopening import MissingRecording as MissingRecording
 from atrialviewer.files import StrPath, as_path, replacing
 from atrialviewer.recording import Annotation, ReadError, Recording
@@ -68,19 +68,43 @@ def write_session(session: Session, scratch: Path, folder: Path) -> None:
 
 
 def load_session(path: StrPath, recording_path: StrPath | None = None) -> Session:
-    """Open a session and its recording. Give `recording_path` after `MissingRecording`."""
+    """Open a session and its recording. Give `recording_path` after `MissingRecording`.
+
+    Results that no longer hold for the recording are left out, with a warning. Edits and notes are kept.
+    """
     path = as_path(path)
     session, link = _read(path)
-    return _with_recording(session, reopen(link, path, recording_path))
+    recording = reopen(link, path, recording_path)
+    if why := _why_stale(session, link, recording):
+        recording = replace(recording, warnings=(*recording.warnings, f"{why} It is analysed again."))
+        session = replace(session, analysis=None)
+    return _with_recording(session, recording)
 
 
 def load_even_without_recording(path: Path) -> Session:
     """If the recording cannot be reopened, only its samples raise `ReadError`."""
     session, link = _read(path)
     try:
-        return _with_recording(session, reopen(link, path))
+        recording = reopen(link, path)
     except ReadError as error:
         return _with_recording(session, stand_in(link, str(error)))
+    if why := _why_stale(session, link, recording):
+        recording = stand_in(link, f"{why} Analyse it again.")
+    return _with_recording(session, recording)
+
+
+def recording_path_in(path: Path) -> Path | None:
+    """Where a session expects its recording, if it can be read and names one."""
+    with suppress(ReadError), _opened(path) as file:
+        link = json.loads(file.attrs["input"])
+        return expected_path(link, path) if link["path"] else None
+    return None
+
+
+def _why_stale(session: Session, link: Link, recording: Recording) -> str | None:
+    if session.analysis is None or link["path"] is None:
+        return None
+    return why_results_fail(link, recording, uses_annotated_beats=session.parameters["beats.source"] == "file")
 
 
 def is_session(path: StrPath) -> bool:

@@ -64,6 +64,10 @@ def is_counts(unit: str | None) -> bool:
     return (unit or "").lower().replace(".", "") in ("adu", "adc", "au", "nu", "count", "counts", "lsb", "raw")
 
 
+def is_calibrated(channel: Channel) -> bool:
+    return voltage_unit(channel.unit) is not None and channel.nominal_step is None
+
+
 def lead_names(names: Iterable[str | None]) -> tuple[str, ...]:
     """Standard names for standard leads, the others as they are; a repeated name is numbered."""
     cleaned = [standard_lead(name) or one_line(name or "", 60) or "ECG" for name in names]

@@ -18,6 +18,7 @@ Source = Callable[[int, int], Array]
 class Channel:
     name: str | None = None
     unit: str | None = None  # as the file spells it
+    nominal_step: float | None = None  # what one count is in that unit, if the file says that its scale is not true
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,6 @@ class Contents:
     n_samples: int
     source: Source  # samples [start, stop) as (samples, channels), each channel in its own unit
     warnings: tuple[str, ...] = ()
-    calibrated: bool = True
     start_time: datetime | None = None
     annotations: tuple[Annotation, ...] = ()
     files: tuple[Path, ...] = ()  # if not just the file that was opened; the header first

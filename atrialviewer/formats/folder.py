@@ -1,48 +1,127 @@
-"""Which files of a folder are recordings."""
+"""Which files of a folder are recordings, and why the others are not. Only the first bytes of a file are read."""
 
 import os
 import re
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
-from atrialviewer.formats import wfdb
+from atrialviewer.files import StrPath
 from atrialviewer.formats.table import FORMATS, SUFFIXES, head_of
 from atrialviewer.recording import ReadError
 
 _SIGNAL_SUFFIXES = (".edf", ".bdf", ".dcm", ".mat", ".h5", ".hdf5")  # unlike .txt or .xml, seldom anything else
+OUR_FILE = "It was written by atrialviewer, and is no recording."
+_OUR_TABLES = ("cohort.csv", "passed_over.csv")
+_RESULT_STEMS = ("analysis", "summary", "residual", "trend", "beats", "episodes", "leads", "hours")
 
 
-def list_recordings(folder: str | os.PathLike[str]) -> list[Path]:
-    """One path a recording, in natural order, without subfolders. Only the first bytes of a file are read."""
+@dataclass(frozen=True)
+class PassedOver:
+    path: Path
+    reason: str  # a sentence
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Every file is a recording, a part of one (as a WFDB signal file is), or passed over."""
+
+    recordings: tuple[Path, ...]  # each for `read`; a folder's own in natural order, then those of its subfolders
+    passed_over: tuple[PassedOver, ...]
+
+
+def list_folder(folder: StrPath, *, subfolders: bool = True) -> Listing:
+    """A folder that is hidden, is a link or cannot be listed is passed over as a whole."""
     try:
-        paths = [path for path in Path(folder).iterdir() if not path.name.startswith((".", "~$"))]
+        with os.scandir(folder) as scan:
+            entries = list(scan)
     except OSError as error:
         raise ReadError(f"Cannot list {folder}: {error.strerror}. Check the path and your access to it.") from error
-    headers = [path for path in paths if path.suffix.lower() == ".hea" and path.is_file()]
-    parts = {name.casefold() for header in headers for name in wfdb.parts_named_in(header)}
-    whole = (path for path in paths if path.name.casefold() not in parts)
-    return sorted(filter(_is_recording, whole), key=_natural_order)
+    folders = [Path(entry) for entry in entries if os.path.isdir(entry)]  # noqa: PTH112 - this one never raises
+    files = {Path(entry) for entry in entries} - set(folders)
+    listings = [_list_files(sorted(files, key=_natural_order))]
+    if subfolders:
+        listings += map(_list_subfolder, sorted(folders, key=_natural_order))
+    return joined(listings)
 
 
-def _is_recording(path: Path) -> bool:
-    """A damaged or unreadable file is listed if its name promises an ECG: a study must not lose it in silence."""
+def list_recordings(folder: StrPath) -> list[Path]:
+    """Those of the folder itself."""
+    return list(list_folder(folder, subfolders=False).recordings)
+
+
+def joined(listings: Iterable[Listing]) -> Listing:
+    listings = list(listings)
+    return Listing(
+        tuple(path for listing in listings for path in listing.recordings),
+        tuple(file for listing in listings for file in listing.passed_over),
+    )
+
+
+def _passing_over(path: Path, reason: str) -> Listing:
+    return Listing((), (PassedOver(path, reason),))
+
+
+def _list_subfolder(folder: Path) -> Listing:
+    if folder.name.startswith(".") or folder.name == "__MACOSX":
+        return _passing_over(folder, "It is a hidden folder.")
+    if folder.is_symlink():
+        return _passing_over(folder, "It is a link to a folder, which is not followed. Give that folder itself.")
+    try:
+        return list_folder(folder)
+    except ReadError as error:
+        return _passing_over(folder, str(error))
+
+
+def _list_files(paths: list[Path]) -> Listing:
+    holds_results = any(path.name == "analysis.h5" for path in paths)
+    reasons = {path: _reason_by_name(path, holds_results) for path in paths}
+    candidates = [path for path in paths if not reasons[path]]
+    parts = _parts_among(candidates)
+    reasons |= {path: _reason_by_content(path) for path in candidates if path not in parts}
+    return Listing(
+        tuple(path for path in candidates if path not in parts and not reasons[path]),
+        tuple(PassedOver(path, reason) for path, reason in reasons.items() if reason),
+    )
+
+
+def _parts_among(paths: list[Path]) -> set[Path]:
+    """The files that are read along with another."""
+    finders = [reader.parts_of_recording for reader in FORMATS if hasattr(reader, "parts_of_recording")]
+    names = {name.casefold() for path in paths for finder in finders for name in finder(path)}
+    return {path for path in paths if path.name.casefold() in names}
+
+
+def _reason_by_name(path: Path, holds_results: bool) -> str:
+    if path.name.startswith((".", "~$")):
+        return "It is a hidden or temporary file."
+    is_result = path.name in _OUR_TABLES or (holds_results and path.stem in _RESULT_STEMS)
+    return OUR_FILE if is_result or path.suffix.lower() == ".avsession" else ""
+
+
+def _reason_by_content(path: Path) -> str:
+    """Empty for a recording, and for a damaged file whose name promises one: reading it will tell its fault."""
     suffix = path.suffix.lower()
     try:
         if not path.is_file():
-            return False
+            return "It is a broken link, or not a regular file."
         if suffix == ".hea":
-            return True
+            return ""
         head = head_of(path)
         for reader in FORMATS:
-            if reader is not wfdb and reader.recognizes(path, head):
-                return not hasattr(reader, "holds_ecg") or bool(reader.holds_ecg(path, head))
+            if not getattr(reader, "LISTED_BY_SUFFIX", False) and reader.recognizes(path, head):
+                holds_ecg = not hasattr(reader, "holds_ecg") or reader.holds_ecg(path, head)
+                return "" if holds_ecg else f"It is {reader.NAME}, but does not look like an ECG."
+        reason = "It holds no ECG in a known format."
     except PermissionError:
-        return suffix in SUFFIXES
+        return "" if suffix in SUFFIXES else "You are not allowed to read it."
+    except ReadError as error:
+        reason = f"It cannot be read: {error}"
     except Exception:  # one damaged file must not hide the others
-        pass
-    return suffix in _SIGNAL_SUFFIXES
+        reason = "It is damaged."
+    return "" if suffix in _SIGNAL_SUFFIXES else reason
 
 
 def _natural_order(path: Path) -> list[tuple[str, int]]:
-    return [(text, int(number or -1)) for text, number in re.findall(r"(\D*)(\d*)", path.stem.casefold())] + [
-        (path.name, 0)
-    ]
+    pieces = re.findall(r"(\D*)(\d*)", path.stem.casefold())
+    return [*((text, int(number or -1)) for text, number in pieces), (path.name, 0)]

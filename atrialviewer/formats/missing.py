@@ -9,6 +9,7 @@ import numpy as np
 from atrialviewer.formats import voltages
 from atrialviewer.formats.channels import COUNTS, is_counts, may_be_ecg, voltage_unit
 from atrialviewer.formats.contents import Contents, first_names
+from atrialviewer.formats.options import given_unit
 from atrialviewer.recording import Array, ReadError
 
 _QUESTIONS = {
@@ -75,9 +76,11 @@ def question_of(path: Path, contents: Contents, options: dict[str, Any]) -> Ques
     proposals = {
         "array": contents.array,
         "fs": fs,
-        "unit": (options.get("unit") or voltages.likely_unit(first[:, unitless], fs)) if any(unitless) else units[0],
+        "unit": (given_unit(options) or voltages.likely_unit(first[:, unitless], fs)) if any(unitless) else units[0],
         "leads": options["leads"] if is_unstated["leads"] and len(options.get("leads", ())) == len(leads) else leads,
     }
+    if "gain" in options:
+        proposals["gain"] = options["gain"]
     unstated = tuple(name for name in is_unstated if is_unstated[name])
     return Question(path, unstated, proposals, contents.arrays, contents.n_samples, first, units)
 

@@ -1,5 +1,6 @@
-"""The caller's rate, unit, lead names and array, which fill in what a file leaves open and never overrule it."""
+"""The caller's rate, scale, lead names and array, which fill in what a file leaves open and never overrule it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ from atrialviewer.formats.channels import (
     COUNTS,
     LEFT_OUT,
     MILLIVOLTS,
+    is_calibrated,
     is_counts,
     is_placeholder,
     lead_names,
@@ -18,7 +20,11 @@ from atrialviewer.formats.contents import Channel
 
 
 def checked_options(
-    fs: float | None = None, unit: str | None = None, leads: Sequence[str] | None = None, array: str | None = None
+    fs: float | None = None,
+    unit: str | None = None,
+    leads: Sequence[str] | None = None,
+    array: str | None = None,
+    gain: float | None = None,
 ) -> dict[str, Any]:
     """Those that are given, in one spelling that JSON can hold."""
     options: dict[str, Any] = {}
@@ -36,7 +42,18 @@ def checked_options(
             raise ValueError(f"Give each column a lead name, or {LEFT_OUT} to leave it out, and keep at least one.")
     if array is not None:
         options["array"] = str(array)
+    if gain is not None:
+        if not 0 < float(gain) < math.inf:
+            raise ValueError(f"The gain must be a positive number of millivolts a count, such as 0.005, not {gain}.")
+        if options.pop("unit", COUNTS) not in (COUNTS, "mV"):
+            raise ValueError(f"The gain is in millivolts a count. Give it without the unit {unit}.")
+        options["gain"] = float(gain)
     return options
+
+
+def given_unit(options: dict[str, Any]) -> str | None:
+    """A gain says that the values are counts."""
+    return COUNTS if "gain" in options else options.get("unit")
 
 
 def with_options(channels: list[Channel], options: dict[str, Any]) -> tuple[list[Channel], list[str]]:
@@ -49,6 +66,8 @@ def with_options(channels: list[Channel], options: dict[str, Any]) -> tuple[list
             channel if voltage_unit(channel.unit) or is_counts(channel.unit) else replace(channel, unit=unit)
             for channel in channels
         ]
+    if "gain" in options and all(map(is_calibrated, channels)):
+        notes.append("The file's own scale is used instead of the gain given.")
     if names := options.get("leads"):
         if len(names) == len(channels):
             channels = [

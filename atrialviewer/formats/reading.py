@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from atrialviewer.files import StrPath, as_path
+from atrialviewer.files import StrPath, as_path, readable_name
 from atrialviewer.formats import limits, voltages
-from atrialviewer.formats.channels import LEFT_OUT, lead_names, voltage_unit
-from atrialviewer.formats.contents import Contents, Source
+from atrialviewer.formats.channels import LEFT_OUT, is_calibrated, lead_names, voltage_unit
+from atrialviewer.formats.checksums import Checksums, stamp_of
+from atrialviewer.formats.contents import Channel, Contents, Source
 from atrialviewer.formats.missing import MissingInformation, Question, ecg_columns, question_of
-from atrialviewer.formats.options import checked_options, with_options
+from atrialviewer.formats.options import checked_options, given_unit, with_options
 from atrialviewer.formats.table import FORMATS, format_of
 from atrialviewer.formats.text import one_line
 from atrialviewer.recording import Array, ReadError, Recording
@@ -26,19 +27,29 @@ def read(
     unit: str | None = None,
     leads: Sequence[str] | None = None,
     array: str | None = None,
+    gain: float | None = None,
 ) -> Recording:
     """Open an ECG file, whose format is known by its content.
 
-    `fs` (Hz), `unit` (V, mV, uV, nV, or "counts" if unknown) and `leads` (one name a column; "-" leaves one out) fill
-    in what the file does not say. `array` picks one of several ECGs in a file. A fault in the file raises ReadError.
+    `fs` (Hz), `unit` (V, mV, uV, nV, or "counts" if unknown) or `gain` (millivolts a count), and `leads` (one name a
+    column; "-" leaves one out) fill in what the file does not say. `array` picks one of several ECGs in a file.
+    A fault in the file raises ReadError.
     """
-    options = checked_options(fs, unit, leads, array)
+    options = checked_options(fs, unit, leads, array, gain)
     path = Path(os.path.abspath(as_path(path)))  # noqa: PTH100 - links stay as they are
     with _read_errors(path):
         if not path.exists() and (header := path.with_name(f"{path.name}.hea")).exists():
             path = header  # WFDB's own tools name a record without a suffix
-        format_name, contents = _load(path, options)
-        return _recording(path, format_name, contents, options)
+        stamp = stamp_of(path)
+        recording = _recording(path, *_load(path, options), options)
+        if stamp_of(path) != stamp:  # or the checksum would be that of other samples
+            raise ReadError("it changed while it was read. Open it again once it is written.")
+        return recording
+
+
+def exists(path: Path) -> bool:
+    """Whether there is a file for `read` to try."""
+    return os.path.isfile(path)  # noqa: PTH113 - this one never raises
 
 
 def question_about(path: Path, options: dict[str, Any]) -> Question:
@@ -95,7 +106,8 @@ def _check_size(contents: Contents) -> None:
 
 def _recording(path: Path, format_name: str, contents: Contents, options: dict[str, Any]) -> Recording:
     question, columns = question_of(path, contents, options), ecg_columns(contents)
-    if missing := tuple(name for name in question.unstated if options.get(name) != question.proposals[name]):
+    given = options | {"unit": given_unit(options)}
+    if missing := tuple(name for name in question.unstated if given.get(name) != question.proposals[name]):
         raise MissingInformation(question, missing)
 
     fs = contents.fs or options["fs"]
@@ -105,23 +117,25 @@ def _recording(path: Path, format_name: str, contents: Contents, options: dict[s
     kept = {column: channel for column, channel in zip(columns, channels, strict=True) if channel.name != LEFT_OUT}
     if not kept:
         raise ReadError("none of its signals has a name. Choose another file.")
-    units = [voltage_unit(channel.unit) for channel in kept.values()]
-    factors = voltages.millivolt_factors(units, question.first[:, [columns.index(column) for column in kept]], fs)
+    first = question.first[:, [columns.index(column) for column in kept]]
+    factors = _millivolt_factors(list(kept.values()), first, fs, options.get("gain"))
     source = _in_millivolts(path, contents.source, list(kept), factors)
 
-    calibrated, doubts = _calibration(source, contents.n_samples, fs, is_stated=contents.calibrated and all(units))
+    has_scale = "gain" in options or all(map(is_calibrated, kept.values()))
+    calibrated, doubts = _calibration(source, contents.n_samples, fs, is_stated=has_scale)
 
     files = contents.files or (path,)
     is_one_of_several = "array" in options and len(contents.arrays) > 1
+    name = f"{files[0].stem} {one_line(options['array'])}" if is_one_of_several else files[0].stem
     return Recording(
         fs=float(fs),
         leads=lead_names(channel.name for channel in kept.values()),
         n_samples=int(contents.n_samples),
         source=source,
-        name=f"{files[0].stem} {one_line(options['array'])}" if is_one_of_several else files[0].stem,
+        name=readable_name(name),
         path=files[0],
         format=format_name,
-        warnings=(*contents.warnings, *notes, *doubts),
+        warnings=tuple(map(readable_name, (*contents.warnings, *notes, *doubts))),
         calibrated=calibrated,
         start_time=contents.start_time,
         annotations=contents.annotations,
@@ -130,7 +144,16 @@ def _recording(path: Path, format_name: str, contents: Contents, options: dict[s
         arrays=contents.arrays if len(contents.arrays) > 1 else (),
         age_years=contents.patient.age_years,
         sex=contents.patient.sex,
+        checksums=Checksums(files),
     )
+
+
+def _millivolt_factors(channels: list[Channel], first: Array, fs: float, gain: float | None) -> Array:
+    factors = voltages.millivolt_factors([voltage_unit(channel.unit) for channel in channels], first, fs, gain)
+    for column, channel in enumerate(channels):
+        if gain and channel.nominal_step:
+            factors[column] = gain / channel.nominal_step
+    return factors
 
 
 def _calibration(source: Source, n_samples: int, fs: float, *, is_stated: bool) -> tuple[bool, list[str]]:

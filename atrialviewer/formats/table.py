@@ -12,7 +12,11 @@ HEAD_BYTES = 16384
 
 
 class Format(Protocol):
-    """A format that is also used for other things adds `holds_ecg(path, head)`, which keeps those out of lists."""
+    """Three more names are optional, and serve the list of a folder.
+
+    `holds_ecg(path, head)` keeps out the files of a format that is also used for other things,
+    `parts_of_recording(path)` names the files that are read along with one, and `LISTED_BY_SUFFIX` spares the look.
+    """
 
     @property
     def NAME(self) -> str: ...

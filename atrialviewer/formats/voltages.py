@@ -37,11 +37,11 @@ def is_normalized(millivolts: Array) -> bool:
     return is_one_span and len(spans) >= 3 and np.unique(millivolts[:2000], axis=1).shape[1] >= 3
 
 
-def millivolt_factors(units: Sequence[str | None], values: Array, fs: float) -> Array:
-    """For counts any scale is as true as another, so they get the power of ten that suits ECG paper."""
+def millivolt_factors(units: Sequence[str | None], values: Array, fs: float, gain: float | None = None) -> Array:
+    """Without a gain, any scale is as true as another for counts, so they get the power of ten that suits ECG paper."""
     factors = np.array([MILLIVOLTS.get(unit or "", np.nan) for unit in units])
     if (are_counts := np.isnan(factors)).any():
-        factors[are_counts] = 10.0 ** -np.round(np.log10(swing(values[:, are_counts], fs) or 1))
+        factors[are_counts] = gain or 10.0 ** -np.round(np.log10(swing(values[:, are_counts], fs) or 1))
     return factors
 
 

@@ -6,7 +6,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from atrialviewer import __version__
@@ -39,8 +40,14 @@ def run(
     window.show()
     request = Request(path, (read_options or {}) if path else {}, parameters, span_s)
 
+    asked_by_system = FilesFromSystem(window)
+
     def begin() -> None:
-        if not window.files.offer_recovery():
+        recovered = window.files.offer_recovery()
+        asked_by_system.asked.connect(window.files.open_path, Qt.ConnectionType.QueuedConnection)
+        if asked_by_system.latest:  # the file that the application was started for
+            window.files.open_path(asked_by_system.latest)
+        elif not recovered:
             window.workspace.library.open(request)
 
     QTimer.singleShot(0, begin)
@@ -61,6 +68,25 @@ def start_application() -> QApplication:
     sys.setswitchinterval(SWITCH_INTERVAL_S)
     GarbageCollector(application)
     return application
+
+
+class FilesFromSystem(QObject):
+    """macOS asks for a file by an event to the application, whether that is starting or already runs."""
+
+    asked = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.latest = ""
+        if application := QApplication.instance():
+            application.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QFileOpenEvent) or not event.file():
+            return False
+        self.latest = event.file()
+        self.asked.emit(self.latest)
+        return True
 
 
 class GarbageCollector(QTimer):

@@ -135,7 +135,7 @@ def test_a_script_needs_no_main_guard(study, tmp_path):
 
 
 def test_each_recording_is_found_once_and_results_are_not_recordings(study, results):
-    assert len(find_recordings([study, *study.iterdir(), results.folder])) == 4
+    assert len(find_recordings([study, *study.iterdir(), results.folder]).recordings) == 4
 
 
 @given(st.sets(st.from_regex(r"(/(a|A|b|a_b)){0,3}/(a|A|b_a|a_2|cohort\.csv)\.(hea|edf)", fullmatch=True), min_size=1))

@@ -98,3 +98,52 @@ def test_filter(cohort, text, rows):
 def test_a_filter_that_makes_no_sense_says_so(cohort, text):
     with pytest.raises(ValueError, match=text.split()[0]):
         choices.matching(cohort, text)
+
+
+LINES = "007,kept,61.5\na_ecg,lost,70\nb_ecg,kept,58\n=NA,lost,66\n"
+
+
+@pytest.mark.parametrize(
+    "above", ["sep=,\nrecord,end,age", "Outcomes, as of May, by site, all\n\nRecord,end,age", "Study; 2024\nid,end,age"]
+)
+def test_lines_above_the_header_are_passed_over(cohort, above):
+    result = joined(cohort, f"{above}\n{LINES}")
+    assert (result.table.age.tolist(), result.warnings) == ([61.5, 70, 58, 66], ())
+
+
+def test_outcomes_without_a_header_are_refused(cohort):
+    with pytest.raises(av.ReadError, match="Put a header"):
+        joined(cohort, LINES)
+
+
+def test_letter_case_makes_no_second_group(cohort):
+    result = joined(cohort, "record,end\n007,KEPT\na_ecg,kept\nb_ecg,kept\xa0\n=NA,none\n")
+    assert result.table.end.tolist() == ["kept", "kept", "kept", "none"]
+    assert "kept and KEPT" in result.warnings[0]
+
+
+@pytest.mark.parametrize("cell", ["n/a", "N.A.", "NULL", "#DIV/0!", "-", "?", "unknown"])
+def test_words_for_no_value_leave_a_column_of_numbers(cohort, cell):
+    result = joined(cohort, "record,end,age\n" + LINES.replace("70", cell))
+    np.testing.assert_equal(result.table.age.to_numpy(), [61.5, np.nan, 58, 66])
+
+
+@pytest.mark.parametrize(
+    ("cell", "other", "value", "note"),
+    [
+        ("1,234", "2.5", 1234, ""),
+        ("1,234", "2,5", 1.234, ""),
+        ("1.234", "2,5", 1234, ""),
+        ("1 234,5", "2", 1234.5, ""),
+        ("1,234", "2", 1.234, "is read as 1.234"),
+        (">90", "2", ">90", "is no number"),
+    ],
+)
+def test_a_number_is_read_as_its_neighbours_show_or_gets_a_note(cohort, cell, other, value, note):
+    result = joined(cohort, f"record;bnp\n007;{cell}\na_ecg;{other}\nb_ecg;3\n=NA;4\n")
+    assert result.table.bnp[0] == value
+    assert note in result.warnings[0] if note else not result.warnings
+
+
+def test_a_code_page_is_not_guessed_in_silence(cohort):
+    assert "UTF-8" in joined(cohort, "record,end,age\n" + LINES.replace("lost", "рецидив"), "cp1251").warnings[0]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from atrialviewer import ReadError, Recording, read
-from atrialviewer.formats import MissingInformation, limits, list_recordings
+from atrialviewer.formats import MissingInformation, limits, list_folder, list_recordings
 from atrialviewer.formats.channels import lead_names, may_be_ecg
 from atrialviewer.formats.contents import Channel
 from atrialviewer.formats.voltages import likely_leads
@@ -167,3 +167,32 @@ def test_importing_loads_no_format_library():
     code = "import sys, atrialviewer.formats.physionet; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"scipy", "wfdb", "h5py", "pandas", "pydicom", "requests"} & set(loaded)
+
+
+def test_a_gain_scales_only_what_has_no_scale(tmp_path):
+    header = samples.wfdb_record(tmp_path)
+    stated = read(header, gain=1)
+    np.testing.assert_allclose(stated.samples(), MILLIVOLTS)
+    assert "own scale" in stated.warnings[0]
+    header.write_text(header.read_text().replace("200(0)", "0(0)"))
+    assert (read(header).calibrated, read(header, gain=0.01).calibrated) == (False, True)
+    np.testing.assert_allclose(read(header, gain=0.01).samples(), 2 * MILLIVOLTS)
+
+
+@pytest.mark.parametrize("options", [{"gain": 0}, {"gain": -1}, {"gain": np.nan}, {"gain": 4.88, "unit": "uV"}])
+def test_a_gain_that_cannot_be_meant(options):
+    with pytest.raises(ValueError, match="millivolts a count"):
+        read("any", **options)
+
+
+def test_every_file_of_a_tree_is_a_recording_a_part_of_one_or_passed_over(tmp_path):
+    for name in ("b10", "b2", ".git"):
+        (tmp_path / name).mkdir()
+    headers = [samples.wfdb_record(tmp_path / name) for name in (".", "b2", "b10", ".git")]
+    for name, data in {"ecg.atr": b"\0\0", "b2/lost.dat": b"\1\2" * 99, "b2/empty.csv": b""}.items():
+        (tmp_path / name).write_bytes(data)
+    listing = list_folder(tmp_path)
+    assert listing.recordings == tuple(headers[:3])
+    reasons = {file.path.name: file.reason for file in listing.passed_over}
+    assert reasons.keys() == {".git", "lost.dat", "empty.csv"}
+    assert "hidden" in reasons[".git"] and "empty" in reasons["empty.csv"]

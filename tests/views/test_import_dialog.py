@@ -114,3 +114,19 @@ def test_choosing_another_ecg_of_the_file(qtbot, tmp_path):
 
     options = answered(lambda: ImportDialog.choose_array(None, recording), pick_the_second)
     assert options == recording.read_options | {"array": "tracings[1]"}
+
+
+def test_a_gain_makes_counts_true_voltages_and_is_offered_again(qtbot, tmp_path):
+    def give_gain(dialog):
+        assert not dialog.gain.isVisible()
+        dialog.unit.setCurrentIndex(dialog.unit.findData("counts"))
+        assert dialog.gain.isVisible() and dialog.plot.shown.swing_mv is None
+        dialog.gain.setText("0,005")
+        assert dialog.plot.shown.swing_mv == pytest.approx(1, abs=0.5)
+
+    missing = missing_in(tmp_path / "a.csv", MILLIVOLTS * 200)
+    options = answered(lambda: ImportDialog.ask(None, missing), give_gain)
+    np.testing.assert_allclose(read(missing.path, **options).samples(), MILLIVOLTS)
+    assert answered(lambda: ImportDialog.ask(None, missing), lambda dialog: None) == options
+    in_microvolts = answered(lambda: ImportDialog.ask(None, missing), lambda dialog: dialog.unit.setCurrentIndex(1))
+    assert (in_microvolts["unit"], "gain" in in_microvolts) == ("uV", False)

@@ -2,14 +2,11 @@
 
 import difflib
 import os
-import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import reduce
 from pathlib import Path
 from typing import Any
-
-import tomli_w
 
 from atrialviewer.analysis.parameters.atrial import (
     ProfileParameters,
@@ -18,12 +15,10 @@ from atrialviewer.analysis.parameters.atrial import (
 )
 from atrialviewer.analysis.parameters.declaration import Declaration, Value, declare
 from atrialviewer.analysis.parameters.judging import EpisodeParameters, ValidityParameters
+from atrialviewer.analysis.parameters.preset_file import PRESETS as PRESETS
+from atrialviewer.analysis.parameters.preset_file import read_preset, write_preset
 from atrialviewer.analysis.parameters.time_frequency import AdaptiveParameters, DistributionParameters
 from atrialviewer.analysis.parameters.ventricular import BeatParameters, CancellationParameters, FilterParameters
-from atrialviewer.files import replacing
-
-PRESETS = ("default", "paper")
-PRESET_FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -61,7 +56,7 @@ class Parameters:
             return cls()
         if name == "paper":
             return cls().with_values({key: d.paper for key, d in DECLARATIONS.items() if d.paper is not None})
-        return cls().with_values(_read_preset(Path(name)))
+        return cls().with_values(read_preset(Path(name)))
 
     def __getitem__(self, key: str) -> Value:
         value: Any = reduce(getattr, _known(key).split("."), self)
@@ -74,7 +69,7 @@ class Parameters:
         """A copy with some values changed. Raises ValueError for an unknown key or a value out of range."""
         changes: dict[str, Any] = {}
         for key, value in values.items():
-            checked = DECLARATIONS[_known(key)].checked(key, value)
+            checked = DECLARATIONS[_known(key)].checked(key, _as_declared(key, value))
             group, _, name = key.partition(".")
             changes[group] = replace(changes.get(group, getattr(self, group)), **{name: checked}) if name else checked
         return replace(self, **changes)
@@ -89,12 +84,7 @@ class Parameters:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write every value to a TOML preset."""
-        document: dict[str, Any] = {"format_version": PRESET_FORMAT_VERSION}
-        for key, value in self.values().items():
-            group, _, name = key.rpartition(".")
-            (document.setdefault(group, {}) if group else document)[name] = value
-        with replacing(path) as scratch:
-            scratch.write_text(tomli_w.dumps(document), encoding="utf-8")
+        write_preset(path, self.values())
 
 
 def _declarations(group: Any, prefix: str = "") -> Iterator[tuple[str, Declaration]]:
@@ -117,19 +107,9 @@ def _known(key: str) -> str:
     raise ValueError(f"There is no parameter {key!r}. {remedy}")
 
 
-def _read_preset(path: Path) -> dict[str, object]:
-    try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise ValueError(
-            f"Cannot read the preset {path}: {error.strerror}. Give {', '.join(PRESETS)} or a TOML file."
-        ) from error
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise ValueError(f"The preset {path} is not TOML in UTF-8: {error}. Mend it or save it again.") from error
-    version = document.pop("format_version", PRESET_FORMAT_VERSION)
-    if not isinstance(version, int) or version > PRESET_FORMAT_VERSION:
-        raise ValueError(f"The preset {path} has format {version}, from a newer atrialviewer. Upgrade to open it.")
-    values: dict[str, object] = {}
-    for name, entry in document.items():
-        values |= {f"{name}.{key}": value for key, value in entry.items()} if isinstance(entry, dict) else {name: entry}
-    return values
+def _as_declared(key: str, value: object) -> object:
+    """A choice, or `auto`, in whatever letter case it was typed."""
+    if not isinstance(value, str):
+        return value
+    words = ("auto",) if key == "lead" else DECLARATIONS[key].choices
+    return next((word for word in words if str(word).casefold() == value.strip().casefold()), value)

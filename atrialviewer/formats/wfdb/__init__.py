@@ -6,16 +6,23 @@ from pathlib import Path
 from atrialviewer.formats.contents import Channel, Contents
 from atrialviewer.formats.disk import neighbour
 from atrialviewer.formats.wfdb.annotations import ANNOTATORS, read_annotations
-from atrialviewer.formats.wfdb.header import NOTHING, is_header, read_header
+from atrialviewer.formats.wfdb.header import DEFAULT_GAIN, NOTHING, Signal, is_header, read_header
 from atrialviewer.formats.wfdb.segments import Segment, Signals, ecg_signals, open_segment, parts_of, source_of
 from atrialviewer.recording import ReadError
 
 NAME = "WFDB"
 SUFFIXES = (".hea", ".dat")
+LISTED_BY_SUFFIX = True  # a record is listed once, by its header
 
 
 def recognizes(path: Path, head: bytes) -> bool:
     return path.suffix.lower() == ".hea" or is_header(head) or _header_for(path, head) is not None
+
+
+def parts_of_recording(path: Path) -> list[str]:
+    if path.suffix.lower() != ".hea" or not path.is_file():
+        return []
+    return [*parts_named_in(path), *(f"{path.stem}.{annotator}" for annotator in ANNOTATORS if annotator != "ecg")]
 
 
 def parts_named_in(header_path: Path) -> list[str]:
@@ -60,16 +67,20 @@ def load(path: Path, array: str | None) -> Contents:
     return Contents(
         fs=header.frame_hz and header.frame_hz * per_frame,
         likely_fs=250.0 * per_frame,  # the format's default
-        channels=tuple(Channel(signal.name, signal.unit) for signal in wanted.values()),
+        channels=tuple(_channel(signal, stored) for signal in wanted.values()),
         n_samples=n_frames * per_frame,
         source=source_of(segments, per_frame, len(wanted)),
         warnings=tuple(dict.fromkeys(warnings + notes)),
-        calibrated=all(signal.gain for signal in stored),
         start_time=header.start_time,
         annotations=tuple(mark for mark in annotations if 0 <= mark.time_s * (header.frame_hz or 0) <= n_frames),
         files=tuple(dict.fromkeys(files)),
         patient=header.patient,
     )
+
+
+def _channel(signal: Signal, stored: list[Signal]) -> Channel:
+    is_calibrated = all(other.gain for other in stored if other.name == signal.name)
+    return Channel(signal.name, signal.unit, nominal_step=None if is_calibrated else 1 / DEFAULT_GAIN)
 
 
 def _header_for(path: Path, head: bytes) -> Path | None:

@@ -44,11 +44,14 @@ class BatchDialog(QDialog):
         self.fs.setSpecialValueText("Rate")
         self.unit = QComboBox()
         self.unit.addItems(["Unit", "mV", "uV", "V", "counts"])
+        self.gain = QDoubleSpinBox(decimals=9, singleStep=0.001, suffix=" mV a count")
+        self.gain.setSpecialValueText("Gain")
         self.leads = QLineEdit(placeholderText="Leads, such as I,II,V1")
         for field, name in (
             (self.out, "Results folder"),
             (self.fs, "Rate"),
             (self.unit, "Unit"),
+            (self.gain, "Gain"),
             (self.leads, "Leads"),
         ):
             field.setAccessibleName(name)
@@ -66,7 +69,8 @@ class BatchDialog(QDialog):
         ))  # fmt: skip
         form.addRow("Results folder", _row(self.out, _button("&Choose…", self._choose_out)))
         form.addRow("&Parameters", self.preset)
-        form.addRow("If a file does not say", _row(self.fs, self.unit, self.leads))
+        form.addRow("If a file does not say", _row(self.fs, self.unit, self.gain))
+        form.addRow("", self.leads)
         form.addRow(buttons)
         self.resize(620, 340)
         self.out.textChanged.connect(self._check)
@@ -82,6 +86,7 @@ class BatchDialog(QDialog):
         read: dict[str, Any] = {
             "fs": self.fs.value() or None,
             "unit": self.unit.currentText() if self.unit.currentIndex() else None,
+            "gain": self.gain.value() or None,
             "leads": self.leads.text().strip() or None,
         }
         out = Path.home() / Path(self.out.text().strip()).expanduser()  # a window has no current folder to speak of

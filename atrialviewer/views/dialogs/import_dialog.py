@@ -1,4 +1,4 @@
-"""Asks for what a file does not say (rate, unit, leads, which array), and shows at once what the answers make of it."""
+"""Asks for what a file does not say (rate, unit or gain, leads, array), and shows at once what the answers give."""
 
 import hashlib
 import json
@@ -22,8 +22,9 @@ from PySide6.QtWidgets import (
 
 from atrialviewer.analysis.results.findings import duration_text
 from atrialviewer.formats import MissingInformation
+from atrialviewer.formats.channels import COUNTS
 from atrialviewer.formats.missing import Question
-from atrialviewer.formats.options import checked_options
+from atrialviewer.formats.options import checked_options, given_unit
 from atrialviewer.formats.preview import SPAN_S, Preview, preview
 from atrialviewer.formats.reading import question_about
 from atrialviewer.model.background.jobs import Job
@@ -40,7 +41,7 @@ _UNITS = {
     "uV": "microvolts (µV)",
     "V": "volts (V)",
     "nV": "nanovolts (nV)",
-    "counts": "not known: no amplitudes",
+    "counts": "counts",
 }
 _ROW_MV = 2.0
 
@@ -53,9 +54,8 @@ class ImportDialog(QDialog):
         """The answers are kept, and offered for the next file of the same folder."""
         dialog = cls(missing.path, parent)
         remembered = _remembered(missing.path)
-        dialog.show_question(
-            missing.question, {name: remembered[name] for name in missing.missing if name in remembered}
-        )
+        asked = (*missing.missing, "gain") if "unit" in missing.missing else missing.missing
+        dialog.show_question(missing.question, {name: remembered[name] for name in asked if name in remembered})
         return dialog._run()
 
     @classmethod
@@ -81,6 +81,7 @@ class ImportDialog(QDialog):
         self.unit = QComboBox()
         for unit, text in _UNITS.items():
             self.unit.addItem(text, unit)
+        self.gain = QLineEdit(placeholderText="not known")
         self.leads = QLineEdit()
         self.plot = _PreviewPlot()
         self.status = _label("")
@@ -89,14 +90,21 @@ class ImportDialog(QDialog):
 
         self._form = QFormLayout()
         self._form.addRow("&Array", self.array)
-        self._hints = {name: _label("", muted=True) for name in ("fs", "unit", "leads")}
-        for name, title, field in (("fs", "Sampling &rate (Hz)", self.rate), ("unit", "&Unit", self.unit)):
+        self._hints = {name: _label("", muted=True) for name in ("fs", "unit", "gain", "leads")}
+        self._hints["gain"].setText("Without it, no amplitudes are given.")
+        self._rows: dict[str, QHBoxLayout] = {}
+        for name, title, field in (
+            ("fs", "Sampling &rate (Hz)", self.rate),
+            ("unit", "&Unit", self.unit),
+            ("gain", "&Gain (mV a count)", self.gain),
+        ):
             field.setFixedWidth(self.unit.sizeHint().width())
             row, label = QHBoxLayout(), QLabel(title)
             row.addWidget(field)
             row.addWidget(self._hints[name], 1)
             label.setBuddy(field)
             self._form.addRow(label, row)
+            self._rows[name] = row
         self._form.addRow("&Leads", self.leads)
         self._form.addRow("", self._hints["leads"])
         layout = QVBoxLayout(self)
@@ -110,6 +118,7 @@ class ImportDialog(QDialog):
         self.array.textActivated.connect(self._load_array)
         self.rate.editTextChanged.connect(self._update)
         self.unit.currentIndexChanged.connect(self._update)
+        self.gain.textChanged.connect(self._update)
         self.leads.textChanged.connect(self._update)
         self._loader.finished.connect(self.show_question)
         self._loader.failed.connect(self._refuse)
@@ -138,7 +147,8 @@ class ImportDialog(QDialog):
         self.array.setCurrentText(values["array"] or "")
         self._form.setRowVisible(self.array, len(question.arrays) > 1)
         self.rate.setEditText(f"{values['fs']:.10g}")
-        self.unit.setCurrentIndex(self.unit.findData(values["unit"]))
+        self.unit.setCurrentIndex(self.unit.findData(given_unit(values)))
+        self.gain.setText(f"{values['gain']:.10g}" if "gain" in values else "")
         self.leads.setText(", ".join(values["leads"]))
         self.leads.setCursorPosition(0)
         hints = {
@@ -164,21 +174,26 @@ class ImportDialog(QDialog):
             self.load(earlier | {"array": array})
 
     def answers(self) -> dict[str, Any]:
-        """Options for `read`. Raises ValueError while the rate is no number."""
+        """Options for `read`. Raises ValueError while the rate or the gain is no number."""
         assert self._question is not None
-        try:
-            fs = float(self.rate.currentText().lower().removesuffix("hz").replace(",", "."))
-        except ValueError:
-            raise ValueError("Give the sampling rate as a number of samples a second, like 500.") from None
+        rate = self.rate.currentText().lower().removesuffix("hz")
+        fs = _number(rate, "Give the sampling rate as a number of samples a second, like 500.")
         leads = [name.strip() for name in self.leads.text().split(",")]
         values = {"fs": fs, "unit": self.unit.currentData(), "leads": leads}
         chosen = {"array": self._question.proposals["array"]} if len(self._question.arrays) > 1 else {}
-        return {name: value for name, value in values.items() if name in self._question.unstated} | chosen
+        answers = {name: value for name, value in values.items() if name in self._question.unstated} | chosen
+        if self._takes_gain() and self.gain.text().strip():
+            answers.pop("unit", None)
+            answers["gain"] = _number(self.gain.text(), "Give the gain as millivolts a count, like 0.005.")
+        return answers
+
+    def _takes_gain(self) -> bool:
+        return self.unit.currentData() == COUNTS
 
     def _run(self) -> dict[str, Any] | None:
         answers = self.answers() if self.exec() == QDialog.DialogCode.Accepted else None
         if answers:
-            QSettings().setValue(_settings_key(self._path), json.dumps(_remembered(self._path) | answers))
+            _remember(self._path, answers)
         self.deleteLater()
         return answers
 
@@ -189,6 +204,7 @@ class ImportDialog(QDialog):
     def _update(self) -> None:
         if self._question is None:
             return
+        self._form.setRowVisible(self._rows["gain"], self._takes_gain())
         try:
             shown = preview(self._question, self.answers())
         except ValueError as error:
@@ -244,6 +260,13 @@ class _PreviewPlot(Plot):
         self.set_range((0, SPAN_S), (-_ROW_MV * (count + 0.1), _ROW_MV * 1.1))
 
 
+def _number(text: str, remedy: str) -> float:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise ValueError(remedy) from None
+
+
 def _label(text: str, muted: bool = False) -> QLabel:
     label = QLabel(text, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
     label.setStyleSheet(f"color: {theme.current().muted}" if muted else "")
@@ -253,6 +276,13 @@ def _label(text: str, muted: bool = False) -> QLabel:
 def _settings_key(path: Path) -> str:
     """A hash, since folders are often named after patients."""
     return f"import/{hashlib.sha256(os.fsencode(path.parent)).hexdigest()[:16]}"
+
+
+def _remember(path: Path, answers: dict[str, Any]) -> None:
+    scales = {"unit", "gain"}  # either takes the place of the other
+    outdated = scales if scales & answers.keys() else set()
+    kept = {name: value for name, value in _remembered(path).items() if name not in outdated}
+    QSettings().setValue(_settings_key(path), json.dumps(kept | answers))
 
 
 def _remembered(path: Path) -> dict[str, Any]:
