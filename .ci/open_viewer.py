@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QComboBox, QToolBar
 import atrialviewer
 from atrialviewer.cli import main
 from atrialviewer.views import theme
-from atrialviewer.views.window.main_window import MainWindow
+from atrialviewer.views.main_window import MainWindow
 
 
 def check_when_analysed() -> None:

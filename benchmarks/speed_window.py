@@ -19,8 +19,8 @@ from atrialviewer.model.background import jobs
 from atrialviewer.model.storage.library import Request
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views.app import start_application
+from atrialviewer.views.main_window import MainWindow
 from atrialviewer.views.paper.ecg import EcgPanel
-from atrialviewer.views.window.main_window import MainWindow
 
 SIZE = (1600, 900)
 PAGE_S, STEP_S, STEPS, ROUNDS = 10, 0.5, 30, 5

@@ -15,7 +15,7 @@ from atrialviewer.model.actions import editing
 from atrialviewer.model.background import jobs
 from atrialviewer.model.state.calipers import Calipers
 from atrialviewer.views.app import start_application
-from atrialviewer.views.window.main_window import MainWindow
+from atrialviewer.views.main_window import MainWindow
 
 IMAGES = Path(__file__).parent / "images"
 

@@ -15,6 +15,8 @@ from atrialviewer.cohort.columns import is_own
 from atrialviewer.cohort.outcomes import join_outcomes
 from atrialviewer.cohort.tables import read_cohort
 from atrialviewer.files import StrPath, as_path
+from atrialviewer.plots.plot import Plot
+from atrialviewer.plots.scatter import Feature, scatter_plot
 from atrialviewer.recording import Array
 
 if TYPE_CHECKING:
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from atrialviewer.cohort.anova import Anova
 
 MOST_GROUPS = 20
+_FIGURE_MM = (89, 80)
 
 
 @dataclass(frozen=True)
@@ -123,10 +126,38 @@ class Cohort:
 
     def figure(self, x: str, y: str, by: str | None = None, groups: Sequence[str] | None = None) -> "Figure":
         """A scatter plot, with Fisher's line if there are two groups. Write it with its `savefig`."""
-        from atrialviewer.cohort.figure import draw
-        from atrialviewer.cohort.scatter import scatter
+        return scatter(self, x, y, by, groups).figure()
 
-        return draw(scatter(self, x, y, by, groups))
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    plot: Plot
+    discriminant: Discriminant | None
+    verdict: str  # the discriminant's accuracy, or why there is none
+
+    def figure(self) -> "Figure":
+        from atrialviewer.export.figures.drawing import figure_of_plot
+
+        title = f"{self.verdict}\n{self.plot.title}" if self.discriminant else self.plot.title
+        return figure_of_plot(replace(self.plot, title=title), _FIGURE_MM)
+
+
+def scatter(cohort: Cohort, x: str, y: str, by: str | None = None, groups: Sequence[str] | None = None) -> Scatter:
+    """With `groups`, only those two are shown."""
+    across, up = (Feature(columns.title(name), numbers(cohort, name)) for name in (x, y))
+    fit, verdict = None, ""
+    if by:
+        try:
+            fit = cohort.discriminant(x, y, by, groups)
+            verdict = f"Leave-one-out: {sum(fit.correct)} of {sum(fit.n)} correct ({fit.accuracy:.0%})"
+        except ValueError as error:
+            verdict = str(error)
+    group = labels(cohort, by) if by else np.full(len(cohort.table), "")
+    names = [*group_names(cohort, by), ""] if by else [""]
+    if fit and groups:
+        names = list(fit.groups)
+    boundary = (fit.weights, fit.threshold) if fit else None
+    return Scatter(scatter_plot(cohort.table["record"].to_numpy(), across, up, group, names, boundary), fit, verdict)
 
 
 def numbers(cohort: Cohort, name: str) -> Array:

@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from atrialviewer.cohort.anova import Anova
-    from atrialviewer.cohort.scatter import Scatter
-    from atrialviewer.cohort.study import Cohort
+    from atrialviewer.cohort.study import Cohort, Scatter
 
 
 @dataclass(frozen=True)
@@ -119,11 +118,9 @@ class CohortModel(QObject):
         scatter = self.comparison and self.comparison.scatter
 
         def save(_: Progress) -> Path:
-            from atrialviewer.cohort.figure import draw
-
             if not scatter or isinstance(scatter, str):
                 raise ValueError("There is no plot to save. Choose two features that some recordings have.")
-            draw(scatter).savefig(path)
+            scatter.figure().savefig(path)
             return path
 
         self._saver.start(save)
@@ -200,7 +197,7 @@ class CohortModel(QObject):
 
 def _comparison(cohort: "Cohort", choice: Choice) -> Comparison:
     from atrialviewer.cohort.choices import matching
-    from atrialviewer.cohort.scatter import scatter
+    from atrialviewer.cohort.study import scatter
 
     try:
         shown = matching(cohort, choice.filter)
@@ -213,6 +210,4 @@ def _comparison(cohort: "Cohort", choice: Choice) -> Comparison:
         except ValueError as error:
             anovas[columns.title(feature)] = str(error)
     points = scatter(shown, choice.x, choice.y, choice.by, choice.groups)
-    if not any(series.records for series in points.series):
-        return Comparison(choice, shown, "No recording in the table has both of these features.", anovas)
-    return Comparison(choice, shown, points, anovas)
+    return Comparison(choice, shown, points.plot.empty or points, anovas)

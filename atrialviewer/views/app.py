@@ -16,7 +16,7 @@ from atrialviewer.model.background import jobs
 from atrialviewer.model.storage.library import Request
 from atrialviewer.views import theme
 from atrialviewer.views.errors import ErrorReporter
-from atrialviewer.views.window.main_window import MainWindow
+from atrialviewer.views.main_window import MainWindow
 
 SWITCH_INTERVAL_S = 0.0005  # a frame needs the interpreter dozens of times, and may wait this long for it each time
 COLLECT_EVERY_MS = 1000

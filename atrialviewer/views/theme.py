@@ -1,55 +1,14 @@
 """Colours and icons."""
 
-from dataclasses import dataclass
-
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
 
-from atrialviewer.shipped import resource, shipped
+from atrialviewer.plots.palette import DARK, LIGHT, Palette
+from atrialviewer.shipped import shipped
 
 NAMES = ("system", "light", "dark")
 _BUTTON_SIZES_PX = (16, 20)
-
-
-@dataclass(frozen=True)
-class Theme:
-    """Colours by what they mean."""
-
-    name: str
-    window: str
-    background: str  # of plots, tables and fields
-    text: str
-    muted: str  # axes and secondary text
-    rule: str  # frames and plot grids
-    accent: str
-    ecg: str
-    paper_minor: str
-    paper_major: str
-    atrial: str  # the residual and all that is measured from it
-    model: str  # what is fitted: the frequency track, the line model
-    adaptive: str
-    truth: str  # of a simulation
-    ghost: str  # the pinned result
-    cursor: str
-    warning: str
-    fibrillation: str
-    flutter: str
-    series: tuple[str, ...]  # beat classes, leads, groups
-    heat: tuple[str, ...]  # colour map from nothing to most, monotonic in lightness
-    negative_heat: tuple[str, ...]  # as many colours, for values below zero
-
-    def of_class(self, index: int) -> str:
-        """The smallest classes of beats share the last colour."""
-        return self.series[min(index, len(self.series) - 1)]
-
-
-def _theme(name: str) -> Theme:
-    colours = resource("themes.toml")[name]
-    return Theme(name, **{role: tuple(value) if isinstance(value, list) else value for role, value in colours.items()})  # type: ignore[arg-type]
-
-
-LIGHT, DARK = _theme("light"), _theme("dark")
 
 
 class _Choice(QObject):
@@ -61,7 +20,7 @@ _choice = _Choice()
 changed = _choice.changed
 
 
-def current() -> Theme:
+def current() -> Palette:
     return _choice.theme
 
 
@@ -78,7 +37,7 @@ def apply(name: str = "system") -> None:
     changed.emit()
 
 
-def _palette(theme: Theme) -> QPalette:
+def _palette(theme: Palette) -> QPalette:
     role = QPalette.ColorRole
     palette = QPalette(QColor(theme.window).lighter(125 if theme is DARK else 100), QColor(theme.window))
     for colour, roles in (
@@ -98,7 +57,7 @@ def _palette(theme: Theme) -> QPalette:
     return palette
 
 
-def _box_palette(theme: Theme) -> QPalette:
+def _box_palette(theme: Palette) -> QPalette:
     """Fusion outlines a check box in a darker shade of the window, which a dark window does not have."""
     palette = _palette(theme)
     if theme is DARK:
@@ -106,7 +65,7 @@ def _box_palette(theme: Theme) -> QPalette:
     return palette
 
 
-def _menu_palette(theme: Theme) -> QPalette:
+def _menu_palette(theme: Palette) -> QPalette:
     """The chosen row is only tinted: on the accent itself its icon would vanish."""
     palette = _box_palette(theme)
     palette.setColor(QPalette.ColorRole.Highlight, QColor(theme.heat[1]))

@@ -8,8 +8,7 @@ from scipy import stats
 from atrialviewer.cohort import columns
 from atrialviewer.cohort.anova import anova
 from atrialviewer.cohort.discriminant import fisher, leave_one_out, search
-from atrialviewer.cohort.scatter import scatter
-from atrialviewer.cohort.study import Cohort
+from atrialviewer.cohort.study import Cohort, scatter
 
 
 def textbook_fisher(x, second):
@@ -87,12 +86,13 @@ def test_ranking_finds_the_planted_lead_and_not_one_that_few_recordings_have(tmp
 @pytest.mark.parametrize("seed", range(3))
 def test_the_drawn_line_is_the_boundary_and_crosses_the_whole_plot(tmp_path, seed):
     x, second = two_clouds(seed, distance=3)
-    plot = scatter(cohort_of(tmp_path, np.where(second, "b", "a"), u=x[:, 0], v=x[:, 1]), "u", "v", "outcome")
+    plot = scatter(cohort_of(tmp_path, np.where(second, "b", "a"), u=x[:, 0], v=x[:, 1]), "u", "v", "outcome").plot
     weights, threshold = textbook_fisher(x, second)
-    for u, v in zip(*plot.line, strict=True):
+    line = plot.layer("Fisher’s line")
+    for u, v in zip(line.x, line.y, strict=True):
         assert weights @ (u, v) == pytest.approx(threshold)
-        assert not (plot.x_range[0] < u < plot.x_range[1] and plot.y_range[0] < v < plot.y_range[1])
-    assert f"r = {stats.pearsonr(*x.T)[0]:.2f}" in plot.caption
+        assert not (plot.x.limits[0] < u < plot.x.limits[1] and plot.y.limits[0] < v < plot.y.limits[1])
+    assert f"r = {stats.pearsonr(*x.T)[0]:.2f}" in plot.title
 
 
 def with_moments(mean, sd, count):

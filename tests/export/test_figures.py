@@ -10,16 +10,17 @@ import pytest
 from matplotlib.axes import Axes
 from matplotlib.axis import Tick
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
 from matplotlib.image import imread
 from matplotlib.text import Text
 
 import atrialviewer as av
 from atrialviewer.export.figures import VIEWS, figure_of_screen
-from atrialviewer.export.figures.parts import plot_series
-from atrialviewer.export.figures.scene import Scene
-from atrialviewer.export.figures.screen import Screen, Step, Swept
-from atrialviewer.export.lead_layout import arrange
+from atrialviewer.plots import traces
+from atrialviewer.plots.lead_layout import arrange
+from atrialviewer.plots.scene import Scene
+from atrialviewer.plots.screen import Screen
+from atrialviewer.plots.sweep import Step, Swept
+from atrialviewer.plots.trends import FREQUENCY, trend_plot
 
 MM_PER_POINT = 25.4 / 72
 
@@ -118,20 +119,22 @@ def test_a_long_trace_keeps_a_short_event(analysis):
     millivolts = np.zeros((120_000, 3))
     millivolts[77_777] = 5
     long = replace(analysis, recording=av.Recording.from_array(millivolts, 200, analysis.recording.leads), end_s=600)
-    time_s, shown_mv = Scene(long, 0, 600).ecg()
+    time_s, shown_mv = traces.ecg_mv(Scene(long, 0, 600))
     assert len(time_s) <= 12_000
     assert shown_mv.max() > 4.9
     assert time_s[shown_mv[:, 0].argmax()] == pytest.approx(77_777 / 200, abs=0.1)
 
 
-def test_a_long_trend_keeps_a_short_event_in_its_band():
-    values = np.full(90_000, 6.0)
-    values[:40_000], values[70_000] = np.nan, 9
-    axes = Figure().subplots()
-    plot_series(axes, np.arange(90_000), values, "black")
-    assert axes.collections[0].get_datalim(axes.transData).y1 == 9
-    assert set(axes.lines[0].get_ydata()[-150:]) == {6}
-    assert np.isnan(axes.lines[0].get_ydata()[:130]).all()
+def test_a_long_trend_is_a_median_and_keeps_a_short_event_in_its_band(analysis):
+    time_s, values = np.arange(90_000.0), np.full(90_000, 6.0)
+    values[70_000] = 9
+    valid = time_s >= 40_000
+    trend = replace(analysis.trend, time_s=time_s, frequency_hz=values, valid=valid, reason=1 - valid)
+    plot = trend_plot(Scene(replace(analysis, trend=trend, end_s=90_000), 0, 90_000), FREQUENCY)
+    line = plot.layer("Frequency")
+    assert np.nanmax(plot.layer("Frequency, range").high) == 9
+    assert set(line.y[line.x > 40_100]) == {6}
+    assert np.isnan(line.y[line.x < 39_900]).all()
 
 
 def test_with_no_span_the_excerpt_avoids_invalid_time(analysis):
@@ -162,7 +165,9 @@ def test_a_figure_that_cannot_be_drawn_says_why(analysis, arguments, message):
 
 def test_the_profile_of_a_flat_line_says_why_it_is_empty():
     flat = av.analyze(av.Recording.from_array(np.zeros(2000), 200, ["II"]))
-    assert [text.get_text() for text in av.figure(flat, "profile").axes[0].texts] == ["No signal"]
+    assert [text.get_text() for text in av.figure(flat, "profile").axes[0].texts] == [
+        "There is no signal at this moment."
+    ]
 
 
 def test_the_table_of_leads_has_each_lead_s_figures(analysis):
@@ -188,7 +193,8 @@ def test_a_pinned_result_is_drawn_and_named(analysis, pinned, view):
 
 
 def test_the_ghost_is_the_pinned_track_and_ends_with_it(analysis, pinned):
-    ghost = figure_of_screen(Screen(pinned), analysis, "spectrogram").axes[0].lines[0]
+    lines = figure_of_screen(Screen(pinned), analysis, "spectrogram").axes[0].lines
+    (ghost,) = (line for line in lines if line.get_label() == "Pinned")
     expected_hz = np.where(pinned.trend.valid, pinned.trend.frequency_hz, np.nan)
     np.testing.assert_allclose(10 ** ghost.get_ydata(), expected_hz, rtol=1e-5)
     assert "Pinned" not in words(figure_of_screen(Screen(pinned), analysis, "residual", 18, 24))
@@ -212,7 +218,7 @@ def test_a_sweep_marks_a_value_without_a_finding(analysis, key, values, size_mm)
     sweep = Swept(key, (Step(values[0], analysis.summary), Step(values[1], None)), "Lead V1")
     figure = figure_of_screen(Screen(sweep=sweep), analysis, "sweep", size_mm=size_mm)
     figure.png(30)
-    np.testing.assert_array_equal(figure.axes[2].lines[0].get_ydata(), [analysis.summary.snr, np.nan])
+    np.testing.assert_array_equal(figure.axes[2].lines[-1].get_ydata(), [analysis.summary.snr, np.nan])
     assert "No finding" in words(figure)
     assert_nothing_cut_or_covered(figure)
 

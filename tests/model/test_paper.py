@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import atrialviewer as av
-from atrialviewer.export.lead_layout import arrange
 from atrialviewer.model.actions.navigation import moment_text, parse_moment
 from atrialviewer.model.shown.excerpts import read_excerpt
 from atrialviewer.model.state.calipers import Calipers
 from atrialviewer.model.state.paper import Paper, Style
 from atrialviewer.model.state.timeline import Timeline
+from atrialviewer.plots.lead_layout import arrange
 from atrialviewer.recording import STANDARD_LEADS
 
 times = st.floats(-1e4, 1e4)

@@ -62,7 +62,7 @@ def settle(qtbot):
 @pytest.fixture
 def new_window(qapp, qtbot):
     from atrialviewer.views import theme
-    from atrialviewer.views.window.main_window import MainWindow
+    from atrialviewer.views.main_window import MainWindow
 
     windows = []
 

@@ -76,7 +76,7 @@ def test_outcomes_give_the_anova_the_ranking_and_its_best_line(window, study, id
     assert window.controls.boxes["y"].currentText() == "V1: Power ratio"
     assert "12 of 12 correct" in statistics.discriminant.toPlainText()
     window.plot.grab()
-    assert [key.text for key in window.plot.legend] == ["a (6)", "b (6)", "Fisher’s line"]
+    assert [key.text for key in window.plot.legend] == ["Fisher’s line", "a (6)", "b (6)"]
     window.save_figure.trigger()
     dialog = window.findChild(QFileDialog)
     dialog.fileSelected.emit(str(tmp_path / "plot.svg"))
@@ -93,7 +93,7 @@ def test_sorting_and_filtering(window, study, idle, qtbot):
     idle()
     assert shown(window) == [record for record in by_snr if record[0] == "c"]
     window.plot.grab()
-    assert len(list(window.plot.positions())) == 6
+    assert len(window.plot.labelled_dots()) == 6
     window.filter.setText("age > 3")
     idle()
     window.plot.grab()
@@ -106,7 +106,7 @@ def test_a_click_on_a_point_or_enter_on_a_row_opens_the_recording(window, study,
     (tmp_path / "b2").mkdir()
     (tmp_path / "b2" / "analysis.h5").touch()
     window.plot.grab()
-    qtbot.mouseClick(window.plot.viewport(), LEFT, pos=dict(window.plot.positions())["b2"].toPoint())
+    qtbot.mouseClick(window.plot.viewport(), LEFT, pos=dict(window.plot.labelled_dots())["b2"].toPoint())
     window.table.selectRow(shown(window).index("bad"))
     qtbot.keyClick(window.table, Qt.Key.Key_Return)
     assert opened == [tmp_path / "b2" / "analysis.h5", tmp_path / "bad.hea"]

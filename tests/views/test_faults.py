@@ -6,12 +6,12 @@ from PySide6.QtCore import QObject
 
 from atrialviewer import model, views
 from atrialviewer.model.faults import handlers
-from atrialviewer.views.canvas.plotting import Plot
+from atrialviewer.views.canvas.frame import Frame
 from tests.views.user import LEFT
 
 
 def test_a_fault_of_c_code_in_a_mouse_handler_is_reported_and_does_not_crash(qtbot):
-    class Faulty(Plot):
+    class Faulty(Frame):
         def mousePressEvent(self, event):
             np.zeros(2)[5]
 
@@ -30,5 +30,7 @@ def test_every_handler_that_qt_calls_is_guarded():
         if isinstance(kind, type) and issubclass(kind, QObject) and kind.__module__ == info.name
     }
     methods = [method for kind in classes for method in handlers(kind).values()]
-    assert len(methods) > 50
+    names = {method.__qualname__ for method in methods}
+    assert names >= {"Frame.paintEvent", "PlotView.wheelEvent", "MainWindow.closeEvent", "LeadTable.data"}
+    assert len(methods) > 40
     assert [method.__qualname__ for method in methods if not hasattr(method, "__wrapped__")] == []

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 import atrialviewer as av
 from atrialviewer import cli
-from tests.views.user import LEFT, User
+from tests.views.user import LEFT, User, lines_of
 
 
 def save_from_dialog(user, path):
@@ -78,7 +78,8 @@ def test_a_researcher_tunes_pins_compares_saves_reopens_and_exports(
     assert window.analyser.pinned is before and after.parameters.cancellation.method == "spatiotemporal"
     assert "Adaptation gain: 0.05 → 0.3" in differences["Changed"]
     assert differences["SNR"].startswith(f"{before.summary.snr:.2f} → {after.summary.snr:.2f}")
-    assert len(window.centre.residual.lines) == 2 and "not the default parameters" in window.findings.scope.text()
+    assert len(lines_of(window.centre.residual)) == 2
+    assert "not the default parameters" in window.findings.scope.text()
 
     tabs = window.centre.tabs.tabBar()
     compare = next(index for index in range(tabs.count()) if tabs.tabText(index) == "Compare")

@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 import atrialviewer as av
 from atrialviewer.analysis.parameters import DECLARATIONS
 from atrialviewer.views.docks.parameters.rows import NumberRow
-from tests.views.user import LEFT
+from tests.views.user import LEFT, lines_of
 
 
 def test_a_fast_drag_ends_with_the_last_values_result_and_reruns_no_earlier_stage(user, window, folder, qtbot):
@@ -117,7 +117,7 @@ def test_presets_save_load_and_are_undone(user, window, tmp_path):
 def test_the_adaptive_trackers_component_lies_over_the_residual(user, window, folder, method, lines):
     window.document.set_values({"tracking.method": method})
     user.open(folder / "1-af.hea")
-    assert len(window.centre.residual.lines) == lines
+    assert len(lines_of(window.centre.residual)) == lines
 
 
 def test_a_press_on_the_groove_brings_the_handle_there_and_drags_it(window):

@@ -11,10 +11,14 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QIcon
 from PySide6.QtWidgets import QCheckBox, QWidget
 
+from atrialviewer.plots.layers import Line
+from atrialviewer.plots.plot import Plot
+from atrialviewer.plots.scales import Axis, time_axis
+from atrialviewer.plots.ticks import linear_ticks, log_ticks
 from atrialviewer.views import theme
-from atrialviewer.views.canvas.axes import Axis, labels_across, labels_up, linear_ticks, log_ticks, time_axis
-from atrialviewer.views.canvas.items import Line
-from atrialviewer.views.canvas.plotting import Plot
+from atrialviewer.views.canvas.canvas import Canvas
+from atrialviewer.views.canvas.frame import Frame
+from atrialviewer.views.canvas.labels import labels_across, labels_up
 
 
 def measure(text):
@@ -51,10 +55,10 @@ def test_ticks_say_the_value_at_their_place():
 def test_labels_never_overlap_and_an_axis_keeps_its_unit(start_s, width_s, width_px, height_px):
     area, span_s = QRectF(50, 20, width_px, height_px), (start_s, start_s + width_s)
     axis = time_axis(*span_s)
-    own, *ticks = labels_across(axis, span_s, area, 14, measure)
+    own, *ticks = labels_across(axis, area, 14, measure)
     assert axis.unit in own.text
     assert all(a.left_px + measure(a.text) < b.left_px for a, b in pairwise([*ticks, own]))
-    up = labels_up(Axis(), (-width_s, start_s), area, 14, measure)
+    up = labels_up(Axis(limits=(-width_s, start_s)), area, 14, measure)
     assert up
     assert all(a.top_px - b.top_px >= 11 for a, b in pairwise(up))
 
@@ -92,19 +96,20 @@ def test_every_icon_draws_and_is_fainter_when_disabled(qapp):
 
 
 def test_a_line_is_painted_at_its_values_and_breaks_at_nan(qtbot):
-    plot = Plot()
+    plot = Canvas()
     qtbot.addWidget(plot)
     plot.resize(400, 200)
-    plot.add(Line()).set_points(np.arange(5.0), np.array([3, 3, np.nan, 3, 3]), "#ff0000", 2)
-    plot.set_range((0, 4), (0, 4))
+    line = Line(np.arange(5.0), np.array([3, 3, np.nan, 3, 3]), 2, colour="model")
+    plot.show_plot(Plot("", Axis(limits=(0, 4)), Axis(limits=(0, 4)), (line,)))
     image = plot.grab().toImage()
-    red = [image.pixelColor(round(plot.x_px(x)), round(plot.y_px(3))).name() == "#ff0000" for x in (0.5, 2, 3.5)]
-    assert red == [True, False, True]
+    red = theme.current().model
+    drawn = [image.pixelColor(round(plot.x_px(x)), round(plot.y_px(3))).name() == red for x in (0.5, 2, 3.5)]
+    assert drawn == [True, False, True]
 
 
-@pytest.mark.parametrize("method", ["redraw", "paint_under", "paint_over"])
+@pytest.mark.parametrize("method", ["redraw", "paint_data", "paint_over"])
 def test_a_fault_while_painting_is_reported_and_does_not_crash(qtbot, method):
-    plot = Plot()
+    plot = Frame()
     qtbot.addWidget(plot)
     setattr(plot, method, lambda *_: np.frombuffer(b"12345678").fill(0))  # raised by C code, which PySide mishandles
     with qtbot.captureExceptions() as faults:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageB
 
 import atrialviewer as av
 from atrialviewer.analysis.parameters import DECLARATIONS
-from atrialviewer.views.canvas.plotting import Plot
+from atrialviewer.views.canvas.frame import Frame
 from atrialviewer.views.docks.parameters.rows import ChoiceRow, NumberRow
 from tests.views.user import LEFT, PLAIN
 
@@ -91,7 +91,7 @@ class Monkey:
             QTimer.singleShot(0, dialog, dialog.accept if self.rng.random() < 0.5 else dialog.reject)
 
     def _plot(self):
-        return self.rng.choice([plot for plot in self.window.findChildren(Plot) if plot.isVisible()])
+        return self.rng.choice([plot for plot in self.window.findChildren(Frame) if plot.isVisible()])
 
     def _place(self, view):
         return QPoint(self.rng.randint(-20, view.width() + 20), self.rng.randint(1, view.height()))

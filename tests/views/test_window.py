@@ -14,7 +14,7 @@ from atrialviewer.model.actions import editing
 from atrialviewer.model.background import analyser
 from atrialviewer.recording import Annotation
 from atrialviewer.views import theme
-from atrialviewer.views.canvas.plotting import Plot
+from atrialviewer.views.canvas.frame import Frame
 from atrialviewer.views.dialogs.help import HelpDialog
 from atrialviewer.views.dialogs.simulation import SimulationDialog
 from atrialviewer.views.errors import ErrorReporter
@@ -37,7 +37,7 @@ def test_it_fits_a_small_screen_and_every_control_has_a_name(user, window, folde
     user.wait()
     assert window.minimumSizeHint().width() <= 960 and window.minimumSizeHint().height() <= 520
     assert window.parameters.widget().width() <= window.parameters.viewport().width()
-    kinds = QComboBox, QSlider, QAbstractSpinBox, QAbstractButton, Plot
+    kinds = QComboBox, QSlider, QAbstractSpinBox, QAbstractButton, Frame
     controls = [control for kind in kinds for control in window.findChildren(kind) if control.isVisible()]
     unnamed = [c for c in controls if not (c.accessibleName() or (isinstance(c, QAbstractButton) and c.text()))]
     assert len(controls) > 80 and [c for c in unnamed if not c.objectName().startswith("qt_")] == []
@@ -151,8 +151,8 @@ def test_real_recordings_fill_the_panels(user, window, data, name):
         window.centre.tabs.setCurrentIndex(index)
         user.wait()
         if window.centre.tab_name in ("spectra", "compare"):
-            assert [plot.title for plot in window.findChildren(Plot) if plot.isVisible() and plot.message] == []
-    assert "fibrillation" in window.findings.headline.text() and window.centre.residual.lines
+            assert [plot.title for plot in window.findChildren(Frame) if plot.isVisible() and plot.message] == []
+    assert "fibrillation" in window.findings.headline.text() and window.centre.residual.plot.layer("Residual")
 
 
 def test_a_slow_first_analysis_says_why_and_a_later_one_does_not(new_window, qtbot, settle, folder, monkeypatch):

@@ -1,11 +1,24 @@
 """Real key and mouse events for the window, in a user's terms."""
 
-from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtGui import QContextMenuEvent, QKeySequence
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtGui import QContextMenuEvent, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QStyle, QStyleOptionSlider
 
+from atrialviewer.plots.layers import Line
+
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+def lines_of(view):
+    return [layer for layer in view.as_shown().layers if isinstance(layer, Line) and not layer.is_blank]
+
+
+def turn_wheel(view, place, notches, modifier=PLAIN):
+    arguments = Qt.MouseButton.NoButton, modifier, Qt.ScrollPhase.NoScrollPhase, False
+    place = QPointF(place)
+    QApplication.sendEvent(view.viewport(), QWheelEvent(place, place, QPoint(), QPoint(0, 120 * notches), *arguments))
+    view.grab()
 
 
 class User:

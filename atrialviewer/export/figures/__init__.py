@@ -1,4 +1,4 @@
-"""Every view as a matplotlib figure. A new one is a module with `draw(figure, scene)` and a line in `VIEWS`."""
+"""Every view as a matplotlib figure. A new one is a function in `layouts` and a line in `VIEWS`."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from atrialviewer.export.figures.screen import Screen
+from atrialviewer.export.figures.sizes import DEFAULT_DPI as DEFAULT_DPI
+from atrialviewer.export.figures.sizes import MM_PER_INCH
+from atrialviewer.plots.scene import Scene
+from atrialviewer.plots.screen import Screen
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class View:
     title: str
+    drawn_by: str  # a module here and its function of a figure and a scene, which load on first use
     size_mm: tuple[float, float]  # journals print 85 mm or 180 mm wide
     least_mm: tuple[tuple[float, float], ...]  # the smallest size of each layout that has room for its labels
     usual_s: float = math.inf  # how much it shows when no span is asked for
@@ -30,21 +34,22 @@ class View:
 
 
 VIEWS = {
-    "ecg": View("ECG", (180, 35), ((80, 50),), 10, lead_mm=20),
-    "residual": View("Residual", (180, 75), ((80, 60),), 10),
-    "spectrogram": View("Spectrogram", (180, 70), ((80, 50),)),
-    "profile": View("Spectral profile", (85, 70), ((60, 50),), has_moment=True),
-    "trends": View("Trends", (180, 120), ((120, 100), (80, 180))),
-    "three-panel": View("Spectrogram, profile and trend", (180, 70), ((170, 55), (80, 140)), has_moment=True),
-    "compare": View("Distributions compared", (180, 140), ((130, 90),), 60, has_moment=True),
-    "beats": View("Beats and cancellation", (180, 150), ((160, 135),)),
-    "leads": View("Table of leads", (180, 46), ((140, 50),), lead_mm=4, has_span=False),
-    "report": View("One-page report", (297, 210), ((297, 210),), 10),
+    "ecg": View("ECG", "ecg.draw", (180, 35), ((80, 50),), 10, lead_mm=20),
+    "residual": View("Residual", "layouts.residual", (180, 75), ((80, 60),), 10),
+    "spectrogram": View("Spectrogram", "layouts.spectrogram", (180, 70), ((80, 50),)),
+    "profile": View("Spectral profile", "layouts.profile", (85, 70), ((60, 50),), has_moment=True),
+    "trends": View("Trends", "layouts.trends", (180, 120), ((120, 100), (80, 180))),
+    "three-panel": View(
+        "Spectrogram, profile and trend", "layouts.three_panel", (180, 70), ((170, 55), (80, 140)), has_moment=True
+    ),
+    "compare": View("Distributions compared", "layouts.compare", (180, 140), ((130, 90),), 60, has_moment=True),
+    "beats": View("Beats and cancellation", "layouts.beats", (180, 150), ((160, 135),)),
+    "leads": View("Table of leads", "leads.draw", (180, 46), ((140, 50),), lead_mm=4, has_span=False),
+    "report": View("One-page report", "report.draw", (297, 210), ((297, 210),), 10),
 }
-SWEEP = View("Sweep", (180, 65), ((150, 55), (80, 130)), has_span=False)  # only the window has one to draw
+# Only the window has one to draw.
+SWEEP = View("Sweep", "layouts.sweep", (180, 65), ((150, 55), (80, 130)), has_span=False)
 SUFFIXES = (".pdf", ".svg", ".png")
-MM_PER_INCH = 25.4
-DEFAULT_DPI = 300
 SIZE_LIMITS_MM = (50, 1000)
 DPI_LIMITS = (50, 1200)
 _MOST_PIXELS = 2e8
@@ -87,14 +92,14 @@ def figure_of_screen(
     if not any(size_mm[0] >= width and size_mm[1] >= height for width, height in entry.least_mm):
         sizes = " or ".join(f"{width} × {height} mm" for width, height in entry.least_mm)
         raise ValueError(f"That is too small for the labels of this view. Make it at least {sizes}.")
-    from atrialviewer.export.figures.scene import Scene
     from atrialviewer.export.figures.style import new_figure, styled
 
     scene = replace(Scene.of(analysis, start_s, end_s, time_s, entry.usual_s), screen=screen)
     with styled():
         drawn = new_figure(size_mm)
         drawn.inputs = analysis.recording.files
-        import_module(f"{__name__}.{view.replace('-', '_')}").draw(drawn, scene)
+        module, function = entry.drawn_by.split(".")
+        getattr(import_module(f"{__name__}.{module}"), function)(drawn, scene)
     return drawn
 
 

@@ -5,10 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from atrialviewer.export.figures import paper
-from atrialviewer.export.figures.parts import time_axis
-from atrialviewer.export.figures.scene import Scene
-from atrialviewer.export.figures.style import INK, SERIES, axes_at, explain_empty, legend_above, size_of
-from atrialviewer.export.lead_layout import Cell
+from atrialviewer.export.figures.drawing import Keys, draw_axis, legend_above
+from atrialviewer.export.figures.style import INK, PALETTE, axes_at, explain_empty, size_of
+from atrialviewer.plots import traces
+from atrialviewer.plots.lead_layout import Cell
+from atrialviewer.plots.scene import Scene
 
 _LONGEST_RULED_S = 30
 _BOTTOM_MM, _RIGHT_MM = 11, 4
@@ -34,7 +35,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     for lines in axes.collections:
         lines.set_visible(ruled)
 
-    time_s, millivolts = scene.ecg()
+    time_s, millivolts = traces.ecg_mv(scene)
     room_mm = 0.75 * paper_height_mm / len(names)
     gains = tuple(gain for gain in (0.625, 1.25, 2.5, 5, 10, 20) if gain < max(paper_height_mm / 2, 1))
     millivolts = millivolts[:, [recording.leads.index(cell.lead) for cell in cells]]
@@ -67,7 +68,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     timed = axes.inset_axes((paper.PULSE_MM / paper_width_mm, 0, shown_mm / paper_width_mm, 1))
     timed.set(facecolor="none", yticks=[])
     timed.spines["left"].set_visible(False)
-    time_axis(timed, scene)
+    draw_axis(timed, "x", scene.time_axis)
     if ruled:
         _mark_beats(timed, scene)
 
@@ -76,13 +77,14 @@ def _mark_beats(axes: Axes, scene: Scene) -> None:
     beats = scene.analysis.beats
     shown = (beats.time_s >= scene.start_s) & (beats.time_s <= scene.end_s)
     usual = beats.class_index == 0
+    keys: Keys = {}
     for label, chosen, marker, colour in (
-        ("Commonest beat shape", usual, "v", SERIES[0]),
-        ("Other shapes", ~usual, "D", SERIES[1]),
+        ("Commonest beat shape", usual, "v", PALETTE.series[0]),
+        ("Other shapes", ~usual, "D", PALETTE.series[1]),
     ):
         if (time_s := beats.time_s[shown & chosen]).size:
-            axes.plot(
-                time_s, np.ones(time_s.size), marker, color=colour, markersize=3.5, markeredgewidth=0, label=label,
+            (keys[label],) = axes.plot(
+                time_s, np.ones(time_s.size), marker, color=colour, markersize=3.5, markeredgewidth=0,
                 transform=axes.get_xaxis_transform(), clip_on=False,
             )  # fmt: skip
-    legend_above(axes, pad=0.9)
+    legend_above(axes, keys, pad=0.9)

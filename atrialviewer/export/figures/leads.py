@@ -7,8 +7,9 @@ from matplotlib.textpath import text_to_path
 
 from atrialviewer.analysis.results.findings import duration_text
 from atrialviewer.analysis.results.lead_cells import COLUMNS, cell_text
-from atrialviewer.export.figures.scene import Scene
-from atrialviewer.export.figures.style import INK, MM_PER_POINT, MUTED, axes_at, size_of
+from atrialviewer.export.figures.sizes import MM_PER_POINT
+from atrialviewer.export.figures.style import INK, MUTED, axes_at, size_of
+from atrialviewer.plots.scene import Scene
 
 _POINTS, _TALLEST_ROW_MM = 7.5, 7
 _MARGIN_MM, _TOP_MM, _HEADING_MM, _NOTE_MM, _GAP_MM = 3, 7, 9, 9, 2

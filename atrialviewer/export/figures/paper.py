@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from atrialviewer.export.figures.parts import typical_peak
 from atrialviewer.export.figures.style import INK
+from atrialviewer.plots.scales import typical_peak
 from atrialviewer.recording import Array
 
 MM_PER_S = 25

@@ -11,27 +11,20 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from atrialviewer import __version__
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.results.findings import RESEARCH_USE, duration_text, findings_of
-from atrialviewer.export.figures import paper, parts
-from atrialviewer.export.figures.profile import plot_profile
-from atrialviewer.export.figures.scene import Scene
-from atrialviewer.export.figures.spectrogram import plot_spectrogram, plot_track
-from atrialviewer.export.figures.style import (
-    ATRIAL,
-    INK,
-    MM_PER_POINT,
-    MUTED,
-    VEIL,
-    WARNING,
-    axes_at,
-    legend_above,
-    size_of,
-)
+from atrialviewer.export.figures import paper
+from atrialviewer.export.figures.drawing import draw_colour_bar, draw_plot, legend_above
+from atrialviewer.export.figures.layouts import last_profile
+from atrialviewer.export.figures.sizes import MM_PER_POINT
+from atrialviewer.export.figures.style import INK, MUTED, PALETTE, axes_at, size_of
 from atrialviewer.export.script import nearest_preset
+from atrialviewer.plots import traces
+from atrialviewer.plots.reducing.stretches import invalid_stretches
+from atrialviewer.plots.scene import Scene
+from atrialviewer.plots.spectrogram import spectrogram_plot
 from atrialviewer.recording import STANDARD_LEADS, Array
 
 _STRIP_S = 10
@@ -97,14 +90,14 @@ def _ecg(figure: Figure, scene: Scene) -> None:
     axes = axes_at(figure, _LEFT, _PAPER_TOP, _WIDTH, _PAPER_HEIGHT)
     axes.set_axis_off()
     paper.rule(axes, _WIDTH, _PAPER_HEIGHT)
-    time_s, millivolts = scene.ecg()
+    time_s, millivolts = traces.ecg_mv(scene)
     rows = _rows(analysis.recording.leads, analysis.lead)
     height_mm = _PAPER_HEIGHT - _RESIDUAL_HEIGHT
     gain = paper.fitting_gain(millivolts, 0.85 * height_mm / len(rows), (2.5, 5, 10), calibrated=calibrated)
     time_s = time_s - scene.start_s
-    traces = [_columns(scene, time_s, gain * millivolts, row, len(rows[0]) if len(row) > 1 else 1) for row in rows]
-    reaches_mm = [np.concatenate([rise_mm for _, _, rise_mm in row]) for row in traces]
-    for row, baseline_mm in zip(traces, paper.baselines_mm(reaches_mm, height_mm, 11), strict=True):
+    pieces = [_columns(scene, time_s, gain * millivolts, row, len(rows[0]) if len(row) > 1 else 1) for row in rows]
+    reaches_mm = [np.concatenate([rise_mm for _, _, rise_mm in row]) for row in pieces]
+    for row, baseline_mm in zip(pieces, paper.baselines_mm(reaches_mm, height_mm, 11), strict=True):
         for lead, column_s, rise_mm in row:
             _trace(axes, column_s, rise_mm, lead, baseline_mm, INK)
         if calibrated:
@@ -132,16 +125,27 @@ def _columns(
 def _residual(axes: Axes, scene: Scene) -> str:
     """Draw the lowest row, and return its part of the caption."""
     calibrated = scene.analysis.recording.calibrated
-    time_s, millivolts = scene.residual()
+    time_s, millivolts = traces.residual_mv(scene)
     gain = paper.fitting_gain(millivolts, _RESIDUAL_HEIGHT / 2, (10, 20, 50), calibrated=calibrated)
     baseline_mm = _PAPER_HEIGHT - _RESIDUAL_HEIGHT / 2
-    _trace(axes, time_s - scene.start_s, gain * millivolts, f"Residual, {scene.analysis.lead}", baseline_mm, ATRIAL)
-    invalid_mm = (parts.invalid_stretches_s(scene) - (scene.start_s, 0)) * paper.MM_PER_S + (paper.PULSE_MM, 0)
-    axes.broken_barh(invalid_mm.tolist(), (_PAPER_HEIGHT, -_RESIDUAL_HEIGHT), facecolor=VEIL, linewidth=0)
+    name = f"Residual, {scene.analysis.lead}"
+    _trace(axes, time_s - scene.start_s, gain * millivolts, name, baseline_mm, PALETTE.atrial)
+    invalid_mm = _invalid_mm(scene)
+    strip_mm = _PAPER_HEIGHT, -_RESIDUAL_HEIGHT
+    axes.broken_barh(invalid_mm.tolist(), strip_mm, facecolor=PALETTE.ghost, alpha=0.25, linewidth=0)
     if calibrated:
         paper.calibration_pulse(axes, baseline_mm, 0.1 * gain)
     scale = f"residual {gain:g} mm/mV, pulse 0.1 mV." if calibrated else "voltages are not calibrated."
     return scale + " Grey: no valid atrial waves." * bool(invalid_mm.size)
+
+
+def _invalid_mm(scene: Scene) -> Array:
+    """The start and the length on the paper of each stretch that is not valid."""
+    analysis = scene.analysis
+    invalid = invalid_stretches(analysis.trend, analysis.start_s, analysis.end_s).within(*scene.span_s)
+    start_s, end_s = invalid.start_s.clip(*scene.span_s), invalid.end_s.clip(*scene.span_s)
+    start_mm = paper.PULSE_MM + paper.MM_PER_S * (start_s - scene.start_s)
+    return np.column_stack([start_mm, paper.MM_PER_S * (end_s - start_s)])
 
 
 def _trace(axes: Axes, time_s: Array, rise_mm: Array, name: str, baseline_mm: float, colour: str) -> None:
@@ -163,22 +167,17 @@ def _findings(figure: Figure, scene: Scene) -> None:
         top_mm = _write(figure, _LEFT + 26, top_mm, row.value, 8)
     room = math.floor((_FOOTER_TOP - top_mm - 1.5) / (1.3 * 6.5 * MM_PER_POINT))
     cautions = " ".join(dict.fromkeys([*found.cautions, *recording.warnings]))
-    _paragraph(figure, top_mm + 1, width_mm, cautions, 6.5, max(room, 1), color=WARNING)
+    _paragraph(figure, top_mm + 1, width_mm, cautions, 6.5, max(room, 1), color=PALETTE.warning)
 
 
 def _spectra(figure: Figure, scene: Scene) -> None:
     top_mm, height_mm = _LOWER_TOP + 3, 39
-    axes = axes_at(figure, 135, top_mm, 73, height_mm)
-    image = plot_spectrogram(axes, scene)
-    plot_track(axes, scene)
-    parts.veil_invalid(axes, scene, with_reasons=False)
-    axes.set_title("Spectrogram")
-    legend_above(axes)
-    bar = axes_at(figure, 209.5, top_mm, 1.5, height_mm)
-    ticks = MaxNLocator(6, steps=[1, 2, 5, 10], integer=True)  # decimals would push the label into the profile's
-    figure.colorbar(image, bar, label=f"Magnitude ({scene.microvolts})", ticks=ticks)
-    axes = axes_at(figure, 238, top_mm, _LEFT + _WIDTH - 238, height_mm)
-    axes.set_title(f"Profile at {plot_profile(axes, scene)}")
+    spectrogram, axes = spectrogram_plot(scene), axes_at(figure, 135, top_mm, 73, height_mm)
+    keys = draw_plot(axes, replace(spectrogram, title="STFT"), legend=False)
+    legend_above(axes, {text.partition(":")[0]: key for text, key in keys.items()})  # there is no room for reasons
+    assert spectrogram.colours
+    draw_colour_bar(figure, spectrogram.colours, cax=axes_at(figure, 209.5, top_mm, 1.5, height_mm))
+    draw_plot(axes_at(figure, 238, top_mm, _LEFT + _WIDTH - 238, height_mm), last_profile(scene))
 
 
 def _footer(figure: Figure, scene: Scene) -> None:

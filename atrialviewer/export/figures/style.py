@@ -11,27 +11,15 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from atrialviewer.export.figures import DEFAULT_DPI, MM_PER_INCH
+from atrialviewer.export.figures.sizes import DEFAULT_DPI, MM_PER_INCH
 from atrialviewer.files import replacing
+from atrialviewer.plots.palette import LIGHT
 
-MM_PER_POINT = MM_PER_INCH / 72
-
-# Okabe and Ito's hues, with the meanings they have in the window.
-INK = "#1d2530"
-MUTED = "#5d6875"
-ATRIAL = "#0072b2"
-MODEL = "#d55e00"
-ADAPTIVE = "#b85c95"
-TRUTH = "#009e73"
-WARNING = "#a34700"
-GHOST = "#b4bbc3"  # the pinned result
-VEIL = "#8d96a140"
-SERIES = (ATRIAL, MODEL, TRUTH, "#cc79a7", "#e69f00", "#56b4e9")
-HEAT = LinearSegmentedColormap.from_list("heat", ("#ffffff", "#dcebf5", "#a3cbe5", "#5b9fcd", "#246aa5", "#0d3563"))
+PALETTE = LIGHT  # paper is white, whatever the window's theme
+INK, MUTED = PALETTE.text, PALETTE.muted
 
 _SETTINGS: dict[Any, Any] = {
     "font.family": ["sans-serif", "DejaVu Sans"],
@@ -51,7 +39,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titleweight": "bold",
     "axes.titlepad": 4,
     "axes.formatter.useoffset": False,
-    "axes.prop_cycle": cycler(color=SERIES),
+    "axes.prop_cycle": cycler(color=PALETTE.series),
     "lines.linewidth": 0.8,
     "legend.frameon": False,
     "legend.fontsize": 7,
@@ -125,13 +113,5 @@ def is_narrow(axes: Axes) -> bool:
     return axes.figure.bbox.width / axes.figure.dpi * MM_PER_INCH < 160
 
 
-def legend_above(axes: Axes, pad: float = 0.3) -> None:
-    """In one row at the top right, where it covers no data."""
-    if count := len(axes.get_legend_handles_labels()[0]):
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=count, borderaxespad=pad, markerscale=1.4)
-        if is_narrow(axes) and (title := axes.get_title("left")):
-            axes.set_title(title, pad=14)
-
-
 def explain_empty(axes: Axes, reason: str) -> None:
-    axes.text(0.5, 0.5, reason, transform=axes.transAxes, ha="center", va="center", color=MUTED)
+    axes.text(0.5, 0.5, reason, transform=axes.transAxes, ha="center", va="center", color=MUTED, wrap=True)

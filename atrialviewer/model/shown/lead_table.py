@@ -8,8 +8,8 @@ from atrialviewer.analysis.results.lead_cells import COLUMNS, cell_text, is_with
 from atrialviewer.analysis.results.time_frequency import AdaptiveFeatures
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.shown.derived import Derived
-from atrialviewer.model.shown.trends import amplitude_unit
 from atrialviewer.model.workspace import Workspace
+from atrialviewer.plots.scene import amplitude_unit
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.results.analysis import Analysis

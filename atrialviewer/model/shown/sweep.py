@@ -9,9 +9,9 @@ from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import DECLARATIONS, Parameters
 from atrialviewer.analysis.parameters.declaration import Value
 from atrialviewer.analysis.results.findings import duration_text
-from atrialviewer.export.figures.screen import SWEPT_FIGURES, Step, Swept
 from atrialviewer.model.background.jobs import Job
 from atrialviewer.model.workspace import Workspace
+from atrialviewer.plots.sweep import SWEPT_FIGURES, Step, Swept
 from atrialviewer.recording import Progress, Span
 
 LONGEST_WHOLE_S = 300  # a longer recording is swept over the selection, or else round the cursor
@@ -75,6 +75,10 @@ class Sweep(QObject):
         """The sweep if it has ended and still holds: fit to be exported."""
         holds = self.steps and not (self.busy or self.stale or self.error)
         return Swept(self.key, tuple(self.steps), self.scope) if holds else None
+
+    @property
+    def so_far(self) -> Swept:
+        return Swept(self.key, tuple(self.steps), self.scope, tuple(self.values[len(self.steps) :]))
 
     def start(self, key: str, values: Sequence[Value]) -> None:
         analysis, pipeline = self._analyser.analysis, self._analyser.pipeline

@@ -1,4 +1,4 @@
-"""What is computed for the visible span alone: the adaptive track, beats, and other methods' results."""
+"""What is computed for the visible span alone: other methods' results."""
 
 import math
 from typing import TYPE_CHECKING
@@ -7,7 +7,7 @@ import numpy as np
 
 from atrialviewer.analysis.results.tables import Alignment
 from atrialviewer.model.background.analyser import LazyPipeline
-from atrialviewer.model.shown.trends import Points, where_valid
+from atrialviewer.plots.layers import Points
 from atrialviewer.recording import Array, Progress, Span
 
 if TYPE_CHECKING:
@@ -39,11 +39,6 @@ def with_margins(span_s: Span) -> Span:
     return math.floor(span_s[0] / grid_s - 0.25) * grid_s, math.ceil(span_s[1] / grid_s + 0.25) * grid_s
 
 
-def adaptive_frequency(analysis: "Analysis", span_s: Span) -> Points:
-    track = analysis.adaptive_track(*span_s)
-    return where_valid(analysis, track.time_s, track.frequency_hz)
-
-
 def _by_method(
     pipeline: LazyPipeline, analysis: "Analysis", method: str, span_s: Span, progress: Progress
 ) -> "Analysis":
@@ -53,12 +48,12 @@ def _by_method(
     return pipeline().branch().run(parameters, analysis.edits, span_s, progress)
 
 
-def residual_uv(pipeline: LazyPipeline, analysis: "Analysis", method: str, span_s: Span, progress: Progress) -> Points:
+def residual_mv(pipeline: LazyPipeline, analysis: "Analysis", method: str, span_s: Span, progress: Progress) -> Points:
     """The analysed lead as a cancellation method leaves it."""
     residual = _by_method(pipeline, analysis, method, span_s, progress).residual
     first, stop = (round(time_s * residual.fs) for time_s in span_s)
-    values_uv = 1000 * residual.samples(first, stop)[:, residual.leads.index(analysis.lead)]
-    return (first + np.arange(len(values_uv))) / residual.fs, values_uv
+    values_mv = residual.samples(first, stop)[:, residual.leads.index(analysis.lead)]
+    return (first + np.arange(len(values_mv))) / residual.fs, values_mv
 
 
 def alignment(
@@ -70,38 +65,3 @@ def alignment(
         raise ValueError("There are no beats to align here.")
     group = next((each for each in aligned.alignments if analysis.lead in each.leads), aligned.alignments[0])
     return aligned.beats.time_s, group
-
-
-def overlaid_beats(analysis: "Analysis", class_index: int, span_s: Span) -> tuple[int, Points]:
-    """How many beats of a class are overlaid, and one line through them all, in ms and mV of the analysed lead.
-
-    They are those of the span, or else those round the class's most typical beat.
-    """
-    beat_class = analysis.classes[class_index]
-    beats_mv = analysis.beat_waveforms(class_index, *span_s)
-    if not len(beats_mv):
-        beats_mv = analysis.beat_waveforms(class_index, beat_class.example_s - _PAGE_S, beat_class.example_s + _PAGE_S)
-    rows_mv = np.pad(
-        beats_mv[..., analysis.recording.leads.index(analysis.lead)], ((0, 0), (0, 1)), constant_values=np.nan
-    )
-    return len(rows_mv), (
-        np.tile(1000 * np.append(beat_class.time_s, beat_class.time_s[-1]), len(rows_mv)),
-        rows_mv.ravel(),
-    )
-
-
-def rr_intervals_ms(analysis: "Analysis", span_s: Span) -> tuple[Array, Array, Array]:
-    """Time, interval before it and class of each beat in the span."""
-    beats = analysis.beats
-    rows = slice(*np.searchsorted(beats.time_s, span_s).clip(min=1))
-    return beats.time_s[rows], 1000 * beats.rr_s[rows], beats.class_index[rows]
-
-
-def thinned(points: Points, span_s: Span, width_px: float) -> Points:
-    """The part of a line in a span, reduced to each pixel's least and greatest value where it has many more."""
-    first, stop = np.searchsorted(points[0], span_s)
-    x, y = (values[max(first - 1, 0) : stop + 1] for values in points)
-    if len(x) <= 3 * width_px:
-        return x, y
-    starts = np.arange(0, len(x), math.ceil(len(x) / width_px))
-    return np.repeat(x[starts], 2), np.column_stack([np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)]).ravel()

@@ -13,7 +13,7 @@ from atrialviewer.views.widgets import plain_text
 
 if TYPE_CHECKING:
     from atrialviewer.cohort.anova import Anova
-    from atrialviewer.cohort.scatter import Scatter
+    from atrialviewer.cohort.study import Scatter
 
 _NO_GROUPS = "Join your outcomes, or group by a column, to compare groups."
 

@@ -23,7 +23,7 @@ from atrialviewer.model.faults import guarded
 from atrialviewer.views import theme
 from atrialviewer.views.cohort.batch_dialog import BatchDialog
 from atrialviewer.views.cohort.controls import Controls
-from atrialviewer.views.cohort.plot import ScatterPlot
+from atrialviewer.views.cohort.plot import ScatterView
 from atrialviewer.views.cohort.statistics import Statistics
 from atrialviewer.views.cohort.table import FrameTable, Row
 from atrialviewer.views.widgets import plain_text
@@ -47,7 +47,7 @@ class CohortWindow(QMainWindow):
         self.table = FrameTable("Recordings")
         self.table.absence = "No cohort is open."
         self.count = QLabel()
-        self.controls, self.plot, self.statistics = Controls(model), ScatterPlot(model), Statistics(model)
+        self.controls, self.plot, self.statistics = Controls(model), ScatterView(model), Statistics(model)
         self.message = plain_text.label(wrap=True)
         self.progress = QProgressBar(textVisible=False)
         self.progress.setMaximumWidth(220)
@@ -64,6 +64,7 @@ class CohortWindow(QMainWindow):
         self.table.row_chosen.connect(self._mark)
         self.table.row_activated.connect(self._open_row)
         self.plot.clicked.connect(self._open)
+        self.plot.said.connect(self._say)
         self.stop.clicked.connect(model.stop)
         model.said.connect(self._say)
         model.cohort_changed.connect(self._show_cohort)
@@ -82,7 +83,7 @@ class CohortWindow(QMainWindow):
         self._toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         right = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        right.addWidget(_column(self.controls, _column(self.plot, self.plot.x_title, tight=True)))
+        right.addWidget(_column(self.controls, self.plot))
         right.addWidget(_column(self.statistics))
         right.setSizes([420, 250])
         both = QSplitter(childrenCollapsible=False)
@@ -174,11 +175,11 @@ class CohortWindow(QMainWindow):
         self._say(text)
 
 
-def _column(*widgets: QWidget, tight: bool = False) -> QWidget:
+def _column(*widgets: QWidget) -> QWidget:
     column = QWidget()
     layout = QVBoxLayout(column)
-    layout.setContentsMargins(QMargins() if tight else QMargins(6, 4, 6, 2))
-    layout.setSpacing(0 if tight else 6)
+    layout.setContentsMargins(QMargins(6, 4, 6, 2))
+    layout.setSpacing(6)
     for widget in widgets:
         layout.addWidget(widget)
     return column

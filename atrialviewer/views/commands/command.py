@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -11,18 +11,16 @@ from PySide6.QtWidgets import QMenu
 
 from atrialviewer.views import theme
 from atrialviewer.views.widgets.plain_text import tooltip
+from atrialviewer.views.window.workbench import Workbench
 
-if TYPE_CHECKING:
-    from atrialviewer.views.window.main_window import MainWindow
-
-Test: TypeAlias = Callable[["MainWindow"], object]
+Test: TypeAlias = Callable[[Workbench], object]
 
 
 @dataclass(frozen=True)
 class Command:
     name: str
     text: str
-    run: Callable[["MainWindow"], object]
+    run: Callable[[Workbench], object]
     keys: str = ""  # alternatives are separated by spaces
     help: str = ""  # if the text does not say it all
     icon: str = ""
@@ -35,13 +33,13 @@ class Command:
 class Menu:
     title: str
     entries: Sequence["Command | Menu | None"] = ()  # None is a separator
-    fill: Callable[["MainWindow", QMenu], None] | None = None  # for entries that are known only when it opens
+    fill: Callable[[Workbench, QMenu], None] | None = None  # for entries that are known only when it opens
 
 
 class Actions(QObject):
     """The window's actions by name. Whether they are enabled or checked is read from the model by `refresh`."""
 
-    def __init__(self, menus: Sequence[Menu], window: "MainWindow") -> None:
+    def __init__(self, menus: Sequence[Menu], window: Workbench) -> None:
         super().__init__(window)
         self._window = window
         self._actions: dict[str, tuple[Command, QAction]] = {}

@@ -1,25 +1,22 @@
 """Handing the present analysis to the export dialogs and to the clipboard."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QGuiApplication
 
 from atrialviewer.analysis.results.findings import RESEARCH_USE, findings_of
-from atrialviewer.export.figures.screen import Screen
 from atrialviewer.model.shown.sweep import Sweep
+from atrialviewer.plots.screen import Screen
 from atrialviewer.views.dialogs.export_base import ExportDialog
 from atrialviewer.views.dialogs.export_data import DataDialog
 from atrialviewer.views.dialogs.export_figure import FigureDialog
 from atrialviewer.views.dialogs.questions import tell
-
-if TYPE_CHECKING:
-    from atrialviewer.views.window.main_window import MainWindow
+from atrialviewer.views.window.workbench import Workbench
 
 _FIGURE_OF_TAB = {"trends": "trends", "compare": "compare", "beats": "beats", "leads": "leads", "sweep": "sweep"}
 
 
-def export_figure(window: "MainWindow", view: str = "") -> None:
+def export_figure(window: Workbench, view: str = "") -> None:
     """Without a `view`, the dialog starts on the figure that is most like what is on screen."""
     if analysis := window.analyser.final:
         timeline, centre = window.timeline, window.centre
@@ -32,12 +29,12 @@ def export_figure(window: "MainWindow", view: str = "") -> None:
         _open(window, FigureDialog(analysis, view, span_s, timeline.cursor_s, window, timeline.selection_s, screen))
 
 
-def export_data(window: "MainWindow", kind: str) -> None:
+def export_data(window: Workbench, kind: str) -> None:
     if analysis := window.analyser.final:
         _open(window, DataDialog(analysis, kind, window))
 
 
-def copy_findings(window: "MainWindow") -> None:
+def copy_findings(window: Workbench) -> None:
     if analysis := window.analyser.final:
         span_s = window.timeline.selection_s
         words = findings_of(analysis, analysis.summarize(*span_s) if span_s else None)
@@ -45,7 +42,7 @@ def copy_findings(window: "MainWindow") -> None:
         _copy(window, f"{analysis.recording.name}{scope}\n{words.text()}\n\n{RESEARCH_USE}")
 
 
-def copy_script(window: "MainWindow", write: Callable[..., str]) -> None:
+def copy_script(window: Workbench, write: Callable[..., str]) -> None:
     document = window.document
     try:
         _copy(window, write(document.recording, document.parameters, document.edits))
@@ -53,11 +50,11 @@ def copy_script(window: "MainWindow", write: Callable[..., str]) -> None:
         tell(window, "Cannot copy", str(error))
 
 
-def _open(window: "MainWindow", dialog: ExportDialog) -> None:
+def _open(window: Workbench, dialog: ExportDialog) -> None:
     dialog.saved.connect(window.files.say_saved)
     dialog.open()
 
 
-def _copy(window: "MainWindow", text: str) -> None:
+def _copy(window: Workbench, text: str) -> None:
     QGuiApplication.clipboard().setText(text)
     window.workspace.said.emit("Copied to the clipboard.")

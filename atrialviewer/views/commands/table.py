@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtWidgets import QMenu
 
@@ -11,15 +11,13 @@ from atrialviewer.model.actions import editing, navigation
 from atrialviewer.model.state.paper import CHOICES
 from atrialviewer.views import theme
 from atrialviewer.views.commands import exporting
-from atrialviewer.views.commands.command import Command, Menu
+from atrialviewer.views.commands.command import Actions, Command, Menu
 from atrialviewer.views.dialogs.export_data import DATA_EXPORTS
 from atrialviewer.views.dialogs.help import HelpDialog, show_about
 from atrialviewer.views.dialogs.questions import GoToDialog, ask_note
 from atrialviewer.views.dialogs.screen_scale import ScreenScaleDialog
 from atrialviewer.views.widgets.plain_text import menu_text
-
-if TYPE_CHECKING:
-    from atrialviewer.views.window.main_window import MainWindow
+from atrialviewer.views.window.workbench import Workbench
 
 SMALL_SQUARE_S = 0.04
 
@@ -29,11 +27,11 @@ _analysed = partial(Command, enabled=lambda w: w.analyser.analysis)
 _final = partial(Command, enabled=lambda w: w.analyser.final)
 
 
-def _at_cursor(edit: Callable[..., None]) -> Callable[["MainWindow"], None]:
+def _at_cursor(edit: Callable[..., None]) -> Callable[[Workbench], None]:
     return lambda w: edit(w.workspace, w.timeline.cursor_s)
 
 
-def _nudge(by_s: float) -> Callable[["MainWindow"], None]:
+def _nudge(by_s: float) -> Callable[[Workbench], None]:
     return lambda w: w.timeline.go_to(w.timeline.cursor_s + by_s)
 
 
@@ -51,7 +49,7 @@ def _tool(name: str, text: str, keys: str, help: str) -> Command:
 
 
 def _switch(setting: str, text: str, keys: str = "") -> Command:
-    def is_on(w: "MainWindow") -> bool:
+    def is_on(w: Workbench) -> bool:
         return getattr(w.paper.style, setting)
 
     return Command(setting, text, lambda w: w.paper.set_style(**{setting: not is_on(w)}), keys, checked=is_on)
@@ -86,7 +84,7 @@ def _data_export(kind: str, title: str) -> Command:
     return _final(f"export {kind}", f"{title}…", lambda w: exporting.export_data(w, kind))
 
 
-def _fill_leads(w: "MainWindow", menu: QMenu) -> None:
+def _fill_leads(w: Workbench, menu: QMenu) -> None:
     leads, hidden = w.document.recording.leads if w.document.recording else (), w.paper.hidden_leads
     menu.addAction("All", partial(w.paper.hide_leads, frozenset())).setEnabled(bool(hidden))
     if analysis := w.analyser.analysis:
@@ -99,23 +97,25 @@ def _fill_leads(w: "MainWindow", menu: QMenu) -> None:
         action.setEnabled(set(leads) - hidden != {lead})
 
 
-def _fill_panels(w: "MainWindow", menu: QMenu) -> None:
+def _fill_panels(w: Workbench, menu: QMenu) -> None:
     menu.addActions([dock.toggleViewAction() for dock in w.docks.values()])
 
 
-def _clear(w: "MainWindow") -> None:
+def _clear(w: Workbench) -> None:
     w.timeline.select(None)
     w.paper.set_calipers(None)
     w.paper.set_tool("pointer")
 
 
-def _show_help(w: "MainWindow") -> None:
-    dialog = w.findChild(HelpDialog) or HelpDialog(w.commands.by_menu, w)
+def _show_help(w: Workbench) -> None:
+    actions = w.findChild(Actions)
+    assert actions is not None
+    dialog = w.findChild(HelpDialog) or HelpDialog(actions.by_menu, w)
     dialog.show()
     dialog.raise_()
 
 
-def _write_note(w: "MainWindow") -> None:
+def _write_note(w: Workbench) -> None:
     ask_note(w.workspace, editing.note_near(w.workspace, w.timeline.cursor_s), w)
 
 

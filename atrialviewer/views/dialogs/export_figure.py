@@ -10,10 +10,10 @@ from PySide6.QtGui import QGuiApplication, QImage, QPainter, QPaintEvent, QResiz
 from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QFormLayout, QGridLayout, QSpinBox, QWidget
 
 from atrialviewer.export import figures
-from atrialviewer.export.figures.screen import Screen
 from atrialviewer.model.background.jobs import Job
 from atrialviewer.model.faults import guarded
-from atrialviewer.model.shown.trends import misses_valid_time
+from atrialviewer.plots.screen import Screen
+from atrialviewer.plots.validity import misses_valid_time
 from atrialviewer.recording import Span
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.export_base import ExportDialog

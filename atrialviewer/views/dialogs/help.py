@@ -12,9 +12,10 @@ from atrialviewer.analysis.results.findings import RESEARCH_USE
 _MOUSE = (
     ("Click or drag", "Move the cursor, or use the chosen tool"),
     ("Shift+drag", "Select an interval"),
-    ("Right click", "Add, delete or reclassify a beat; exclude a stretch; write a note"),
+    ("Right click", "Copy or export a plot or its numbers. On the paper, also edit beats, exclusions and notes"),
     ("Wheel, middle drag", "Scroll"),
     ("Ctrl+wheel", "Zoom"),
+    ("On a value axis or a colour bar", "The wheel zooms, a drag moves the axis or a level, a double click resets"),
 )
 
 

@@ -25,15 +25,13 @@ from atrialviewer.formats import MissingInformation
 from atrialviewer.formats.channels import COUNTS
 from atrialviewer.formats.missing import Question
 from atrialviewer.formats.options import checked_options, given_unit
-from atrialviewer.formats.preview import SPAN_S, Preview, preview
+from atrialviewer.formats.preview import Preview, preview
 from atrialviewer.formats.reading import question_about
 from atrialviewer.model.background.jobs import Job
-from atrialviewer.model.shown.trends import NO_POINTS
+from atrialviewer.plots.preview import preview_plot
 from atrialviewer.recording import Recording
 from atrialviewer.views import theme
-from atrialviewer.views.canvas.axes import Axis
-from atrialviewer.views.canvas.items import Line
-from atrialviewer.views.canvas.plotting import Key, Plot
+from atrialviewer.views.canvas.canvas import Canvas
 
 _RATES_HZ = ("128", "200", "250", "256", "300", "360", "400", "500", "512", "1000", "2000")
 _UNITS = {
@@ -43,7 +41,6 @@ _UNITS = {
     "nV": "nanovolts (nV)",
     "counts": "counts",
 }
-_ROW_MV = 2.0
 
 
 class ImportDialog(QDialog):
@@ -83,7 +80,7 @@ class ImportDialog(QDialog):
             self.unit.addItem(text, unit)
         self.gain = QLineEdit(placeholderText="not known")
         self.leads = QLineEdit()
-        self.plot = _PreviewPlot()
+        self.plot = _PreviewPlot("Preview")
         self.status = _label("")
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Open | QDialogButtonBox.StandardButton.Cancel)
         self.open_button = self.buttons.button(QDialogButtonBox.StandardButton.Open)
@@ -231,33 +228,14 @@ class ImportDialog(QDialog):
         self.status.setText(text)
 
 
-class _PreviewPlot(Plot):
-    """The leads one under another at a fixed scale, so that a wrong unit looks wrong."""
-
-    def __init__(self) -> None:
-        super().__init__("Preview", Axis("Time", "s"))
-        self.shown: Preview | None = None
-        self.legend = [Key(f"lines are {_ROW_MV:g} mV apart")]
-        self._curves: list[Line] = []
+class _PreviewPlot(Canvas):
+    shown: Preview | None = None
 
     def show_preview(self, shown: Preview) -> None:
         self.shown = shown
-        self.set_message("")
+        self.left_px = round(max(self.text_px(name[:16]) for name in shown.leads)) + 16
         self.set_stale(False)
-        self.invalidate()
-
-    def redraw(self) -> None:
-        if self.shown is None:
-            return
-        count = len(self.shown.leads)
-        rows = [(-_ROW_MV * row, name) for row, name in enumerate(self.shown.leads)]
-        self.y_axis = Axis(ticks=lambda *_: [(-_ROW_MV, ""), (_ROW_MV, "")] * (count == 1) + rows)
-        self.left_px = round(max(self.metrics.horizontalAdvance(name[:16]) for name in self.shown.leads)) + 16
-        self._curves += [self.add(Line()) for _ in range(count - len(self._curves))]
-        for row, curve in enumerate(self._curves):
-            time_s, mv = (self.shown.time_s, self.shown.millivolts[:, row] + rows[row][0]) if row < count else NO_POINTS
-            curve.set_points(time_s, mv, theme.current().ecg)
-        self.set_range((0, SPAN_S), (-_ROW_MV * (count + 0.1), _ROW_MV * 1.1))
+        self.show_plot(preview_plot(shown))
 
 
 def _number(text: str, remedy: str) -> float:

@@ -6,8 +6,8 @@ from atrialviewer.model.faults import guarded
 from atrialviewer.model.state.paper import Paper
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.questions import ok_and_cancel
-from atrialviewer.views.paper.sheet import screen_px_per_mm
 from atrialviewer.views.widgets.plain_text import label
+from atrialviewer.views.widgets.screen import screen_px_per_mm
 
 BAR_MM = 100
 

@@ -1,10 +1,8 @@
 """Frequency, decay and SNR against one parameter."""
 
-import math
-
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QGuiApplication, QMouseEvent, QPainter, QPalette
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication, QMouseEvent, QPalette
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
@@ -17,82 +15,38 @@ from PySide6.QtWidgets import (
 )
 
 from atrialviewer.analysis.parameters import DECLARATIONS, GROUP_TITLES
-from atrialviewer.analysis.parameters.declaration import Value
-from atrialviewer.export.figures.screen import SWEPT_FIGURES
 from atrialviewer.model.shown.sweep import Sweep, sweepable, values_for
 from atrialviewer.model.workspace import Workspace
+from atrialviewer.plots.layers import Dots
+from atrialviewer.plots.plot import Plot
+from atrialviewer.plots.sweep import SWEPT_FIGURES, sweep_plot
 from atrialviewer.views import theme
-from atrialviewer.views.canvas.axes import Axis, linear_ticks, log_ticks, no_ticks
-from atrialviewer.views.canvas.items import Line, padded, paint_dots
-from atrialviewer.views.canvas.plotting import DASHED, Align, Key, Plot, pen
+from atrialviewer.views.canvas.plot_view import PlotView
 from atrialviewer.views.widgets.plain_text import label
 
 
-class SweepPlot(Plot):
+class SweepView(PlotView):
     """A click takes the nearest value."""
 
-    def __init__(
-        self, workspace: Workspace, sweep: Sweep, field: str, title: str, unit: str, least_range: float
-    ) -> None:
-        super().__init__(title)
-        self._document, self._analyser, self._sweep = workspace.document, workspace.analyser, sweep
-        self._field, self._unit, self._least_range = field, unit, least_range
-        self.line = self.add(Line())
-        self._x = self._y = np.empty(0)
+    def __init__(self, workspace: Workspace, sweep: Sweep, field: str) -> None:
+        super().__init__(workspace, SWEPT_FIGURES[field][0])
+        self._document, self._analyser, self._sweep, self._field = workspace.document, workspace.analyser, sweep, field
         sweep.changed.connect(self.invalidate)
         self._analyser.status_changed.connect(self.invalidate_message)
 
-    def place_of(self, value: Value) -> float:
-        declaration = DECLARATIONS[self._sweep.key]
-        if declaration.limits is None:
-            return self._sweep.values.index(value)
-        return math.log10(float(value)) if declaration.logarithmic else float(value)
-
-    def redraw(self) -> None:
-        sweep, colours = self._sweep, theme.current()
+    def describe(self) -> Plot:
+        sweep = self._sweep
         if sweep.error or not sweep.steps:
             idle = "Choose a parameter and press Run." if self._analyser.analysis else self._analyser.absence
-            self.set_message(sweep.error or ("Computing…" if sweep.busy else idle))
-            return
-        self.set_message("")
+            return Plot(self.accessibleName(), empty=sweep.error or ("Computing…" if sweep.busy else idle))
         self.set_stale(sweep.stale)
-        declaration = DECLARATIONS[sweep.key]
-        self._x = np.array([self.place_of(step.value) for step in sweep.steps])
-        self._y = np.array([step.figure(self._field) for step in sweep.steps])
-        if declaration.limits is None:
-            room_px = self.area.width() / len(sweep.values) - 7
-            names = [
-                (float(index), self.metrics.elidedText(str(value).lower(), Qt.TextElideMode.ElideRight, room_px))
-                for index, value in enumerate(sweep.values)
-            ]
-            self.x_axis, x_range = Axis(ticks=lambda *_: names), (-0.5, len(names) - 0.5)
-            self.line.set_points(self._x[:0], self._y[:0], colours.atrial)
-        else:
-            ticks = log_ticks if declaration.logarithmic else linear_ticks
-            self.x_axis = Axis(declaration.label, declaration.unit or declaration.symbol, ticks)
-            x_range = padded([self.place_of(value) for value in sweep.values], margin=0.05)
-            self.line.set_points(self._x, self._y, colours.atrial, 1.5)
-        self.y_axis = Axis(unit=self._unit, ticks=no_ticks if np.isnan(self._y).all() else linear_ticks)
-        self.legend = [Key("× no finding")] * bool(np.isnan(self._y).any()) + [Key("now", colours.cursor, DASHED)]
-        self.set_range(x=x_range, y=padded(self._y, least=self._least_range, margin=0.15))
+        return sweep_plot(sweep.so_far, self._field, self._document.parameters[sweep.key])
 
-    def paint_over(self, painter: QPainter) -> None:
-        colours = theme.current()
-        painter.setClipRect(self.area)
-        paint_dots(self, painter, self._x, self._y, colours.atrial, 6)
-        painter.setPen(pen(colours.muted))
-        for x in self.x_px(self._x[np.isnan(self._y)]):
-            painter.drawText(
-                QRectF(x - 10, self.area.bottom() - self.line_px, 20, self.line_px), Align.AlignCenter, "×"
-            )
-        x = round(self.x_px(self.place_of(self._document.parameters[self._sweep.key])))
-        painter.setPen(pen(colours.cursor, 1, DASHED))
-        painter.drawLine(QLineF(x, self.area.top(), x, self.area.bottom()))
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.bring_up_to_date()
+    def press(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and not self.message and self.area.contains(event.position()):
-            nearest = int(np.abs(self.x_px(self._x) - event.position().x()).argmin())
+            steps = self.plot.layers[-1]
+            assert isinstance(steps, Dots)
+            nearest = int(np.abs(self.across_px(steps.x) - event.position().x()).argmin())
             self._document.set_values({self._sweep.key: self._sweep.steps[nearest].value})
 
 
@@ -117,7 +71,7 @@ class SweepPanel(QWidget):
         self.status.setMinimumWidth(1)  # its text must not hold the window open
         self.status.setFont(theme.small_font())
         self.status.setForegroundRole(QPalette.ColorRole.PlaceholderText)
-        self.plots = [SweepPlot(workspace, self.sweep, field, *look) for field, look in SWEPT_FIGURES.items()]
+        self.plots = [SweepView(workspace, self.sweep, field) for field in SWEPT_FIGURES]
 
         controls, plots, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         controls.setSpacing(6)

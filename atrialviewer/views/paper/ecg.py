@@ -3,10 +3,11 @@
 import math
 from functools import partial
 
+import numpy as np
+import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QPainter, QPolygonF, QResizeEvent, QShowEvent
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF, QResizeEvent, QShowEvent
 
-from atrialviewer.export.lead_layout import Cell, arrange
 from atrialviewer.model.shown.excerpts import (
     Excerpt,
     Feed,
@@ -17,21 +18,30 @@ from atrialviewer.model.shown.excerpts import (
 )
 from atrialviewer.model.state.paper import CHOICES
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.recording import ReadError, Recording
+from atrialviewer.plots.layers import Line
+from atrialviewer.plots.lead_layout import Cell, arrange
+from atrialviewer.plots.plot import Plot
+from atrialviewer.plots.scales import Axis
+from atrialviewer.recording import Array, ReadError, Recording
 from atrialviewer.views import theme
-from atrialviewer.views.canvas.plotting import Key, pen
+from atrialviewer.views.canvas.frame import Key
+from atrialviewer.views.canvas.pens import pen
 from atrialviewer.views.paper import marks
 from atrialviewer.views.paper.grid import paint_grid
 from atrialviewer.views.paper.sheet import Sheet
 
 PULSE_S = 0.2
+_FAR_PX = 5000  # an artefact of any size is drawn no further off the panel than this
 
 
 class EcgPanel(Sheet):
+    """It paints its own lines, for speed and true millimetres."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "ECG")
-        self.veil = 0
-        self.shows_time_axis = False  # the residual's, right below, serves both
+        self.shows_y_axis = False
+        self.shows_x_axis = False  # the residual's, right below, serves both
+        self.lines: list[tuple[str | QColor, QPainterPath]] = []  # colours and paths in pixels, the lowest first
         self.cells: list[Cell] = []
         self._shown: Excerpt | None = None
         self._row_px = 1.0
@@ -121,6 +131,37 @@ class EcgPanel(Sheet):
             zero_px = self._zero_px(cell.row) + (excerpt.baseline_mv(lead, *span_s) * px_per_mv if centred else 0)
             self.add_line(colour, *excerpt.line(lead, *span_s), zero_px, px_per_mv)
 
+    def add_line(self, colour: str | QColor, time_s: Array, mv: Array, zero_px: float, px_per_mv: float) -> None:
+        if len(time_s) > 1:
+            y_px = np.clip(zero_px - mv * px_per_mv, -_FAR_PX, _FAR_PX)
+            self.lines.append((colour, pg.arrayToQPath(self.x_px(time_s), y_px, connect="finite")))
+
+    def paint_lines(self, painter: QPainter) -> None:
+        painter.setClipRect(self.area)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        # A wide pen is ten times slower than a hairline, so a dense screen gets two hairlines side by side.
+        nudge = 1 / self.devicePixelRatioF()
+        for colour, path in self.lines:
+            painter.setPen(pen(colour, 0))
+            painter.drawPath(path)
+            if nudge < 0.7:
+                painter.drawPath(path.translated(0.8 * nudge, 0.8 * nudge))
+
+    def as_shown(self) -> Plot:
+        """For its numbers: each lead in its part of the page."""
+        self.bring_up_to_date()
+        recording, excerpt, lines = self.document.recording, self._shown, []
+        if recording is None or excerpt is None:
+            return Plot()
+        time_s = (excerpt.first_sample + np.arange(excerpt.samples_mv.shape[1])) / excerpt.fs
+        for cell in self.cells:
+            rows = slice(*time_s.searchsorted(self._cell_span_s(cell)))
+            lines.append(Line(time_s[rows], excerpt.samples_mv[recording.leads.index(cell.lead), rows], name=cell.lead))
+        return Plot(self.title, self.x_axis, Axis("Voltage", "mV" if recording.calibrated else "a.u."), tuple(lines))
+
+    def export_figure(self, plot: Plot) -> None:
+        self.workspace.figure_wanted.emit("ecg")
+
     def _cell_span_s(self, cell: Cell) -> tuple[float, float]:
         start_s = self.x_range[0]
         width_s = min(self.x_range[1], self.timeline.duration_s) - start_s
@@ -143,7 +184,7 @@ class EcgPanel(Sheet):
         two_gains = style.signal == "both" and style.residual_gain_mm_mv not in (0, style.gain_mm_mv)
         return super().measures_voltage and not two_gains
 
-    def paint_under(self, painter: QPainter) -> None:
+    def paint_data(self, painter: QPainter) -> None:
         self._paint_pulses(painter)
         if self.paper.style.grid:
             paint_grid(painter, self.area, self.x_range[0], self.x_px(1.0) - self.x_px(0.0), self.px_per_mv)

@@ -6,6 +6,7 @@ from functools import lru_cache
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
+from atrialviewer.plots.palette import Palette
 from atrialviewer.views import theme
 
 SMALL_S, SMALL_MV = 0.04, 0.1
@@ -23,7 +24,7 @@ def paint_grid(painter: QPainter, area: QRectF, start_s: float, px_per_s: float,
 
 
 @lru_cache(maxsize=1)
-def _ruling(size_px: tuple[int, int], small_px: tuple[float, float], ratio: float, colours: theme.Theme) -> QImage:
+def _ruling(size_px: tuple[int, int], small_px: tuple[float, float], ratio: float, colours: Palette) -> QImage:
     width, height = size_px
     image = QImage(width, height, QImage.Format.Format_RGB32)
     image.fill(QColor(colours.background))

@@ -11,24 +11,24 @@ from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPolygonF
 from atrialviewer.analysis.edits import SAME_BEAT_S
 from atrialviewer.model.state.paper import WAVE_BOUNDS, WAVE_MARKS
 from atrialviewer.views import theme
-from atrialviewer.views.canvas.plotting import DASHED, pen
-from atrialviewer.views.paper.sheet import Sheet
+from atrialviewer.views.canvas.pens import DASHED, pen
+from atrialviewer.views.paper.page import Page
 
 LONGEST_TAG_PX = 220
 
 
-def paint_beats(sheet: Sheet, painter: QPainter) -> None:
+def paint_beats(page: Page, painter: QPainter) -> None:
     """A wedge in its class's colour, with the class's number unless it is the first and a plus if it was added."""
-    analysis, colours, top = sheet.analyser.analysis, theme.current(), sheet.area.top()
+    analysis, colours, top = page.analyser.analysis, theme.current(), page.area.top()
     if analysis is None:
         return
-    first, last = np.searchsorted(analysis.beats.time_s, sheet.x_range)
+    first, last = np.searchsorted(analysis.beats.time_s, page.x_range)
     times_s = analysis.beats.time_s[first : last + 1]  # one more, for the last interval
     rr_s = np.append(analysis.beats.rr_s[first + 1 : last + 1], np.nan)
     added = (abs(times_s[:, None] - np.array(analysis.edits.added_s)) <= SAME_BEAT_S).any(axis=1)
-    columns = sheet.x_px(times_s), rr_s, added, analysis.beats.class_index[first:last], analysis.beats.rare[first:last]
-    px_per_s, baseline = sheet.x_px(1.0) - sheet.x_px(0.0), top + 1 + sheet.metrics.ascent()
-    muted, ratio = pen(colours.muted), sheet.devicePixelRatioF()
+    columns = page.x_px(times_s), rr_s, added, analysis.beats.class_index[first:last], analysis.beats.rare[first:last]
+    px_per_s, baseline = page.x_px(1.0) - page.x_px(0.0), top + 1 + page.metrics.ascent()
+    muted, ratio = pen(colours.muted), page.devicePixelRatioF()
     for x, interval_s, is_added, kind, rare in zip(*(column.tolist() for column in columns), strict=False):
         colour, room_px = colours.of_class(kind), interval_s * px_per_s
         painter.drawImage(QPointF(x - 5, top + 3), _wedge(colour, colours.background if rare else colour, ratio))
@@ -37,8 +37,8 @@ def paint_beats(sheet: Sheet, painter: QPainter) -> None:
             painter.setPen(pen(colour))
             painter.drawText(QPointF(x + 5, baseline), label)
         interval = f"{1000 * interval_s:.0f}"
-        left = x + (room_px - sheet.text_px(interval)) / 2
-        if left > x + 6 + sheet.text_px(label) and left + sheet.text_px(interval) < sheet.area.right():
+        left = x + (room_px - page.text_px(interval)) / 2
+        if left > x + 6 + page.text_px(label) and left + page.text_px(interval) < page.area.right():
             painter.setPen(muted)
             painter.drawText(QPointF(left, baseline), interval)
 
@@ -56,46 +56,44 @@ def _wedge(outline: str, fill: str, ratio: float) -> QImage:
     return image
 
 
-def paint_edits(sheet: Sheet, painter: QPainter) -> None:
+def paint_edits(page: Page, painter: QPainter) -> None:
     """Crosses where beats were deleted, and hatching over excluded stretches."""
-    edits, colours, y = sheet.document.edits, theme.current(), sheet.area.top() + sheet.line_px + 5
+    edits, colours, y = page.document.edits, theme.current(), page.area.top() + page.line_px + 5
     painter.setPen(pen(colours.muted))
     for time_s in edits.removed_s:
-        if sheet.x_range[0] <= time_s <= sheet.x_range[1] and all(abs(time_s - t) > SAME_BEAT_S for t in edits.added_s):
-            x = round(sheet.x_px(time_s))
+        if page.x_range[0] <= time_s <= page.x_range[1] and all(abs(time_s - t) > SAME_BEAT_S for t in edits.added_s):
+            x = round(page.x_px(time_s))
             painter.drawLines([QLineF(x - 3, y - 3, x + 3, y + 3), QLineF(x - 3, y + 3, x + 3, y - 3)])
     for span_s in edits.excluded_s:
-        painter.fillRect(
-            sheet.band(*span_s), QBrush(theme.translucent(colours.muted, 0.35), Qt.BrushStyle.BDiagPattern)
-        )
+        painter.fillRect(page.band(*span_s), QBrush(theme.translucent(colours.muted, 0.35), Qt.BrushStyle.BDiagPattern))
 
 
-def paint_annotations(sheet: Sheet, painter: QPainter) -> None:
+def paint_annotations(page: Page, painter: QPainter) -> None:
     """Notes and remarks come first; a label that would cover another is left out."""
-    recording, colours, area = sheet.document.recording, theme.current(), sheet.area
-    tags = [(note.time_s, note.text, colours.atrial, area.height()) for note in sheet.document.notes]
-    if recording and sheet.paper.style.annotations:
-        first, last = (bisect_left(recording.annotations, t, key=attrgetter("time_s")) for t in sheet.x_range)
+    recording, colours, area = page.document.recording, theme.current(), page.area
+    tags = [(note.time_s, note.text, colours.atrial, area.height()) for note in page.document.notes]
+    if recording and page.paper.style.annotations:
+        first, last = (bisect_left(recording.annotations, t, key=attrgetter("time_s")) for t in page.x_range)
         in_view = sorted(recording.annotations[first:last], key=attrgetter("is_beat"))
         painter.setPen(pen(colours.muted))
         for mark in in_view:
             if mark.text in WAVE_BOUNDS:
-                x, foot = round(sheet.x_px(mark.time_s)), area.bottom() - sheet.line_px
+                x, foot = round(page.x_px(mark.time_s)), area.bottom() - page.line_px
                 painter.drawLine(QLineF(x, foot - 4, x, foot))
             else:
                 on_pole = not (mark.is_beat or mark.text in WAVE_MARKS)
-                tags.append((mark.time_s, mark.text, colours.muted, 1.5 * sheet.line_px * on_pole))
-    taken = np.zeros(sheet.width() + LONGEST_TAG_PX, bool)
+                tags.append((mark.time_s, mark.text, colours.muted, 1.5 * page.line_px * on_pole))
+    taken = np.zeros(page.width() + LONGEST_TAG_PX, bool)
     for time_s, text, colour, pole_px in tags:
-        if not sheet.x_range[0] <= time_s <= sheet.x_range[1]:
+        if not page.x_range[0] <= time_s <= page.x_range[1]:
             continue
-        x = round(sheet.x_px(time_s))
-        text = sheet.metrics.elidedText(text, Qt.TextElideMode.ElideRight, LONGEST_TAG_PX)
-        width = round(sheet.text_px(text)) + 6
+        x = round(page.x_px(time_s))
+        text = page.metrics.elidedText(text, Qt.TextElideMode.ElideRight, LONGEST_TAG_PX)
+        width = round(page.text_px(text)) + 6
         left = max(min(x + 1 if pole_px else x - width // 2, round(area.right()) - width), round(area.left()))
         if pole_px:
             painter.setPen(pen(colour, style=DASHED))
             painter.drawLine(QLineF(x, area.bottom() - pole_px, x, area.bottom()))
         if not taken[left : left + width].any():
             taken[left : left + width] = True
-            sheet.paint_tag(painter, text, QPointF(left, area.bottom() - sheet.line_px), colour)
+            page.paint_tag(painter, text, QPointF(left, area.bottom() - page.line_px), colour)

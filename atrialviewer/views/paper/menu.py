@@ -1,8 +1,7 @@
-"""The menu that a right click on the paper opens."""
+"""The edits that a right click on the paper offers."""
 
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
 from atrialviewer.model.actions import editing
@@ -12,9 +11,7 @@ from atrialviewer.views.dialogs.questions import ask_note
 MOST_CLASSES = 12
 
 
-def context_menu(workspace: Workspace, time_s: float, parent: QWidget) -> QMenu:
-    menu = QMenu(parent)
-    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+def add_edits(menu: QMenu, workspace: Workspace, time_s: float, parent: QWidget) -> None:
     analysis, beat_s = workspace.analyser.analysis, editing.beat_near(workspace, time_s)
     if editing.beat_near(workspace, time_s, editing.SAME_BEAT_S) is None:
         menu.addAction("Add a beat here", partial(editing.add_beat, workspace, time_s))
@@ -37,4 +34,3 @@ def context_menu(workspace: Workspace, time_s: float, parent: QWidget) -> QMenu:
     menu.addAction("Edit this note…" if note.text else "Add a note here…", partial(ask_note, workspace, note, parent))
     if note.text:
         menu.addAction("Delete this note", partial(editing.write_note, workspace, note, ""))
-    return menu

@@ -1,28 +1,27 @@
 """The analysed lead with its ventricular beats removed."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
 
-from PySide6.QtCore import QLineF, QPointF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QPointF
 
+from atrialviewer.analysis.results.analysis import Analysis
+from atrialviewer.analysis.results.time_frequency import AdaptiveTrack
 from atrialviewer.model.shown.derived import Derived
 from atrialviewer.model.shown.excerpts import Feed, residual_range_mv, residual_source
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.views import theme
-from atrialviewer.views.canvas.axes import Axis
-from atrialviewer.views.canvas.plotting import Key, pen
+from atrialviewer.plots.layers import Points
+from atrialviewer.plots.plot import Plot
+from atrialviewer.plots.residual import residual_plot
+from atrialviewer.plots.scene import Scene
 from atrialviewer.views.paper.sheet import Sheet
-
-if TYPE_CHECKING:
-    from atrialviewer.analysis.results.analysis import Analysis
 
 
 class ResidualPanel(Sheet):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Residual")
         self._present, self._pinned = Feed(self), Feed(self)
-        self._adaptive: Derived[Any] = Derived(workspace, self)
+        self._adaptive = Derived[AdaptiveTrack](workspace, self)
         self._range_mv = 0.1
         self._basis: object = None
         for feed in (self._present, self._pinned):
@@ -52,45 +51,33 @@ class ResidualPanel(Sheet):
         else:
             self._present.forget()
 
+    @property
+    def zero_px(self) -> float:
+        return self.y_px(0.0)
+
     def redraw(self) -> None:
-        analysis, pinned, colours = self.analyser.analysis, self.analyser.pinned, theme.current()
-        self.lines, self.legend = [], []
-        self.title = f"Atrial signal: the residual of lead {analysis.lead}" if analysis else "Atrial signal"
-        self.set_message("" if analysis else self.analyser.absence)
-        if analysis is None:
-            return
-        gain_mm_mv = self.paper.style.residual_gain_mm_mv
-        self.px_per_mv = gain_mm_mv * self.px_per_mm or self.area.height() / 2 / self._range_mv
-        half_uv = 1000 * self.area.height() / 2 / self.px_per_mv
-        self.y_axis = Axis("", "µV" if analysis.recording.calibrated else "a.u.")
-        self.set_range(y=(-half_uv, half_uv))
-        if pinned:
-            self._draw(pinned, self._pinned, theme.translucent(colours.ghost, 0.6))
-            self.legend.append(
-                Key("pinned" if pinned.lead == analysis.lead else f"pinned, {pinned.lead}", colours.ghost)
-            )
-        self._draw(analysis, self._present, colours.atrial)
-        if self._present.excerpt is None:
-            self.legend.append(Key("Computing…"))
-        if analysis.parameters.tracking.method == "adaptive":
-            self._draw_component(analysis)
-        if self._present.error:
-            self.set_message(self._present.error)
+        super().redraw()
+        self.px_per_mv = self.y_px(0.0) - self.y_px(1000.0)
+
+    def describe_scene(self, scene: Scene) -> Plot:
+        gain_px_mv = self.paper.style.residual_gain_mm_mv * self.px_per_mm
+        reach_mv = self.area.height() / 2 / gain_px_mv if gain_px_mv else self._range_mv
+        pinned = self._trace(scene.screen.pinned, self._pinned) if scene.screen.pinned else None
+        trace = self._trace(scene.analysis, self._present)
         self.set_stale(self._present.late)
+        plot = residual_plot(scene, reach_mv, trace, pinned, self._component(scene.analysis))
+        return plot if trace else replace(plot, remark="Computing…", empty=self._present.error)
 
-    def _draw(self, analysis: "Analysis", feed: Feed, colour: str | QColor) -> None:
-        if excerpt := feed.get(residual_source(analysis), lambda: analysis.residual, self.x_range, self.step_s):
-            line = excerpt.line(analysis.recording.leads.index(analysis.lead), *self.x_range)
-            self.add_line(colour, *line, self.area.center().y(), self.px_per_mv)
+    def _trace(self, analysis: Analysis, feed: Feed) -> Points | None:
+        excerpt = feed.get(residual_source(analysis), lambda: analysis.residual, self.x_range, self.step_s)
+        return excerpt.line(analysis.recording.leads.index(analysis.lead), *self.x_range) if excerpt else None
 
-    def _draw_component(self, analysis: "Analysis") -> None:
+    def _component(self, analysis: Analysis) -> Points | None:
         start_s, end_s = max(self.x_range[0], analysis.start_s), min(self.x_range[1], analysis.end_s)
-        colour = theme.current().adaptive
-        self.legend.insert(0, Key("adaptive tracker's component", colour))
-        if start_s < end_s:
-            track = self._adaptive.get(analysis, self.x_range, lambda _: analysis.adaptive_track(start_s, end_s))
-            if track is not None and not self._adaptive.late:
-                self.add_line(colour, track.time_s, track.component_mv, self.area.center().y(), self.px_per_mv)
+        if analysis.parameters.tracking.method != "adaptive" or start_s >= end_s:
+            return None
+        track = self._adaptive.get(analysis, self.x_range, lambda _: analysis.adaptive_track(start_s, end_s))
+        return None if track is None or self._adaptive.late else (track.time_s, track.component_mv)
 
     def value_at(self, position: QPointF) -> tuple[str, float]:
         analysis, excerpt = self.analyser.analysis, self._present.excerpt
@@ -98,12 +85,3 @@ class ResidualPanel(Sheet):
             return "", math.nan
         lead = analysis.recording.leads.index(analysis.lead)
         return f"{analysis.lead} residual", excerpt.value_mv(lead, self.x_at(position.x()))
-
-    def paint_under(self, painter: QPainter) -> None:
-        """A faint rule under each QRS complex shows where its remains would lie."""
-        if analysis := self.analyser.analysis:
-            first, last = analysis.beats.time_s.searchsorted(self.x_range)
-            painter.setPen(pen(theme.current().rule))
-            columns = self.x_px(analysis.beats.time_s[first:last]).round()
-            painter.drawLines([QLineF(x, self.area.top(), x, self.area.bottom()) for x in columns])
-        self.paint_lines(painter)

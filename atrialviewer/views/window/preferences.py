@@ -3,21 +3,18 @@
 import json
 from contextlib import suppress
 from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSettings
 
 from atrialviewer.model.state.paper import Style
 from atrialviewer.views import theme
-
-if TYPE_CHECKING:
-    from atrialviewer.views.window.main_window import MainWindow
+from atrialviewer.views.window.workbench import Workbench
 
 VERSION = 1  # raise it when docks change, and older arrangements give way to the default
 _KEY = f"window-{VERSION}"
 
 
-def store(window: "MainWindow") -> None:
+def store(window: Workbench) -> None:
     places = {
         "geometry": window.saveGeometry(),
         "docks": window.saveState(),
@@ -33,7 +30,7 @@ def store(window: "MainWindow") -> None:
     QSettings().setValue(_KEY, json.dumps(stored))
 
 
-def restore(window: "MainWindow") -> None:
+def restore(window: Workbench) -> None:
     with suppress(KeyError, TypeError, ValueError, AttributeError):  # none yet, or damaged: the defaults stand
         stored = json.loads(str(QSettings().value(_KEY)))
         geometry, docks, centre = (

@@ -16,6 +16,7 @@ from atrialviewer.views.panels.beats import BeatsPanel
 from atrialviewer.views.panels.compare import ComparePanel
 from atrialviewer.views.panels.leads import LeadsPanel
 from atrialviewer.views.panels.sweep import SweepPanel
+from tests.views.user import lines_of
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -40,11 +41,11 @@ def test_compare_gives_the_figures_of_the_visible_span_on_one_scale(workspace, s
     for plot in draw(panel).plots:
         expected = workspace.analyser.analysis.distribution(plot.kind, 100, 110)
         figures = expected.resolution_hz, expected.rms_error_hz(recording.truth.frequency_hz)
-        assert [float(text.split()[1]) for text in plot.figures] == pytest.approx(figures, abs=0.015)
+        assert [float(text.split()[-2]) for text in plot.plot.notes] == pytest.approx(figures, abs=0.015)
         assert np.ptp(plot.compared.time_s) < 25
-    assert len({plot.compared.top for plot in panel.plots}) == 1
-    bessel, _, stft = (plot.compared.level for plot in panel.plots)
-    assert bessel.min() < 0 <= stft.min()
+    assert len({plot.plot.colours for plot in panel.plots}) == 1
+    bessel, _, stft = (plot.plot.colours.shares(plot.compared.power) for plot in panel.plots)
+    assert bessel.min() < 0.5 <= stft.min()
     workspace.document.set_values({"distribution.alpha": 0.1})
     for plot in draw(panel).plots:
         expected = workspace.analyser.analysis.distribution(plot.kind, 100, 110)
@@ -57,18 +58,19 @@ def test_beats_shows_each_class_and_both_methods(workspace, show, draw, fibrilla
     panel = show(BeatsPanel, fibrillation, {"lead": "V1"})
     analysis, v1 = workspace.analyser.analysis, fibrillation.leads.index("V1")
     assert len(panel.templates.plots) == len(analysis.classes)
-    np.testing.assert_array_equal(panel.templates.plots[0].template.y, analysis.classes[0].template_mv[:, v1])
-    rr_ms = panel.intervals.line.y
+    template = panel.templates.plots[0].plot.layer("Template")
+    np.testing.assert_array_equal(template.y, analysis.classes[0].template_mv[:, v1])
+    rr_ms = lines_of(panel.intervals)[0].y
     np.testing.assert_allclose(rr_ms, 1000 * np.diff(fibrillation.truth.beat_time_s)[: len(rr_ms)], atol=30)
 
     panel.other_residual.methods.setCurrentText("spatiotemporal")
     draw(panel)
     other = av.analyze(fibrillation, analysis.parameters.with_values({"cancellation.method": "spatiotemporal"}))
     for plot, source in ((panel.residual, analysis), (panel.other_residual, other)):
-        np.testing.assert_allclose(plot.residual.value[1][1], 1000 * source.residual.samples()[:, v1], atol=0.01)
+        np.testing.assert_allclose(plot.residual.value[1][1], source.residual.samples()[:, v1], atol=1e-5)
     assert panel.residual.y_range == panel.other_residual.y_range
     matrix = next(group.matrix for group in other.alignments if "V1" in group.leads)
-    drawn = np.array([line.y for line in panel.alignment.lines]).T
+    drawn = np.array([line.y for line in lines_of(panel.alignment)]).T
     np.testing.assert_allclose(drawn, matrix.reshape(len(matrix), -1)[: len(drawn)], atol=1e-6)
     assert workspace.analyser.analysis is analysis
 
@@ -109,12 +111,13 @@ def test_a_sweep_equals_separate_analyses_and_a_click_takes_a_value(workspace, q
     qtbot.mouseClick(panel.run, LEFT)
     snr = draw(panel).plots[-1]
     parameters = [workspace.document.parameters.with_values({"profile.beta": beta}) for beta in (0.005, 0.05, 0.5)]
-    np.testing.assert_allclose(snr.line.y, [av.analyze(fibrillation, each).summary.snr for each in parameters])
+    (line,) = lines_of(snr)
+    np.testing.assert_allclose(line.y, [av.analyze(fibrillation, each).summary.snr for each in parameters])
     qtbot.mouseClick(panel.copy, LEFT)
     copied = np.genfromtxt(QGuiApplication.clipboard().text().splitlines(), delimiter="\t", names=True, deletechars="")
     QGuiApplication.clipboard().clear()
-    np.testing.assert_allclose([copied["profile.beta"], copied["snr"]], [(0.005, 0.05, 0.5), snr.line.y], rtol=1e-4)
-    qtbot.mouseClick(snr.viewport(), LEFT, pos=QPoint(round(snr.x_px(snr.place_of(0.5))), round(snr.area.center().y())))
+    np.testing.assert_allclose([copied["profile.beta"], copied["snr"]], [(0.005, 0.05, 0.5), line.y], rtol=1e-4)
+    qtbot.mouseClick(snr.viewport(), LEFT, pos=QPoint(round(snr.across_px(0.5)), round(snr.area.center().y())))
     assert workspace.document.parameters.profile.beta == 0.5
     assert not draw(panel).plots[-1].stale
     workspace.document.set_values({"tracking.drift_hz": 1})
@@ -133,6 +136,6 @@ def test_window_and_figure_give_one_resolution_that_leaves_out_invalid_time(work
     panel = show(ComparePanel, av.simulate("paroxysmal", duration_s=60, fs=200))
     workspace.timeline.set_span(0, 60)
     plots, analysis = draw(panel).plots, workspace.analyser.analysis
-    titles = [axes.get_title("right") for axes in av.figure(analysis, "compare", 0, 60).axes[:6:2]]
-    assert [title.split()[1] for title in titles] == [plot.figures[0].split()[1] for plot in plots]
+    titles = [axes.get_title("right") for axes in av.figure(analysis, "compare", 0, 60).axes[:3]]
+    assert [title.split()[1] for title in titles] == [plot.plot.notes[0].split()[1] for plot in plots]
     assert abs(float(titles[2].split()[1]) - analysis.distribution("stft").resolution_hz) > 0.05

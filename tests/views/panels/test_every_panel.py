@@ -8,14 +8,14 @@ import pytest
 
 import atrialviewer as av
 from atrialviewer.model.background import jobs
-from atrialviewer.model.shown import visible
 from atrialviewer.model.shown.derived import Derived
-from atrialviewer.views.canvas.plotting import Plot
+from atrialviewer.plots.beats import rr_intervals_ms
+from atrialviewer.views.canvas.frame import Frame
 from atrialviewer.views.panels import PANELS
 
 
 def plots_of(panels):
-    return [plot for panel in panels for plot in [panel, *panel.findChildren(Plot)] if isinstance(plot, Plot)]
+    return [plot for panel in panels for plot in [panel, *panel.findChildren(Frame)] if isinstance(plot, Frame)]
 
 
 def with_gap():
@@ -96,7 +96,7 @@ def test_hidden_panels_let_go_of_an_analysis_that_was_replaced(workspace, qtbot,
 
 def test_the_time_across_missing_samples_is_no_rr_interval_but_a_pause_is():
     analysis = av.analyze(with_gap(), edits=av.Edits().remove_beat(beat_s := av.analyze(with_gap()).beats.time_s[-5]))
-    time_s, rr_ms, _ = visible.rr_intervals_ms(analysis, (0, 20))
+    time_s, rr_ms, _ = rr_intervals_ms(analysis, (0, 20))
     assert list(time_s[np.isnan(rr_ms)]) == [time_s[time_s > 8][0]]
     after = time_s.searchsorted(beat_s)
     assert rr_ms[after] == pytest.approx(1000 * (time_s[after] - time_s[after - 1])) and rr_ms[after] > 1200

@@ -5,8 +5,6 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QApplication
 
 import atrialviewer as av
 from atrialviewer.analysis.edits import Edits
@@ -16,7 +14,9 @@ from atrialviewer.views.panels.overview import OverviewPanel
 from atrialviewer.views.panels.profile import ProfilePanel
 from atrialviewer.views.panels.spectrogram import SpectrogramPanel
 from atrialviewer.views.panels.trends import TrendsPanel
+from tests.views.user import lines_of, turn_wheel
 
+TRACK = "Atrial frequency"
 WEEK_S, EVENT_S = 604_800, 400_000
 
 
@@ -24,17 +24,20 @@ def at(plot, time_s):
     return QPoint(round(plot.x_px(time_s)), round(plot.area.center().y()))
 
 
+def reasons_at(plot, time_s):
+    return [reason for band, reason in plot.labelled_spans() if band.contains(at(plot, time_s))]
+
+
 def test_the_track_and_the_image_lie_at_the_true_frequency(show, fibrillation):
     panel = show(SpectrogramPanel, fibrillation)
-    np.testing.assert_allclose(
-        np.nanmedian(np.abs(10**panel.track.y - fibrillation.truth.frequency_hz(panel.track.x))), 0, atol=0.1
-    )
+    track = panel.plot.layer(TRACK)
+    assert np.nanmedian(np.abs(track.y - fibrillation.truth.frequency_hz(track.x))) < 0.1
     image, x = panel.grab().toImage(), round(panel.x_px(3.28))
     rows = np.arange(round(panel.area.top()) + 1, round(panel.area.bottom()))
     ground = image.pixelColor(0, 0).lightnessF()
     strongest = rows[np.argmax([abs(image.pixelColor(x, y).lightnessF() - ground) for y in rows])]
     assert 10 ** panel.y_at(strongest) == pytest.approx(fibrillation.truth.frequency_hz(np.array([3.28]))[0], abs=0.4)
-    assert [key.text for key in panel.legend] == ["track", "true"]
+    assert [key.text for key in panel.legend] == ["True", TRACK]
 
 
 def test_excluded_time_has_a_reason_and_no_values(workspace, show, draw, fibrillation):
@@ -42,17 +45,18 @@ def test_excluded_time_has_a_reason_and_no_values(workspace, show, draw, fibrill
     spectrogram.show_adaptive.setChecked(True)
     workspace.document.set_edits(Edits().exclude(4, 6), "exclude")
     draw(spectrogram), draw(trends)
-    for line in (spectrogram.track, spectrogram.adaptive, *(plot.line for plot in trends.plots)):
-        assert len(line.values())
+    lines = [spectrogram.plot.layer(TRACK), spectrogram.plot.layer("Adaptive")]
+    for line in (*lines, *(lines_of(plot)[-1] for plot in trends.plots)):
+        assert np.isfinite(line.y).any()
         assert np.isnan(line.y[(line.x > 4) & (line.x < 6)]).all()
-    assert [reason for band, reason in spectrogram.shade.bands if band.contains(at(spectrogram, 5))] == ["excluded"]
-    assert spectrogram.describe(5) == "Not valid: excluded"
+    assert reasons_at(spectrogram, 5) == ["excluded"]
+    assert spectrogram.tip_at(5) == "Not valid: excluded"
 
 
 def test_sinus_rhythm_shows_no_finding(show):
     trends = show(TrendsPanel, av.simulate("sinus", duration_s=10, fs=250))
-    assert not any(len(plot.line.values()) or plot.legend[0].text for plot in trends.plots)
-    assert not len(show(SpectrogramPanel).track.values())
+    assert not any(plot.plot.layer(plot.title) or plot.legend[0].text for plot in trends.plots)
+    assert not show(SpectrogramPanel).plot.layer(TRACK)
     assert [key.text for key in show(ProfilePanel).legend] == ["no f-waves"]
 
 
@@ -64,34 +68,29 @@ def test_profile_and_readouts_follow_the_cursor(workspace, qtbot, show, draw, fi
     assert frequency.grab().toImage() == frequency.grab().toImage()  # the first paint is already right
     draw(trends), draw(profile)
     assert frequency.legend[0].text == f"{analysis.trend.frequency_hz[1]:.2f} Hz"
-    np.testing.assert_array_equal(profile.curve.y, analysis.profile_history[1])
-    np.testing.assert_array_equal(profile.welch.y, analysis.welch.magnitude)
+    np.testing.assert_array_equal(profile.plot.layer("Profile").y, analysis.profile_history[1])
+    np.testing.assert_array_equal(profile.plot.layer("Welch").y, analysis.welch.magnitude)
 
 
 def test_a_pinned_result_stays_behind_the_new_one(workspace, show, draw, fibrillation):
     trends, profile = show(TrendsPanel, fibrillation), show(ProfilePanel)
     snr = trends.plots[-1]
-    before = snr.line.y, profile.curve.y
+    before = snr.plot.layer("SNR").y, profile.plot.layer("Profile").y
     workspace.analyser.pin()
     workspace.document.set_values({"profile.beta": 0.5})
     draw(trends), draw(profile)
-    for was, ghost, line in zip(before, (snr.ghost, profile.ghost), (snr.line, profile.curve), strict=True):
-        np.testing.assert_array_equal(ghost.y, was)
-        assert not np.array_equal(line.y, was, equal_nan=True)
+    for was, view, name in zip(before, (snr, profile), ("SNR", "Profile"), strict=True):
+        np.testing.assert_array_equal(view.plot.layer("Pinned").y, was)
+        assert not np.array_equal(view.plot.layer(name).y, was, equal_nan=True)
     workspace.analyser.pin(False)
-    assert not len(draw(trends).plots[-1].ghost.values())
+    assert not draw(trends).plots[-1].plot.layer("Pinned")
 
 
 def test_the_wheel_scrolls_and_zooms_about_the_pointer(workspace, show, fibrillation):
     panel, timeline = show(SpectrogramPanel, fibrillation), workspace.timeline
 
     def turn(notches, modifier):
-        place = QPointF(panel.x_px(6), 50)
-        arguments = Qt.MouseButton.NoButton, modifier, Qt.ScrollPhase.NoScrollPhase, False
-        QApplication.sendEvent(
-            panel.viewport(), QWheelEvent(place, place, QPoint(), QPoint(0, 120 * notches), *arguments)
-        )
-        panel.grab()
+        turn_wheel(panel, QPointF(panel.x_px(6), 50), notches, modifier)
 
     timeline.set_span(0, 10)
     turn(-1, Qt.KeyboardModifier.NoModifier)
@@ -116,7 +115,7 @@ def test_the_overview_marks_what_is_not_analysed_and_a_click_goes_there(workspac
     workspace.analyser.adopt(av.analyze(fibrillation, end_s=15))
     workspace.analyser.stop()
     draw(overview)
-    assert [reason for band, reason in overview.shade.bands if band.contains(at(overview, 22))] == ["not analysed yet"]
+    assert reasons_at(overview, 22) == ["not analysed yet"]
 
 
 @pytest.fixture
@@ -141,10 +140,11 @@ def test_three_seconds_show_at_every_zoom_of_a_week(workspace, show, draw, week)
     spectrogram, overview = show(SpectrogramPanel), show(OverviewPanel)
     for width_s in (WEEK_S, 86_400, 3600, 60, 1):
         workspace.timeline.set_span(EVENT_S + 1.5 - width_s / 2, EVENT_S + 1.5 + width_s / 2)
-        track, shares = draw(spectrogram).track, spectrogram.heat.shares
+        track, shares = draw(spectrogram).plot.layer(TRACK), spectrogram.plot.layer("STFT").values
         assert len(shares) <= 2.3 * spectrogram.width()
         assert (shares.argmax(axis=1) == 2).any()
-        assert set(np.round(10 ** track.values(), 6)) == {5}
+        np.testing.assert_allclose(np.setdiff1d(shares, (0, 40)), 500, rtol=1e-5)
+        assert set(track.y[np.isfinite(track.y)]) == {5}
         assert np.abs(track.x[np.isfinite(track.y)] - EVENT_S).max() <= 3 + width_s / 150
     x = round(overview.x_px(EVENT_S))
     workspace.timeline.set_span(0, 10)
@@ -152,4 +152,4 @@ def test_three_seconds_show_at_every_zoom_of_a_week(workspace, show, draw, week)
     assert theme.current().flutter in [
         image.pixelColor(x + dx, round(overview.area.top()) + 2).name() for dx in (-1, 0, 1)
     ]
-    assert overview.describe(EVENT_S + 1) == "Flutter: 5.0 Hz"
+    assert overview.tip_at(EVENT_S + 1) == "Flutter: 5.0 Hz"

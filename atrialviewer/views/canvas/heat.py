@@ -1,0 +1,77 @@
+"""A plot's image and its colour bar."""
+
+from functools import cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
+
+from atrialviewer.plots.layers import Image
+from atrialviewer.plots.scales import ColourScale
+from atrialviewer.recording import Array
+from atrialviewer.views import theme
+from atrialviewer.views.canvas.frame import Frame
+from atrialviewer.views.canvas.pens import pen
+
+_COLOURS = 255  # odd, so that a signed map has a middle
+_GAP_PX, _STRIP_PX = 7, 8
+_MOST_TICKS = 8
+
+
+class Heat:
+    """An image in colour, which is kept while the values, the scale and the theme are the same."""
+
+    def __init__(self, image: Image, scale: ColourScale) -> None:
+        self._values, self._look = image.values, (scale, theme.current())
+        indices = (scale.shares(image.values).T[::-1] * (_COLOURS - 1) + 0.5).astype(np.uint8)
+        self._pixels = _colour_table(theme.current().colour_map(scale.signed))[np.ascontiguousarray(indices)]
+        self._image = self._shrunk = QImage(self._pixels.data, len(image.x), len(image.y), QImage.Format.Format_RGB32)
+
+    def is_of(self, image: Image, scale: ColourScale) -> bool:
+        return image.values is self._values and (scale, theme.current()) == self._look
+
+    def paint(self, frame: Frame, painter: QPainter, image: Image) -> None:
+        (left, right), (foot, top) = image.x_edges, frame.y_axis.edges(image.y)
+        target = QRectF(QPointF(frame.x_px(left), frame.y_px(top)), QPointF(frame.x_px(right), frame.y_px(foot)))
+        columns = max(round(target.width() * frame.devicePixelRatioF()), 1)
+        if self._image.width() < 1.5 * columns:
+            self._shrunk = self._image
+        elif self._shrunk.width() != columns:  # drawing alone would skip columns, and so show a moiré
+            smooth = Qt.TransformationMode.SmoothTransformation
+            self._shrunk = self._image.scaled(columns, self._image.height(), mode=smooth)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        painter.drawImage(target, self._shrunk)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, False)
+
+
+@cache
+def _colour_table(colours: tuple[str, ...]) -> Array:
+    rgb = pg.ColorMap(None, colours).getLookupTable(nPts=_COLOURS, alpha=False).astype(np.uint32)
+    return 0xFF000000 | rgb[:, 0] << 16 | rgb[:, 1] << 8 | rgb[:, 2]
+
+
+def colour_bar_px(frame: Frame, scale: ColourScale) -> int:
+    """The margin that it needs at the right of the data."""
+    return round(_GAP_PX + _STRIP_PX * (1 + scale.signed) + frame.text_px("000") + 9)
+
+
+def paint_colour_bar(frame: Frame, painter: QPainter, scale: ColourScale) -> None:
+    """A signed scale has a strip for each sign."""
+    colours, area = theme.current(), frame.area
+    strips = {"−": colours.negative_heat, "+": colours.heat} if scale.signed else {"": colours.heat}
+    for index, (sign, stops) in enumerate(strips.items()):
+        bar = QRectF(area.right() + _GAP_PX + index * _STRIP_PX, area.top(), _STRIP_PX, area.height())
+        gradient = QLinearGradient(bar.bottomLeft(), bar.topLeft())
+        gradient.setStops([(place / (len(stops) - 1), QColor(colour)) for place, colour in enumerate(stops)])
+        painter.fillRect(bar, gradient)
+        painter.setPen(pen(colours.rule))
+        painter.drawRect(bar)
+        painter.setPen(pen(colours.muted))
+        frame.paint_text(painter, sign, bar.left(), bar.top() - frame.line_px)
+    for depth, text in scale.ticks(min(bar.height() / (2.2 * frame.line_px), _MOST_TICKS)):
+        y = round(bar.bottom() - depth * bar.height())
+        painter.drawLine(QLineF(bar.right(), y, bar.right() + 2, y))
+        top = min(max(y - frame.line_px / 2, bar.top() - 3), bar.bottom() - frame.line_px + 3)
+        frame.paint_text(painter, text, bar.right() + 5, top)
+    frame.paint_text(painter, scale.short_label, bar.left() + 3, bar.bottom() + 4)

@@ -1,0 +1,46 @@
+"""A page of paper in true millimetres: what the tools and the marks need to know of the ECG or the residual."""
+
+from PySide6.QtCore import QPointF
+
+from atrialviewer.model.workspace import Workspace
+from atrialviewer.views.canvas.time_view import TimeView
+from atrialviewer.views.widgets.screen import screen_px_per_mm
+
+
+class Page(TimeView):
+    """A subclass sets `px_per_mv` in `redraw`."""
+
+    def __init__(self, workspace: Workspace, name: str) -> None:
+        super().__init__(workspace, name)
+        self.workspace, self.paper = workspace, workspace.paper
+        self.px_per_mv = 1.0
+        self.paper.changed.connect(self.invalidate)
+        self.paper.page_changed.connect(self.invalidate)
+
+    @property
+    def zero_px(self) -> float:
+        """The level from which the calipers count millivolts."""
+        return self.area.center().y()
+
+    @property
+    def px_per_mm(self) -> float:
+        return screen_px_per_mm(self.screen()) * self.paper.screen_correction
+
+    @property
+    def step_s(self) -> float:
+        """The time that one of the screen's own pixels stands for."""
+        return (self.x_range[1] - self.x_range[0]) / (self.area.width() * self.devicePixelRatioF())
+
+    @property
+    def measures_voltage(self) -> bool:
+        return self.document.recording is not None and self.document.recording.calibrated
+
+    def value_at(self, position: QPointF) -> tuple[str, float]:
+        """For a subclass: the name and the millivolts of the trace at a point."""
+        raise NotImplementedError
+
+    def shown_span_s(self) -> tuple[float, float]:
+        return self.paper.span_s
+
+    def time_at(self, position: QPointF) -> float:
+        return min(max(self.x_at(position.x()), self.x_range[0]), self.x_range[1], self.timeline.duration_s)
