@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication
 from atrialviewer import __version__
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.model.background import jobs
+from atrialviewer.model.faults import guarded
 from atrialviewer.model.storage.library import Request
 from atrialviewer.views import theme
 from atrialviewer.views.errors import ErrorReporter
@@ -70,6 +71,7 @@ def start_application() -> QApplication:
     return application
 
 
+@guarded
 class FilesFromSystem(QObject):
     """macOS asks for a file by an event to the application, whether that is starting or already runs."""
 
