@@ -8,13 +8,14 @@ from pathlib import Path
 
 from atrialviewer.cohort.columns import PASSED_OVER_FILE, TABLE_FILE
 from atrialviewer.files import StrPath, as_path, readable_name
-from atrialviewer.formats.folder import Listing, joined, list_folder
+from atrialviewer.formats.archive import without_gz
+from atrialviewer.formats.folder import Listing, joined, list_file, list_folder
 
 
 def find_recordings(inputs: Iterable[StrPath]) -> Listing:
     """The files given, and the recordings in the folders given and their subfolders. Each comes once."""
     paths = (Path(os.path.abspath(as_path(given))) for given in inputs)  # noqa: PTH100 - a link keeps its name
-    listing = joined(list_folder(path) if path.is_dir() else Listing((_header_of(path),), ()) for path in paths)
+    listing = joined(list_folder(path) if path.is_dir() else list_file(_header_of(path)) for path in paths)
     found: dict[Path, Path] = {}
     for recording in listing.recordings:
         found.setdefault(Path(os.path.realpath(recording)), recording)
@@ -27,14 +28,14 @@ def record_names(paths: list[Path]) -> list[str]:
     """The file's stem, with as much of its folder and suffix as sets it apart, also where letter case is ignored."""
     namesakes = defaultdict(list)
     for path in paths:
-        namesakes[path.stem.casefold()].append(path)
+        namesakes[_stem(path).casefold()].append(path)
     names, taken = [], {TABLE_FILE, PASSED_OVER_FILE}
     for path in paths:
-        others = namesakes[path.stem.casefold()]
+        others = namesakes[_stem(path).casefold()]
         levels = zip(*(other.parent.parts for other in others), strict=False)
         shared = len(list(takewhile(lambda folders: len(set(folders)) == 1, levels)))
         beside = sum(other.parent == path.parent for other in others) > 1
-        words = [*path.parent.parts[max(shared, 1) :], path.stem, *[path.suffix[1:]] * beside]
+        words = [*path.parent.parts[max(shared, 1) :], _stem(path), *[path.suffix[1:]] * beside]
         name = plain = readable_name("_".join(words)).strip(". ") or "record"
         copy = 1
         while name.casefold() in taken:
@@ -43,6 +44,10 @@ def record_names(paths: list[Path]) -> list[str]:
         taken.add(name.casefold())
         names.append(name)
     return names
+
+
+def _stem(path: Path) -> str:
+    return without_gz(path).stem
 
 
 def _header_of(path: Path) -> Path:

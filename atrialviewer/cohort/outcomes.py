@@ -135,12 +135,12 @@ def _numbers(cells: list[str], marks: set[str], delimiter: str) -> tuple[list[fl
 
 
 def _groups(cells: list[str]) -> tuple[list[str], list[str]]:
-    """Names that differ only in letter case are one group, under its commonest spelling."""
+    """Names that differ only in letter case or a final full stop are one group, under its commonest spelling."""
     spellings = defaultdict(list)
     for cell, _ in Counter(cells).most_common():
-        spellings[cell.casefold()].append(cell)
+        spellings[cell.casefold().rstrip(".")].append(cell)
     remarks = [f"{' and '.join(same)} are taken as one group." for same in spellings.values() if len(same) > 1]
-    return [spellings[cell.casefold()][0] for cell in cells], remarks
+    return [spellings[cell.casefold().rstrip(".")][0] for cell in cells], remarks
 
 
 def _rows_by_name(table: pd.DataFrame) -> RowsByName:

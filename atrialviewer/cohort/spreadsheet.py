@@ -64,7 +64,8 @@ def not_a_table(path: Path) -> ReadError:
 def tidy(cell: str) -> str:
     """One spelling for what looks the same: blanks of any kind, accents as one character or two, invisible marks."""
     visible = re.sub("[\u200b-\u200f\u2060\ufeff\xad]", "", cell)
-    return " ".join(unicodedata.normalize("NFC", visible).split())
+    narrow = re.sub("[\uff01-\uff5e]+", lambda wide: unicodedata.normalize("NFKC", wide[0]), visible)  # East Asian keys
+    return " ".join(unicodedata.normalize("NFC", narrow).split())
 
 
 def number_in(cell: str, decimal_mark: str) -> float | None:

@@ -122,9 +122,11 @@ def _is_same_file(link: Link, recording: Recording) -> bool:
 
 
 def _with_leads(recording: Recording, leads: tuple[str, ...]) -> Recording:
-    """A later release may find more leads in a file. Stored results keep those that they were computed from."""
-    if leads == recording.leads or not set(leads) <= set(recording.leads):
+    """A later release may find more leads in a file, or name them anew. Stored results keep theirs."""
+    if leads == recording.leads:
         return recording
+    if not set(leads) <= set(recording.leads):
+        return replace(recording, leads=leads) if len(leads) == len(recording.leads) else recording
     columns = [recording.leads.index(lead) for lead in leads]
     return replace(recording, leads=leads, source=lambda start, stop: recording.source(start, stop)[:, columns])
 

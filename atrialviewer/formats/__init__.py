@@ -2,7 +2,8 @@
 
 from atrialviewer.formats.folder import list_folder, list_recordings
 from atrialviewer.formats.missing import MissingInformation
-from atrialviewer.formats.reading import exists, read
+from atrialviewer.formats.opening import exists
+from atrialviewer.formats.reading import read
 from atrialviewer.formats.table import SUFFIXES
 
 __all__ = ["SUFFIXES", "MissingInformation", "exists", "list_folder", "list_recordings", "read"]

@@ -1,14 +1,17 @@
 """HL7 annotated ECG (aECG)."""
 
+from dataclasses import replace
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from atrialviewer.formats import limits, xml_tree
-from atrialviewer.formats.channels import MILLIVOLTS, in_standard_order, standard_lead, voltage_unit
-from atrialviewer.formats.contents import Channel, Contents, choose, in_memory, side_by_side
+from atrialviewer.formats import xml_tree
+from atrialviewer.formats.channels import MILLIVOLTS, standard_lead, voltage_unit
+from atrialviewer.formats.contents import Channel, Contents, choose
+from atrialviewer.formats.leads import from_pieces
 from atrialviewer.formats.patient import date_in, patient
+from atrialviewer.formats.resampling import Piece, numbered
 from atrialviewer.formats.text import compact_time
 from atrialviewer.recording import Array, ReadError
 
@@ -31,7 +34,7 @@ def load(path: Path, array: str | None) -> Contents:
     index, notes = choose(names, array)
 
     # A printed layout has one set a column of leads, each with its own start, and one for the rhythm strip.
-    pieces: list[tuple[str, float, Array]] = []
+    pieces: list[Piece] = []
     steps_s, heads = set(), []
     for sequence_set in rhythms[index].iterfind("component/sequenceset"):
         sequences = sequence_set.findall("component/sequence")
@@ -39,30 +42,29 @@ def load(path: Path, array: str | None) -> Contents:
         if not leads:
             continue
         time = next((one for one in sequences if _code(one).upper().startswith("TIME")), Element("sequence"))
-        steps_s.add(_seconds(time, "increment"))
+        steps_s.add(step_s := _seconds(time, "increment"))
         heads.append(compact_time(_attribute(time, "value/head", "value")))
         is_absolute = heads[0] and heads[-1]
         start_s = (heads[-1] - heads[0]).total_seconds() if is_absolute else _seconds(time, "head")  # type: ignore[operator]
-        pieces += [(_name(lead), start_s, _millivolts(lead)) for lead in leads]
-    if not pieces or len(steps_s) > 1:
-        raise ReadError("its rhythm series holds no samples, or leads of different rates. Export it again.")
-    step_s = steps_s.pop()
-    leads_mv = in_standard_order(_on_one_time_axis(pieces, step_s))
-    values = side_by_side(list(leads_mv.values()))
+        channels = [Channel(_name(lead), "mV") for lead in leads]
+        pieces += [
+            Piece(channel, _millivolts(lead), 1 / (step_s or 1), start_s if step_s else 0, repeat)
+            for lead, channel, repeat in zip(leads, channels, numbered(channels), strict=True)
+        ]
+    if not pieces or (0 in steps_s and len(steps_s) > 1):
+        raise ReadError("its rhythm series holds no samples, or some without a rate. Export it again.")
     start_time = heads[0] or compact_time(_attribute(rhythms[index], "effectivetime/low", "value"))
     born = date_in(_attribute(root, ".//subjectdemographicperson/birthtime", "value"))
     sex = _attribute(root, ".//subjectdemographicperson/administrativegendercode", "code")
-    return Contents(
-        1 / step_s if step_s else None,
-        tuple(Channel(name, "mV") for name in leads_mv),
-        len(values),
-        in_memory(values),
+    contents = from_pieces(
+        pieces,
         (*warnings, *notes),
         start_time=start_time,
         patient=patient(sex=sex, born=born, recorded=start_time),
         arrays=names,
         array=names[index],
     )
+    return replace(contents, fs=None) if 0 in steps_s else contents
 
 
 def _attribute(element: Element, path: str, name: str) -> str:
@@ -94,17 +96,3 @@ def _millivolts(lead: Element) -> Array:
     return quantity("origin", 0) + quantity("scale", None) * np.array(
         xml_tree.text_of(lead, "value/digits").split(), float
     )
-
-
-def _on_one_time_axis(pieces: list[tuple[str, float, Array]], step_s: float) -> dict[str, Array]:
-    first_s = min(start_s for _, start_s, _ in pieces)
-    starts = [round((start_s - first_s) / step_s) if step_s else 0 for _, start_s, _ in pieces]
-    length = max(start + len(values) for start, (_, _, values) in zip(starts, pieces, strict=True))
-    names = dict.fromkeys(name for name, _, _ in pieces)
-    limits.check("channels", len(names), limits.MAX_CHANNELS)
-    limits.check("samples, gaps included", length, 100 * sum(len(values) for _, _, values in pieces))
-    limits.check("samples in all", length * len(names), limits.MAX_LOADED_VALUES)
-    leads = {name: np.full(length, np.nan) for name in names}
-    for start, (name, _, values) in zip(starts, pieces, strict=True):
-        leads[name][start : start + len(values)] = values
-    return leads

@@ -1,4 +1,4 @@
-"""Finding the ECG, its rate, unit and leads among the named arrays of a MATLAB or HDF5 file."""
+"""Finding the ECG, its rate, unit and leads among the named arrays of a MATLAB, HDF5 or NumPy file."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -11,16 +11,13 @@ import numpy as np
 from atrialviewer.formats import limits
 from atrialviewer.formats.channels import in_standard_order, standard_lead
 from atrialviewer.formats.contents import Channel, Contents, Source, choose
-from atrialviewer.formats.text import RATE_KEY, one_line
+from atrialviewer.formats.facts import Facts, is_telling, word_of
 from atrialviewer.recording import Array, ReadError
 
 MIN_SAMPLES = 100
 _MAX_LEADS = 32  # a matrix with more rows than this holds one exam a row
 _MAX_PADDING = 2**15
 _TIME = re.compile(r"t|tm|time(stamps?|_?s|_?ms|_?vector)?|.*_?ids?", re.I)
-_UNIT = re.compile(r"(physical|signal)?units?")
-_LEADS = re.compile(r"(lead|channel|ch|sig|signal)(s|names?|labels?)|labels?")
-_GAIN = re.compile(r"(adc)?gain|scale(factor)?|resolution|lsb")
 
 
 @dataclass(frozen=True)
@@ -38,6 +35,15 @@ class _Exam:
     n_leads: int
     source: Source
     names: tuple[str, ...] = ()
+
+
+def is_signal(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.dtype.kind in "iuf" and max(value.shape, default=0) >= MIN_SAMPLES
+
+
+def contents_in_memory(values: Mapping[str, Any], array: str | None) -> Contents:
+    arrays = {name: Stored(value.shape, value.__getitem__) for name, value in values.items() if is_signal(value)}
+    return contents_of(arrays, {name: value for name, value in values.items() if is_telling(name)}, array)
 
 
 def contents_of(arrays: Mapping[str, Stored], facts: Mapping[str, Any], array: str | None) -> Contents:
@@ -66,9 +72,8 @@ def contents_of(arrays: Mapping[str, Stored], facts: Mapping[str, Any], array: s
             f"Zero padding is left out: {first:,} samples before the ECG and {exam.n_samples - last:,} after."
         )
 
-    leads = list(exam.names) or _texts(_fact(facts, exam.path, _LEADS))
-    # Beside a gain, the unit is that of the values after scaling, and each toolbox applies its gain its own way.
-    units = _texts(_fact(facts, exam.path, _UNIT)) if np.all(_fact(facts, exam.path, _GAIN, 1) == 1) else []
+    stated = Facts(facts, exam.path)
+    leads, units = list(exam.names) or stated.leads(), stated.units()
     units = units * exam.n_leads if len(units) == 1 else units
     channels = tuple(
         Channel(
@@ -77,7 +82,7 @@ def contents_of(arrays: Mapping[str, Stored], facts: Mapping[str, Any], array: s
         for lead in range(exam.n_leads)
     )
     return Contents(
-        _rate(_fact(facts, exam.path, RATE_KEY)),
+        stated.rate(),
         channels,
         last - first,
         lambda start, stop: exam.source(first + start, first + stop),
@@ -86,6 +91,7 @@ def contents_of(arrays: Mapping[str, Stored], facts: Mapping[str, Any], array: s
         array=names[index],
         array_is_a_guess=is_guess,
         likely_fs=_rate_from_times(arrays, exam.n_samples),
+        patient=stated.patient(),
     )
 
 
@@ -143,47 +149,10 @@ def _without_padding(exam: _Exam) -> tuple[int, int]:
     return before * (before >= shortest), exam.n_samples - after * (after >= shortest)
 
 
-def _fact(facts: Mapping[str, Any], path: str, key: re.Pattern[str], default: Any = None) -> Any:
-    """The value of that key on the array itself, else on the nearest group above it or in a header there."""
-    levels = path.split("/")
-    named = {name: value for name, value in facts.items() if key.fullmatch(_word(name))}
-    for depth in range(len(levels), -1, -1):
-        for name, value in named.items():
-            *owner, _ = name.split("/")
-            is_header = bool(owner) and owner[-1].lower() in ("header", "hdr", "info", "meta", "metadata")
-            if levels[:depth] in (owner, owner[: len(owner) - is_header]):
-                return value
-    return default
-
-
-def _word(path: str) -> str:
-    return re.sub(r"[^a-z]", "", path.rpartition("/")[2].lower())
-
-
-def _texts(value: Any) -> list[str]:
-    items = [item.decode(errors="replace") if isinstance(item, bytes) else item for item in np.ravel(value).tolist()]
-    if not all(isinstance(item, str) for item in items):
-        return []
-    return [one_line(text) for text in (items[0].split(",") if len(items) == 1 else items)]
-
-
-def _rate(value: Any) -> float | None:
-    try:
-        (rate,) = np.unique(np.asarray(value, float))
-    except (TypeError, ValueError):
-        return None
-    return float(rate) if rate > 0 else None
-
-
 def _rate_from_times(arrays: Mapping[str, Stored], n_samples: int) -> float | None:
     """Only a proposal, since a vector of times has no unit."""
     for path, stored in arrays.items():
-        if _word(path).startswith("t") and _TIME.fullmatch(_word(path)) and np.prod(stored.shape) == n_samples:
+        if word_of(path).startswith("t") and _TIME.fullmatch(word_of(path)) and np.prod(stored.shape) == n_samples:
             step = np.diff(_exam(path, stored).source(0, min(n_samples, 10_000))[:, 0]).mean()
             return next((round(float(scale / step), 3) for scale in (1, 1000) if 50 <= scale / step <= 10_000), None)
     return None
-
-
-def is_telling(path: str) -> bool:
-    """Whether a value of this name says something about the signal. No other is read, a patient's name least of all."""
-    return any(key.fullmatch(_word(path)) for key in (RATE_KEY, _UNIT, _LEADS, _GAIN))

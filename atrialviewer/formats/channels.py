@@ -1,10 +1,11 @@
 """Lead names and units as files spell them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
-from atrialviewer.formats.contents import Channel
+from atrialviewer.formats.contents import Channel, Role
 from atrialviewer.formats.text import one_line
 from atrialviewer.recording import STANDARD_LEADS
 
@@ -12,6 +13,10 @@ MILLIVOLTS = {"V": 1e3, "mV": 1.0, "uV": 1e-3, "nV": 1e-6}
 COUNTS = "counts"  # the unit of values whose voltage nobody knows
 LEFT_OUT = "-"  # in place of a name
 BEAT_SYMBOLS = frozenset("NLRBAaJSVrFejnE/fQ?")  # WFDB's, which other formats borrow
+# SCP-ECG's numbers for the leads, which DICOM borrows.
+LEAD_CODES = dict(zip((1, 2, 61, 62, 63, 64, 3, 4, 5, 6, 7, 8), STANDARD_LEADS, strict=True))
+LEAD_CODES |= dict(enumerate(("V7", "V2R", "V3R", "V4R", "V5R", "V6R", "V7R", "X", "Y", "Z", "CC5", "CM5"), start=9))
+LEAD_CODES |= {65: "-aVR", 66: "V8", 67: "V9"}
 
 T = TypeVar("T")
 
@@ -19,7 +24,7 @@ _STANDARD = {name.lower(): name for name in (*STANDARD_LEADS, "V7", "V8", "V9", 
 _STANDARD |= {"di": "I", "dii": "II", "diii": "III"}
 _LEAD_WORDS = r"mdc|ecg|ekg|lead|ableitung|d[eé]rivation|derivaci[oó]n|derivazione|afleiding|einthoven|goldberger"
 _NOT_ECG = re.compile(
-    r"(?<![a-z])(a?bp|art|n?ibp|pap|cvp|icp|lap|rap|uap|\w*pressure|resp\w*|pleth\w*|ppg|s[apv]o2|(et)?co2|temp\w*"
+    r"(?<![a-z])(a?bp|art|n?ibp|pap|cvp|icp|lap|rap|uap|\w*pressure|resp\w*|rsp|pleth\w*|ppg|s[apv]o2|(et)?co2|temp\w*"
     r"|eeg|eog|emg|eda|gsr|pcg|scg|\w*flow|thor\w*|abdo|snore|chin|loc|roc|position|acc|accel\w*|gyro\w*|pulse|hr|hrv"
     r"|rr|heart ?rate|status|marker|trigger|events?|annotations?|labels?|battery)(?![a-z])"
     # Scalp and eye electrodes. A bare C3 is the European name of a chest electrode.
@@ -53,10 +58,19 @@ def says_ecg(name: str | None) -> bool:
 
 def may_be_ecg(channel: Channel) -> bool:
     """False for blood pressure, respiration and the like, known by their name or their unit."""
+    if channel.role:
+        return channel.role is Role.ECG
     name = (channel.name or "").lower()
     if _NOT_ECG.search(name) and not re.match(r"(ecg|ekg)(?!.*\b(hr|rr|status|rate)\b)", name.replace("_", " ")):
         return False
     return says_ecg(name) or voltage_unit(channel.unit) is not None or is_counts(channel.unit) or not channel.unit
+
+
+def preferring_named(channels: Sequence[Channel]) -> tuple[Channel, ...]:
+    """In a physiology laboratory all signals are voltages. If some are called ECG, the others are not."""
+    if not any(says_ecg(channel.name) and may_be_ecg(channel) for channel in channels):
+        return tuple(channels)
+    return tuple(one if says_ecg(one.name) else replace(one, role=Role.OTHER) for one in channels)
 
 
 def is_counts(unit: str | None) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
+from enum import Enum, auto
 from pathlib import Path
 
 import numpy as np
@@ -14,11 +15,19 @@ from atrialviewer.recording import Annotation, Array, ReadError
 Source = Callable[[int, int], Array]
 
 
+class Role(Enum):
+    ECG = auto()
+    OTHER = auto()
+    TIME = auto()
+    EMPTY = auto()  # of numbers, or not read for the patient's sake
+
+
 @dataclass(frozen=True)
 class Channel:
     name: str | None = None
     unit: str | None = None  # as the file spells it
     nominal_step: float | None = None  # what one count is in that unit, if the file says that its scale is not true
+    role: Role | None = None  # None: its name and unit must tell
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,9 @@ class Contents:
     array_is_a_guess: bool = False
     likely_fs: float | None = None  # a proposal, where the file hints at a rate without stating it
     patient: Patient = field(default_factory=Patient)
+    fs_is_estimated: bool = False  # from stamps that are not the samples' own, so that a given rate wins
+    is_table: bool = False  # its names were typed by someone, and may be replaced
+    left_out_note: str = ""  # a warning, unless the caller has chosen the columns
 
 
 def in_memory(values: Array) -> Source:

@@ -34,6 +34,12 @@ def read_whole(path: Path, limit: int) -> bytes:
     return path.read_bytes()
 
 
+def namesake(path: Path, suffix: str) -> Path | None:
+    """The file beside `path` with another suffix. Unlike `neighbour`, it does not go through the folder."""
+    spellings = (path.with_suffix(spelling) for spelling in (suffix, suffix.upper()))
+    return next((neighbour(path, other.name) for other in spellings if os.path.isfile(other)), None)  # noqa: PTH113
+
+
 def neighbour(path: Path, name: str) -> Path | None:
     """The file beside `path` that it calls `name`, in any letter case. A folder in the name is ignored."""
     name = name.replace("\\", "/").rpartition("/")[2].rpartition(":")[2]

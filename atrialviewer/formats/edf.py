@@ -13,10 +13,11 @@ from pathlib import Path
 import numpy as np
 
 from atrialviewer.formats import limits
-from atrialviewer.formats.channels import BEAT_SYMBOLS, COUNTS, may_be_ecg, says_ecg
+from atrialviewer.formats.channels import BEAT_SYMBOLS, COUNTS, is_calibrated, may_be_ecg, says_ecg
 from atrialviewer.formats.contents import Channel, Contents, Source, with_gaps
 from atrialviewer.formats.disk import SlicedFile
 from atrialviewer.formats.patient import Patient, date_of, patient
+from atrialviewer.formats.resampling import SLOWEST_LEAD_HZ, Part, at_one_rate, resampling_note
 from atrialviewer.formats.text import decode, one_line
 from atrialviewer.recording import Annotation, Array, ReadError
 
@@ -71,7 +72,7 @@ def load(path: Path, array: str | None) -> Contents:
     signals = _signals(file, int(_number(head[252:256])), sample_bytes)
     records = _Records(file, signals, sample_bytes)
     declared, record_s = int(_number(head[236:244])), _number(head[244:252])
-    leads, warnings = _ecg_signals(signals)
+    leads, warnings = _ecg_signals(signals, record_s)
     if records.count < 1 or not record_s > 0:
         raise ReadError("it holds no complete data record. Copy or export it again.")
     if declared > records.count or (records.spare_bytes and declared != records.count):
@@ -79,8 +80,10 @@ def load(path: Path, array: str | None) -> Contents:
     elif 0 < declared < records.count:
         warnings.append(f"The header announces {declared:,} data records, but all {records.count:,} are read.")
 
-    per_record = leads[0].per_record
-    fs, n_samples, source = per_record / record_s, records.count * per_record, _source(records, leads)
+    per_record = max(lead.per_record for lead in leads)
+    fs, n_samples = per_record / record_s, records.count * per_record
+    source = at_one_rate(_by_rate(records, leads), per_record)
+    warnings += resampling_note([lead.channel.name for lead in leads if lead.per_record < per_record], fs)
     onsets_s, annotations = _annotations(records, [signal for signal in signals if signal.holds_annotations])
     first_s = onsets_s[0] if onsets_s else 0.0
     if head[195:197] == b"+D":
@@ -138,7 +141,7 @@ def _signals(file: SlicedFile, count: int, sample_bytes: int) -> list[_Signal]:
     return signals
 
 
-def _ecg_signals(signals: list[_Signal]) -> tuple[list[_Signal], list[str]]:
+def _ecg_signals(signals: list[_Signal], record_s: float) -> tuple[list[_Signal], list[str]]:
     signals = [signal for signal in signals if signal.per_record and not signal.holds_annotations]
     leads = [signal for signal in signals if may_be_ecg(signal.channel)]
     named = [lead for lead in leads if says_ecg(lead.channel.name)]
@@ -147,11 +150,27 @@ def _ecg_signals(signals: list[_Signal]) -> tuple[list[_Signal], list[str]]:
     if not leads:
         raise ReadError("none of its signals is an ECG, by their names and units. Choose another file.")
     per_record = max(lead.per_record for lead in named or leads)
-    return [lead for lead in leads if lead.per_record == per_record], [
-        f"{lead.channel.name} is left out: it has another sampling rate than the other leads."
-        for lead in leads
-        if lead.per_record != per_record
-    ]
+    has_voltages = any(is_calibrated(lead.channel) for lead in leads)
+
+    def fault_of(lead: _Signal) -> str:
+        if has_voltages and not is_calibrated(lead.channel) and lead not in named:
+            return "it has no scale in volts, and is not called an ECG"
+        is_too_slow = lead.per_record < SLOWEST_LEAD_HZ * record_s
+        if lead.per_record != per_record and (is_too_slow or (named and lead not in named)):
+            return "it has another sampling rate than the leads"
+        return ""
+
+    kept = [lead for lead in leads if not fault_of(lead)] or leads
+    return kept, [f"{lead.channel.name} is left out: {fault_of(lead)}." for lead in leads if lead not in kept]
+
+
+def _by_rate(records: _Records, leads: list[_Signal]) -> list[Part]:
+    parts = []
+    for rate in {lead.per_record for lead in leads}:
+        columns = [column for column, lead in enumerate(leads) if lead.per_record == rate]
+        source = _source(records, [leads[column] for column in columns])
+        parts.append(Part(columns, rate, records.count * rate, source))
+    return parts
 
 
 def _source(records: _Records, leads: list[_Signal]) -> Source:

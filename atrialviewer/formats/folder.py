@@ -3,14 +3,16 @@
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from atrialviewer.files import StrPath
+from atrialviewer.formats import archive
 from atrialviewer.formats.table import FORMATS, SUFFIXES, head_of
 from atrialviewer.recording import ReadError
 
-_SIGNAL_SUFFIXES = (".edf", ".bdf", ".dcm", ".mat", ".h5", ".hdf5")  # unlike .txt or .xml, seldom anything else
+# Unlike .txt or .xml, these are seldom anything else.
+_SIGNAL_SUFFIXES = (".edf", ".bdf", ".dcm", ".mat", ".h5", ".hdf5", ".scp", ".atc", ".acq")
 OUR_FILE = "It was written by atrialviewer, and is no recording."
 _OUR_TABLES = ("cohort.csv", "passed_over.csv")
 _RESULT_STEMS = ("analysis", "summary", "residual", "trend", "beats", "episodes", "leads", "hours")
@@ -31,7 +33,41 @@ class Listing:
 
 
 def list_folder(folder: StrPath, *, subfolders: bool = True) -> Listing:
-    """A folder that is hidden, is a link or cannot be listed is passed over as a whole."""
+    """A folder that is hidden, is a link or cannot be listed is passed over as a whole.
+
+    A zip archive of several recordings counts as a subfolder: each has a path through it, which `read` takes.
+    """
+    listing = _list_tree(Path(folder), subfolders)
+    if not subfolders:
+        return listing
+    return joined([*map(list_file, listing.recordings), replace(listing, recordings=())])
+
+
+def list_file(path: Path) -> Listing:
+    """The file itself, or the recordings in it if it is a zip archive of several."""
+    if path.suffix.lower() != ".zip":
+        return Listing((path,), ())
+    try:
+        inside = list_archive(path)
+    except Exception:  # reading it will tell its fault
+        return Listing((path,), ())
+    if not inside.recordings:
+        return _passing_over(path, "It is an archive without a recording in a known format.")
+    return replace(inside, recordings=(path,)) if len(inside.recordings) == 1 else inside
+
+
+def list_archive(path: Path) -> Listing:
+    with archive.outline_of(path) as (outline, refused):
+        listing = _list_tree(outline, subfolders=True)
+    members = [path / member.relative_to(outline) for member in listing.recordings]
+    nested = [member for member in members if member.suffix.lower() in (".gz", ".zip")]
+    passed_over = [replace(file, path=path / file.path.relative_to(outline)) for file in listing.passed_over]
+    passed_over += [PassedOver(member, "It is an archive in an archive. Unpack the outer one.") for member in nested]
+    passed_over += [PassedOver(Path(f"{path}/{name}"), reason) for name, reason in refused.items()]
+    return Listing(tuple(member for member in members if member not in nested), tuple(passed_over))
+
+
+def _list_tree(folder: Path, subfolders: bool) -> Listing:
     try:
         with os.scandir(folder) as scan:
             entries = list(scan)
@@ -68,7 +104,7 @@ def _list_subfolder(folder: Path) -> Listing:
     if folder.is_symlink():
         return _passing_over(folder, "It is a link to a folder, which is not followed. Give that folder itself.")
     try:
-        return list_folder(folder)
+        return _list_tree(folder, subfolders=True)
     except ReadError as error:
         return _passing_over(folder, str(error))
 
@@ -88,8 +124,9 @@ def _list_files(paths: list[Path]) -> Listing:
 def _parts_among(paths: list[Path]) -> set[Path]:
     """The files that are read along with another."""
     finders = [reader.parts_of_recording for reader in FORMATS if hasattr(reader, "parts_of_recording")]
-    names = {name.casefold() for path in paths for finder in finders for name in finder(path)}
-    return {path for path in paths if path.name.casefold() in names}
+    unpacked = {path: archive.without_gz(path) for path in paths}
+    names = {name.casefold() for path in unpacked.values() for finder in finders for name in finder(path)}
+    return {path for path in paths if unpacked[path].name.casefold() in names}
 
 
 def _reason_by_name(path: Path, holds_results: bool) -> str:
@@ -101,13 +138,15 @@ def _reason_by_name(path: Path, holds_results: bool) -> str:
 
 def _reason_by_content(path: Path) -> str:
     """Empty for a recording, and for a damaged file whose name promises one: reading it will tell its fault."""
-    suffix = path.suffix.lower()
+    suffix = archive.without_gz(path).suffix.lower()
     try:
         if not path.is_file():
             return "It is a broken link, or not a regular file."
-        if suffix == ".hea":
+        if suffix in (".hea", ".zip"):
             return ""
         head = head_of(path)
+        if archive.is_gzip(head):
+            path, head = archive.without_gz(path), archive.gzip_head(path)
         for reader in FORMATS:
             if not getattr(reader, "LISTED_BY_SUFFIX", False) and reader.recognizes(path, head):
                 holds_ecg = not hasattr(reader, "holds_ecg") or reader.holds_ecg(path, head)
@@ -118,6 +157,8 @@ def _reason_by_content(path: Path) -> str:
     except ReadError as error:
         reason = f"It cannot be read: {error}"
     except Exception:  # one damaged file must not hide the others
+        if suffix == ".xlsx":  # also one in an archive, of which only the first bytes are at hand
+            return ""
         reason = "It is damaged."
     return "" if suffix in _SIGNAL_SUFFIXES else reason
 

@@ -2,18 +2,21 @@
 
 import io
 import math
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from atrialviewer.formats import limits
-from atrialviewer.formats.arrays import MIN_SAMPLES, Stored, contents_of, is_telling
-from atrialviewer.formats.contents import Contents
+from atrialviewer.formats.arrays import MIN_SAMPLES, Stored, contents_of
+from atrialviewer.formats.contents import Contents, first_names
 from atrialviewer.formats.disk import SlicedFile
+from atrialviewer.formats.facts import is_telling
 from atrialviewer.recording import Array, ReadError
 
 NAME = "HDF5"
@@ -38,6 +41,7 @@ def load(path: Path, array: str | None) -> Contents:
     guard = SlicedFile(path)
     arrays: dict[str, Stored] = {}
     facts: dict[str, Any] = {}
+    faults: dict[str, ReadError] = {}
     with _open(path) as file:
         if _is_our_result(file):
             raise ReadError("it holds the results of an analysis, not an ECG. Open the recording that they came from.")
@@ -47,16 +51,39 @@ def load(path: Path, array: str | None) -> Contents:
         for name in ("", *(name for name in names if not name.startswith("#"))):  # "#" is MATLAB's own storage
             item = file[name or "/"]
             for key in filter(is_telling, item.attrs):
-                facts[f"{name}/{key}".lstrip("/")] = item.attrs[key]
+                with suppress(TypeError):  # of a type that h5py does not know
+                    facts[f"{name}/{key}".lstrip("/")] = item.attrs[key]
             if not isinstance(item, h5py.Dataset) or not item.size:
                 continue
-            _check_inside(item, guard)
-            matlab_class = item.attrs.get("MATLAB_class")
-            if is_telling(name) and item.nbytes <= _MAX_FACT_BYTES:
+            is_fact = is_telling(name) and item.nbytes <= _MAX_FACT_BYTES
+            if not is_fact and not _is_signal(item):
+                continue
+            try:
+                _check_inside(item, guard)
+            except ReadError as error:
+                faults[name] = error
+                continue
+            if is_fact:
                 facts[name] = _fact(item, guard)
-            elif item.dtype.kind in "iuf" and max(item.shape, default=0) >= MIN_SAMPLES and matlab_class != b"char":
-                arrays[name] = _stored(guard, name, item.shape, is_transposed=matlab_class is not None)
-    return contents_of(arrays, facts, array)
+            else:
+                arrays[name] = _stored(guard, name, item.shape, is_transposed="MATLAB_class" in item.attrs)
+    for name, fault in faults.items():
+        if not arrays or name == array or (array is None and _says_ecg([name]) and not _says_ecg(list(arrays))):
+            raise fault
+    contents = contents_of(arrays, facts, array)
+    notes = [f"Arrays whose data are not in the file are left out: {first_names(tuple(faults))}."] * bool(faults)
+    return replace(contents, warnings=(*notes, *contents.warnings))
+
+
+def _says_ecg(names: list[str]) -> bool:
+    return any(re.search("ecg|ekg", name, re.I) for name in names)
+
+
+def _is_signal(dataset: Any) -> bool:
+    with suppress(TypeError):
+        is_text = dataset.attrs.get("MATLAB_class") == b"char"
+        return dataset.dtype.kind in "iuf" and max(dataset.shape, default=0) >= MIN_SAMPLES and not is_text
+    return False
 
 
 class _HeapCheckingFile(io.FileIO):
@@ -99,8 +126,9 @@ def _check_inside(dataset: Any, file: SlicedFile) -> None:
         raise ReadError("it keeps data in other files, which are not followed. Save it with the data inside.")
     chunk_bytes = math.prod(dataset.chunks or (1,)) * dataset.dtype.itemsize
     limits.check("bytes in one chunk", chunk_bytes, limits.MAX_LOADED_BYTES)
-    held = min(dataset.id.get_storage_size(), file.size) * (_MAX_COMPRESSION if dataset.compression else 1)
-    if dataset.nbytes > max(2 * held, _MAX_FACT_BYTES):
+    is_packed = dataset.id.get_create_plist().get_nfilters() > 0
+    held = min(dataset.id.get_storage_size(), file.size) * (_MAX_COMPRESSION if is_packed else 1)
+    if not held or dataset.nbytes > max(2 * held, _MAX_FACT_BYTES):
         raise ReadError("it announces far more data than it holds. Copy or export it again.")
 
 

@@ -55,7 +55,11 @@ class MissingInformation(ReadError):
 def ecg_columns(contents: Contents) -> list[int]:
     if columns := [index for index, channel in enumerate(contents.channels) if may_be_ecg(channel)]:
         return columns
-    raise ReadError("none of its signals is an ECG, by their names and units. Choose another file.")
+    what = "columns" if contents.is_table else "signals"
+    raise ReadError(
+        f"none of its {what} is an ECG, by their names and units. "
+        "Choose another file, or pick one by its number or name, as in --leads 2=II."
+    )
 
 
 def question_of(path: Path, contents: Contents, options: dict[str, Any]) -> Question:

@@ -2,6 +2,7 @@
 
 import zlib
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -9,14 +10,17 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from atrialviewer.formats import xml_tree
-from atrialviewer.formats.channels import MILLIVOLTS, in_standard_order, lead_names, voltage_unit
-from atrialviewer.formats.contents import Channel, Contents, in_memory, side_by_side
+from atrialviewer.formats.channels import MILLIVOLTS, lead_names, voltage_unit
+from atrialviewer.formats.contents import Channel, Contents
+from atrialviewer.formats.leads import from_pieces
 from atrialviewer.formats.patient import Patient, date_in, date_of, patient
+from atrialviewer.formats.resampling import Piece
 from atrialviewer.formats.xml_tree import number, text_of
 from atrialviewer.recording import Array, ReadError
 
 NAME = "GE MUSE XML"
 SUFFIXES = (".xml",)
+_USUAL_FS = 500.0  # only to place the leads of a file that states no rate
 
 
 def recognizes(path: Path, head: bytes) -> bool:
@@ -31,21 +35,21 @@ def load(path: Path, array: str | None) -> Contents:
         raise ReadError("it is cut off, or holds no rhythm waveform. Export the ECG with its rhythm waveforms.")
     fs = number(text_of(rhythm, "samplebase"), "rate", 0) * 10 ** number(text_of(rhythm, "sampleexponent"), "rate", 0)
     names = lead_names(text_of(lead, "leadid") for lead in stored)
-    values = side_by_side([_millivolts(lead, name, warnings) for lead, name in zip(stored, names, strict=True)])
-    leads = dict(zip(names, values.T, strict=True))
-    if "I" in leads and "II" in leads:  # Einthoven's and Goldberger's equations give the four that are not stored
-        one, two = leads["I"], leads["II"]
-        leads = {"III": two - one, "aVR": -(one + two) / 2, "aVL": one - two / 2, "aVF": two - one / 2} | leads
-    leads = in_standard_order(leads)
-    return Contents(
-        fs or None,
-        tuple(Channel(name, "mV") for name in leads),
-        len(values),
-        in_memory(np.column_stack(list(leads.values()))),
-        tuple(warnings),
-        start_time=_start_time(root),
-        patient=_patient(root),
+    rate = fs or _USUAL_FS
+    pieces = [
+        Piece(Channel(name, "mV"), _millivolts(lead, name, warnings), rate, _start_s(lead, rate))
+        for lead, name in zip(stored, names, strict=True)
+    ]
+    contents = from_pieces(
+        pieces, warnings, derive_limb_leads=True, start_time=_start_time(root), patient=_patient(root)
     )
+    return replace(contents, fs=fs or None)
+
+
+def _start_s(lead: Element, fs: float) -> float:
+    """Writers give a late lead's start in milliseconds, in samples, or in both."""
+    offset_ms = number(text_of(lead, "leadtimeoffset"), "time offset", 0)
+    return offset_ms / 1000 or number(text_of(lead, "leadoffsetfirstsample"), "time offset", 0) / fs
 
 
 def _patient(root: Element) -> Patient:
@@ -64,8 +68,11 @@ def _millivolts(lead: Element, name: str, warnings: list[str]) -> Array:
         warnings.append(f"Lead {name} is cut off.")
     elif text_of(lead, "leaddatacrc32") not in ("", "0", str(zlib.crc32(data))):
         warnings.append(f"Lead {name} does not match its checksum: it was damaged or edited after export.")
+    if text_of(lead, "leadoff").upper() == "TRUE":
+        warnings.append(f"The machine found an electrode of lead {name} to be off.")
     scale = number(text_of(lead, "leadamplitudeunitsperbit"), "amplitude scale") * MILLIVOLTS[unit]
-    return np.frombuffer(data, "<i2", len(data) // 2) * scale
+    baseline = number(text_of(lead, "firstsamplebaseline"), "baseline", 0)
+    return (np.frombuffer(data, "<i2", len(data) // 2) - baseline) * scale
 
 
 def _start_time(root: Element) -> datetime | None:

@@ -14,6 +14,7 @@ from atrialviewer.formats.channels import (
     is_counts,
     is_placeholder,
     lead_names,
+    standard_lead,
     voltage_unit,
 )
 from atrialviewer.formats.contents import Channel
@@ -56,7 +57,7 @@ def given_unit(options: dict[str, Any]) -> str | None:
     return COUNTS if "gain" in options else options.get("unit")
 
 
-def with_options(channels: list[Channel], options: dict[str, Any]) -> tuple[list[Channel], list[str]]:
+def with_options(channels: list[Channel], options: dict[str, Any], is_table: bool) -> tuple[list[Channel], list[str]]:
     """The channels with the caller's unit and names where the file gives none, and a warning for each refusal."""
     notes = []
     if unit := options.get("unit"):
@@ -71,9 +72,13 @@ def with_options(channels: list[Channel], options: dict[str, Any]) -> tuple[list
     if names := options.get("leads"):
         if len(names) == len(channels):
             channels = [
-                replace(channel, name=name) if name == LEFT_OUT or is_placeholder(channel.name) else channel
+                replace(channel, name=name) if name == LEFT_OUT or _gives_way(channel, is_table) else channel
                 for channel, name in zip(channels, names, strict=True)
             ]
         if lead_names(names) != lead_names(channel.name for channel in channels):
             notes.append("The file's own lead names are used instead of those given.")
     return channels, notes
+
+
+def _gives_way(channel: Channel, is_table: bool) -> bool:
+    return is_placeholder(channel.name) or (is_table and not standard_lead(channel.name))

@@ -5,8 +5,8 @@ downloads report no progress, cannot be stopped and wait for ever on a dead line
 """
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,12 +15,15 @@ import platformdirs
 
 from atrialviewer.files import replacing
 from atrialviewer.formats import limits
-from atrialviewer.formats.wfdb.annotations import ANNOTATORS
-from atrialviewer.formats.wfdb.header import NOTHING, Header, parse_header
+from atrialviewer.formats.wfdb.annotations import ANNOTATORS, has_end_mark
+from atrialviewer.formats.wfdb.header import NOTHING, Header, parse_header, read_header
+from atrialviewer.formats.wfdb.segments import parts_of
+from atrialviewer.formats.wfdb.signal_file import SignalFile
 from atrialviewer.recording import Progress, ReadError
 from atrialviewer.shipped import resource
 
 TIMEOUT_S = 10.0
+_ENDED_EARLY = "The download of {} ended early, and is not kept. Check the connection and try again."
 _NAME = re.compile(r"\w[\w.+-]{0,100}", re.ASCII)
 
 
@@ -55,8 +58,16 @@ def cached(address: str) -> Path | None:
 
 def fetch(address: str, progress: Progress = lambda activity, fraction: None) -> Path:
     """The path of the record's header in the cache. To cancel, raise from `progress`; finished files are kept."""
-    if header := cached(address):
-        return header
+    header = cached(address)
+    if header is None:
+        return _download(address, progress)
+    if _has_cut_file(header):  # which an earlier release may have kept
+        with suppress(ReadError):  # it still opens, with a warning
+            _download(address, progress)
+    return header
+
+
+def _download(address: str, progress: Progress) -> Path:
     progress("Connecting to PhysioNet", 0.0)
     import requests
     from wfdb.io.download import config
@@ -75,19 +86,48 @@ def fetch(address: str, progress: Progress = lambda activity, fraction: None) ->
             except _Absent:
                 if file in signals:
                     raise
+        described = [header for _, header in headers.values()]
         total, done = max(1, sum(sizes.values())), 0
         for file, size in sizes.items():
-            if (folder / file).is_file():
+            if (folder / file).is_file() and not _is_cut(folder / file, size, described):
                 done += size
                 continue
             with replacing(folder / file) as scratch, scratch.open("wb") as output:
                 for block in remote.blocks(file, limits.MAX_DOWNLOAD_BYTES):
                     done += output.write(block)
                     progress(f"{done / 1e6:.1f} of {max(done, total) / 1e6:.1f} MB", min(1.0, done / total))
+                output.flush()
+                if _is_cut(scratch, size, described):
+                    raise ReadError(_ENDED_EARLY.format(file))
     for file, (data, _) in reversed(headers.items()):
         with replacing(folder / file) as scratch:
             scratch.write_bytes(data)
     return folder / f"{name}.hea"
+
+
+def _is_cut(path: Path, size: int, headers: Iterable[Header]) -> bool:
+    """Where the server states no size, a dropped line looks like the file's end, and only the content can tell."""
+    if size:
+        return path.stat().st_size < size
+    for header in headers:
+        if signals := [signal for signal in header.signals if signal.file == path.name]:
+            try:
+                held = SignalFile(path, signals)
+                held.physical([0], max(0, held.n_frames - 1), held.n_frames)
+            except RuntimeError:  # FLAC, which states its whole length, and cannot reach it
+                return True
+            return held.n_frames < max(1, header.n_frames)
+    return not has_end_mark(path.read_bytes())
+
+
+def _has_cut_file(header_path: Path) -> bool:
+    with suppress(OSError, ReadError):
+        headers = [header for header, _ in parts_of(read_header(header_path)) if header]
+        names = {signal.file for header in headers for signal in header.signals}
+        names |= {f"{header_path.stem}.{annotator}" for annotator in ANNOTATORS}
+        paths = (header_path.parent / name for name in names)
+        return any(_is_cut(path, 0, headers) for path in paths if path.is_file())
+    return False
 
 
 class _Absent(ReadError):
@@ -151,11 +191,14 @@ def _headers(remote: _Remote, name: str, progress: Progress) -> dict[str, tuple[
         progress("Looking for the record's files", 0.0)
         data = b"".join(remote.blocks(file, limits.MAX_HEADER_BYTES))
         try:
-            return data, parse_header(data, Path(file))
+            header = parse_header(data, Path(file))
         except ReadError as error:
             raise ReadError(
                 f"What came as {file} is no WFDB header. If this network has a login page, sign in."
             ) from error
+        if not data.endswith(b"\n") and remote.size(file) != len(data):  # its last line may lack the end of a number
+            raise ReadError(_ENDED_EARLY.format(file))
+        return data, header
 
     headers = {f"{name}.hea": get(f"{name}.hea")}
     segments = dict.fromkeys(segment for segment, _ in headers[f"{name}.hea"][1].segments if segment != NOTHING)

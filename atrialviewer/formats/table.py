@@ -4,8 +4,26 @@ import stat
 from pathlib import Path
 from typing import Protocol
 
-from atrialviewer.formats import aecg, delimited, dicom, edf, hdf5, ishne, matlab, muse, philips, wfdb
+from atrialviewer.formats import (
+    aecg,
+    biopac,
+    cardiosoft,
+    delimited,
+    dicom,
+    edf,
+    excel,
+    hdf5,
+    ishne,
+    kardia,
+    matlab,
+    muse,
+    numpy_files,
+    philips,
+    scp,
+    wfdb,
+)
 from atrialviewer.formats.contents import Contents
+from atrialviewer.formats.makers import cardiolab, carto, labsystem, opensignals
 from atrialviewer.recording import ReadError
 
 HEAD_BYTES = 16384
@@ -33,8 +51,11 @@ class Format(Protocol):
 
 
 # The first that recognizes a file reads it: a MATLAB file may belong to a WFDB header, and is HDF5 from v7.3 on.
-FORMATS: tuple[Format, ...] = (wfdb, edf, ishne, dicom, matlab, hdf5, aecg, muse, philips, delimited)
-SUFFIXES = tuple(dict.fromkeys(suffix for reader in FORMATS for suffix in reader.SUFFIXES))
+FORMATS: tuple[Format, ...] = (
+    wfdb, edf, ishne, dicom, scp, kardia, matlab, hdf5, numpy_files, excel, biopac, aecg, muse, philips, cardiosoft,
+    labsystem, carto, opensignals, cardiolab, delimited,
+)  # fmt: skip
+SUFFIXES = (*dict.fromkeys(suffix for reader in FORMATS for suffix in reader.SUFFIXES), ".gz", ".zip")
 
 
 def head_of(path: Path) -> bytes:

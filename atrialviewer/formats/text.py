@@ -9,6 +9,10 @@ from datetime import datetime
 RATE_KEY = re.compile(
     r"(fs|sr|srate|sfreq|samp(le|ling)?(rate|freq|frequency)|(mess|abtast)(rate|frequenz)|samplespersec(ond)?)(in)?(hz)?"
 )
+SECONDS = {"min": 60.0, "ns": 1e-9}
+SECONDS |= dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek"), 1.0)
+SECONDS |= dict.fromkeys(("ms", "msec", "msecs", "millis", "millisec", "milliseconds"), 1e-3)
+SECONDS |= dict.fromkeys(("us", "µs", "μs", "usec", "microsec", "microseconds"), 1e-6)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -35,6 +39,10 @@ def encoding_of(data: bytes) -> str:
 
 def decode(data: bytes) -> str:
     return data.decode(encoding_of(data), errors="replace")
+
+
+def with_plain_line_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\0\x1a")
 
 
 def one_line(text: str, limit: int = 200) -> str:

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -100,12 +101,12 @@ def test_a_session_keeps_its_notes_but_not_its_results_when_the_beats_change(tmp
 def test_one_file_that_cannot_be_replaced_leaves_all_as_they_were(held, analysis, tmp_path, monkeypatch):
     av.save_results(analysis, tmp_path, semicolons=True)
     (tmp_path / "beats.csv").unlink()
-    before, replace = contents(tmp_path), Path.replace
+    before, move = contents(tmp_path), Path.replace
 
     def refuse_one(source, target):
         if tmp_path / held in (source, target):
             raise PermissionError(errno.EACCES, "Permission denied")
-        return replace(source, target)
+        return move(source, target)
 
     monkeypatch.setattr(Path, "replace", refuse_one)
     with pytest.raises(OSError, match=f"{held}.*another program"):
@@ -116,13 +117,13 @@ def test_one_file_that_cannot_be_replaced_leaves_all_as_they_were(held, analysis
 def test_a_mixture_that_cannot_be_undone_is_called_that_and_is_not_resumed(tmp_path, monkeypatch):
     header, out = write(tmp_path / "a.hea"), tmp_path / "out"
     av.batch(header, out)
-    before, replace, allowed = (out / "a/trend.csv").read_bytes(), Path.replace, [True]
+    before, move, allowed = (out / "a/trend.csv").read_bytes(), Path.replace, [True]
 
     def allow_one(source, target):
         if not allowed:
             raise PermissionError(errno.EACCES, "Permission denied")
         allowed.pop()
-        return replace(source, target)
+        return move(source, target)
 
     other = av.analyze(av.read(header), av.Parameters.preset("paper"))
     with monkeypatch.context() as patch, pytest.raises(OSError, match="both old and new"):
@@ -203,3 +204,13 @@ def test_a_gain_reaches_sessions_batches_and_commands(tmp_path):
     np.testing.assert_allclose(recording.samples(), counts * 0.005)
     assert (recording.calibrated, recording.warnings) == (True, ())
     assert "--gain 0.005" in script.as_command(recording, av.Parameters(), av.Edits())
+
+
+@pytest.mark.parametrize("leads", [("V1",), ("first", "second")])
+def test_stored_results_keep_the_leads_that_an_earlier_reader_gave(leads, tmp_path):
+    whole = av.read(write(tmp_path / "a.edf"))
+    earlier = replace(whole, leads=leads, source=lambda start, stop: whole.samples(start, stop)[:, -len(leads) :])
+    av.save_results(av.analyze(earlier), tmp_path / "out")
+    session = load_session(tmp_path / "out/analysis.h5")
+    assert (session.recording.leads, session.analysis.residual.leads) == (leads, leads)
+    np.testing.assert_array_equal(session.recording.samples(), earlier.samples())

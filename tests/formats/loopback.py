@@ -22,6 +22,10 @@ class _Handler(SimpleHTTPRequestHandler):
             return self.send_error(self.server.status)
         return super().send_head()
 
+    def send_header(self, keyword, value):
+        if keyword != "Content-Length" or self.server.states_sizes:
+            super().send_header(keyword, value)
+
     def copyfile(self, source, output):
         with suppress(OSError):
             if self.path.endswith(".dat"):
@@ -37,13 +41,14 @@ class _Handler(SimpleHTTPRequestHandler):
 
 @contextmanager
 def serving(folder, monkeypatch):
-    """Serves ADDRESS. The server has `asked`, and `status`, `may_go_on` and `hangs_up` to make it misbehave."""
+    """Serves ADDRESS. The server has `asked`, and `status`, `may_go_on`, `hangs_up` and `states_sizes` to set."""
     records = folder / "served" / ADDRESS.rpartition("/")[0]
     records.mkdir(parents=True)
     wfdb_record(records, values=counts(50_000))
     wfdb.wrann("ecg", "atr", np.array([100]), ["N"], write_dir=str(records))
     with HTTPServer(("127.0.0.1", 0), partial(_Handler, directory=folder / "served")) as server:
         server.records, server.asked, server.status, server.hangs_up = records, [], None, False
+        server.states_sizes = True
         server.may_go_on = threading.Event()
         server.may_go_on.set()
         monkeypatch.setenv("no_proxy", "127.0.0.1")

@@ -55,10 +55,13 @@ def test_edf_takes_only_the_ecg_of_a_sleep_study(tmp_path):
     assert read(edf(tmp_path, others=others)).leads == LEADS
 
 
-def test_edf_lead_of_another_rate_is_named(tmp_path):
-    recording = read(edf(tmp_path, others=[("ECG V5", "uV", 100), ("CM5", "uV", 250)]))
-    assert recording.leads == (*LEADS, "CM5")
-    assert "ECG V5 is left out" in recording.warnings[0]
+def test_edf_lead_of_a_lower_rate_is_resampled_and_another_signal_is_named(tmp_path):
+    recording = read(edf(tmp_path, others=[("ECG V5", "uV", 100), ("CM5", "uV", 250), ("Aux", "uV", 100)]))
+    assert recording.leads == (*LEADS, "V5", "CM5")
+    assert "Aux is left out" in recording.warnings[0] and "resampled to 250 Hz: ECG V5" in recording.warnings[1]
+    exact_uv = np.sin(np.arange(1000) * 100 / 250)
+    np.testing.assert_allclose(1000 * recording.samples(20, 980)[:, 3], exact_uv[20:980], atol=0.01)
+    np.testing.assert_allclose(recording.samples(333, 401), recording.samples()[333:401], atol=1e-15)
 
 
 @pytest.mark.parametrize(("declared", "warns"), [(3000, False), (2**31 - 1, True), (0, True)])

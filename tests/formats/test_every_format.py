@@ -8,14 +8,23 @@ from datetime import datetime
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from atrialviewer import ReadError, read
+import atrialviewer as av
+from atrialviewer import ReadError
 from atrialviewer.formats import list_recordings
-from tests.formats.samples import FS, LEADS, MILLIVOLTS, PATIENT, WRITERS
+from tests.formats import more_samples, samples
+from tests.formats.samples import FS, LEADS, MILLIVOLTS, PATIENT
 
+WRITERS = samples.WRITERS | more_samples.WRITERS
+WHOLE_OR_NOTHING = {"wfdb-flac", "matlab", "matlab-compressed", "hdf5", "npz", "excel", "zip", "biopac"}
 SLICED = ["wfdb", "wfdb-212", "wfdb-flac", "edf", "bdf", "ishne", "hdf5"]
+
+
+def read(path, **options):
+    """With the answers, for the formats that cannot state them."""
+    return av.read(path, **(more_samples.ANSWERS.get(path.stem, {}) | options))
 
 
 def written(kind, folder):
@@ -44,7 +53,7 @@ def test_is_known_by_its_content(kind, tmp_path):
     assert read(path.rename(path.with_suffix(".txt"))).n_samples == len(MILLIVOLTS)
 
 
-@pytest.mark.parametrize("kind", ["edf", "ishne", "dicom", "aecg", "muse", "philips"])
+@pytest.mark.parametrize("kind", ["edf", "ishne", "dicom", "aecg", "muse", "philips", "scp", "kardia", "cardiosoft"])
 def test_start_time(kind, tmp_path):
     assert read(written(kind, tmp_path)).start_time == datetime(2021, 3, 4, 5, 6, 7)
 
@@ -77,10 +86,10 @@ def test_changing_a_slice_leaves_the_recording_alone(kind, tmp_path):
     np.testing.assert_allclose(stored_leads(recording), MILLIVOLTS, atol=1e-9)
 
 
-@pytest.mark.parametrize("kind", sorted(set(WRITERS) - {"wfdb-flac", "matlab", "matlab-compressed", "hdf5"}))
+@pytest.mark.parametrize("kind", sorted(set(WRITERS) - WHOLE_OR_NOTHING))
 def test_a_cut_file_gives_what_is_there_and_a_warning(kind, tmp_path):
     path = written(kind, tmp_path)
-    file = read(path).files[-1]
+    file = max(read(path).files, key=lambda file: file.stat().st_size)
     file.write_bytes(file.read_bytes()[: int(file.stat().st_size * 0.83)])
     recording = read(path)
     assert "cut off" in " ".join(recording.warnings)
@@ -97,6 +106,7 @@ def test_damage_gives_a_recording_or_a_read_error(kind, tmp_path):
     path = written(kind, tmp_path)
     originals = {file: file.read_bytes() for file in read(path).files}
 
+    @settings(max_examples=10 if kind in more_samples.WRITERS else 25)
     @given(st.integers(0, 2**32))
     def check(seed):
         rng = np.random.default_rng(seed)
@@ -139,17 +149,22 @@ def damaged(data, rng):
     return data
 
 
-def test_real_files_agree_with_independent_readers(data):
-    with (data / "formats/expected.tsv").open() as table:
+@pytest.mark.parametrize("name", ["expected.tsv", "wanted.tsv"])
+def test_real_files_agree_with_independent_readers(data, name):
+    with (data / "formats" / name).open() as table:
         for row in csv.DictReader(table, delimiter="\t"):
             recording = read(data / "formats" / row["file"], **json.loads(row["options"]))
             lead = 0 if row["lead"] == "*" else recording.leads.index(row["lead"])
             expected = np.array(row["three_samples_mv"].split(), float)
             assert (recording.fs, recording.n_samples) == (float(row["fs"]), int(row["n_samples"])), row["file"]
-            np.testing.assert_allclose(recording.samples(0, 3)[:, lead], expected, atol=2e-4, err_msg=row["file"])
+            three = recording.samples(int(row["start"]), int(row["start"]) + 3)
+            np.testing.assert_allclose(three[:, lead], expected, atol=2e-4, err_msg=row["file"])
 
 
-def test_one_real_ecg_in_two_formats_is_the_same_in_all_leads(data):
+def test_one_real_ecg_in_three_formats_is_the_same_in_all_leads(data):
     dicom, aecg = read(data / "formats/dicom/Example.dcm"), read(data / "formats/aecg/Example_aECG.xml")
     assert (dicom.leads, dicom.start_time, len(dicom.leads)) == (aecg.leads, aecg.start_time, 12)
     np.testing.assert_allclose(dicom.samples(), aecg.samples(), atol=1e-12)
+    scp = read(data / "formats/scp/Example.scp")
+    assert (scp.leads, scp.start_time, scp.warnings, scp.age_years) == (dicom.leads, dicom.start_time, (), 49)
+    np.testing.assert_allclose(scp.samples(), dicom.samples(), atol=1e-12)

@@ -93,3 +93,22 @@ def test_addresses():
     for address in ("", "mitdb/221", "mitdb/1.0.0/", "mitdb/1.0.0/../221"):
         with pytest.raises(ValueError, match="database/version/name"):
             physionet.record_of(address)
+
+
+@pytest.mark.parametrize(("name", "lost"), [("ecg.dat", 6), ("ecg.atr", 2), ("ecg.hea", 14)])
+def test_a_download_that_ends_early_is_not_kept_though_no_size_is_stated(name, lost, server):
+    server.states_sizes, whole = False, (server.records / name).read_bytes()
+    (server.records / name).write_bytes(whole[:-lost])
+    with pytest.raises(ReadError, match=f"{name} ended early"):
+        physionet.fetch(ADDRESS)
+    assert not {name, "ecg.hea"} & set(cached_files())
+    (server.records / name).write_bytes(whole)
+    assert read(physionet.fetch(ADDRESS)).warnings == ()
+
+
+def test_a_cut_file_in_the_cache_is_fetched_again_once_that_is_possible(monkeypatch):
+    signal = physionet.fetch(ADDRESS).with_suffix(".dat")
+    signal.write_bytes(signal.read_bytes()[:6000])
+    with monkeypatch.context() as patch, offline(patch):
+        assert read(physionet.fetch(ADDRESS)).n_samples == 1000
+    assert read(physionet.fetch(ADDRESS)).n_samples == 50_000

@@ -127,8 +127,9 @@ def test_several_samples_a_frame_and_other_signals(tmp_path):
     signals = [("16x4 200", "MCL1"), ("16 20/mmHg", "line"), ("16 200", "RESP"), ("16 200", "II")]
     (tmp_path / "r.hea").write_text("r 4 62.5 250\n" + "".join(f"r.dat {a} 16 0 0 0 0 {b}\n" for a, b in signals))
     recording = read(tmp_path / "r.dat")
-    assert (recording.fs, recording.leads, recording.path.name) == (FS, ("MCL1",), "r.hea")
-    assert recording.warnings == ("II is left out: it has a lower sampling rate than the other leads.",)
+    assert (recording.fs, recording.leads, recording.path.name) == (FS, ("MCL1", "II"), "r.hea")
+    assert recording.warnings == ("Leads with a lower sampling rate are resampled to 250 Hz: II.",)
+    np.testing.assert_allclose(recording.samples()[:, 1], 1 / 200)
     np.testing.assert_allclose(recording.samples(3, 998)[:, 0], MILLIVOLTS[3:998, 0])
 
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import islice, zip_longest
 
 from atrialviewer.formats import limits
-from atrialviewer.formats.text import decode
+from atrialviewer.formats.text import decode, with_plain_line_ends
 
 SPACES = " "
 NO_SEPARATOR = "\x1f"  # one column
@@ -52,7 +52,7 @@ def is_number(cell: str, decimal: str | None = None) -> bool:
 
 def as_columns(text: str) -> str:
     """With plain line ends, and turned round if each lead is a row."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\0\x1a")
+    text = with_plain_line_ends(text)
     if re.search("[\uff01-\uff5e]", text[:_LOOK_CHARACTERS]):  # digits and brackets from an East Asian keyboard
         text = unicodedata.normalize("NFKC", text)
     first = text[:_LOOK_CHARACTERS].lstrip().partition("\n")[0]
@@ -80,9 +80,24 @@ def layout_of(text: str, enough: int) -> Layout | None:
     cells = [cell for cell in layout.rows[0] if cell]
     is_numbered = any(cells == [str(start + count) for count in range(len(cells))] for start in (0, 1))
     has_fractions = any(layout.decimal in cell for cell in layout.rows[1])
-    if is_numbered and not any(layout.above) and len(cells) + has_fractions + (not layout.rows[0][0]) >= 3:
+    is_heading = is_numbered and not any(layout.above) and len(cells) + has_fractions + (not layout.rows[0][0]) >= 3
+    if is_heading or _starts_with_counts(layout):
         return replace(layout, first_line=layout.first_line + 1, rows=layout.rows[1:])
     return layout
+
+
+def _starts_with_counts(layout: Layout) -> bool:
+    """A row that gives each column's length, as AcqKnowledge writes. It has no time, or dwarfs the fractions below."""
+    first, *rest = layout.rows[:20]
+    counts = [cell for cell in first if cell]
+    if not counts or not all(re.fullmatch(r"[1-9]\d{2,}", cell) for cell in counts):
+        return False
+    if not first[0] and all(row[0] for row in rest) and len(set(counts)) == 1:
+        return bool(layout.above) and re.fullmatch(r"0([.,]0*)?", rest[0][0]) is not None
+    small_fraction = re.compile(rf"[-+]?\d{{0,{min(map(len, counts)) - 2}}}([.,]\d+)?([eE]-\d+)?")
+    below = [cell for row in rest for cell in row]
+    has_fractions = any(layout.decimal in cell for cell in below)
+    return bool(layout.above) and has_fractions and all(map(small_fraction.fullmatch, below))
 
 
 def _find_layout(lines: list[str], enough: int) -> Layout | None:
@@ -121,8 +136,14 @@ def _find_layout(lines: list[str], enough: int) -> Layout | None:
     # A last column may be empty at first, as when an electrode is off. Its heading shows that it is there.
     headed = _width(rows[first - 1]) if first else 0
     width = max(usual, min(max(headed, *map(_width, table)), *map(len, table)))
+    if first and separator != SPACES and _is_row_of_words(rows[first - 1][:headed]):  # rows may stop at their last cell
+        width = max(width, headed)
     table = [(row + [""] * width)[:width] for row in table]
     return Layout(separator, _decimal_mark(table), first, lines[:first], table)
+
+
+def _is_row_of_words(cells: list[str]) -> bool:
+    return all(cell and not _is_value(cell) for cell in cells) and not any(cell.endswith("=") for cell in cells[:1])
 
 
 def _holds_only_values(cells: list[str]) -> bool:

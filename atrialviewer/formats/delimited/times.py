@@ -11,12 +11,12 @@ from atrialviewer.formats.channels import says_ecg
 from atrialviewer.formats.contents import Channel
 from atrialviewer.formats.delimited.cells import Cells
 from atrialviewer.formats.delimited.layout import Layout
+from atrialviewer.formats.delimited.packets import packets_in
+from atrialviewer.formats.text import SECONDS
 from atrialviewer.recording import Array, ReadError
 
 SLOWEST_HZ = 20  # anything slower is a table of beats or trends
-SECONDS = {"min": 60.0, "ns": 1e-9, "us": 1e-6, "µs": 1e-6, "μs": 1e-6}
-SECONDS |= dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sek"), 1.0)
-SECONDS |= dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3)
+_MOST_JITTER = 0.2  # of a step
 _TIME_NAME = re.compile(r"^t$|time|^zeit|^temps|^tiempo|^tempo$|^tijd|elapsed|^date|^clock|^(ms|s|sec|seconds?)$", re.I)
 
 
@@ -26,6 +26,7 @@ class Timing:
     gap_rows: Array  # the rows that come after a gap
     gap_samples: Array
     unevenness_s: float  # how far the times stray from an even rate, if by more than their rounding
+    is_estimate: bool = False  # the stamps are not the samples' own: they repeat, or jitter
 
 
 def is_time_name(name: str | None) -> bool:
@@ -87,6 +88,8 @@ def _timing_of(times_s: Array, lines: Array) -> Timing | None:
         raise ReadError(f"its time runs backwards at line {line:,}. Sort the rows by time, one recording a file.")
     if not (steps_s > 0).any():
         return None
+    if packets := packets_in(times_s):
+        return Timing(packets.fs, known[0] + packets.gap_rows, packets.gap_samples, 0.0, is_estimate=True)
     longest_s = np.quantile(steps_s[steps_s > 0], 0.9, method="lower")
     is_gap = steps_s > 1.6 * longest_s
     # A late time stamp, unlike a lost sample, is made up for by early ones.
@@ -103,4 +106,6 @@ def _timing_of(times_s: Array, lines: Array) -> Timing | None:
     if abs(round(fs) - fs) <= fs * min(2 * stray_s / times_s[-1] + 1e-9, 0.01):
         fs = round(fs)
     is_even = stray_s <= max(1.5 * longest_s, 0.02)
-    return Timing(float(fs), known[0] + np.flatnonzero(is_gap) + 1, gap_samples, 0.0 if is_even else stray_s)
+    is_estimate = not is_even or bool(steps_s[~is_gap].std() > _MOST_JITTER * step_s)
+    gap_rows = known[0] + np.flatnonzero(is_gap) + 1
+    return Timing(float(fs), gap_rows, gap_samples, 0.0 if is_even else stray_s, is_estimate)

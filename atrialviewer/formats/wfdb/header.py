@@ -16,7 +16,7 @@ DEFAULT_GAIN = 200.0
 NOTHING = "~"  # in place of a segment or a signal file
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _RECORD = re.compile(
-    rf"[^\s/]+(?:/(?P<segments>\d+))?\s+(?P<signals>\d+)(?:\s+(?P<fs>{_NUMBER})(?:/\S+)?(?:\s+(?P<frames>\d+)"
+    rf"\S+?(?:/(?P<segments>\d+))?\s+(?P<signals>\d+)(?:\s+(?P<fs>{_NUMBER})(?:/\S+)?(?:\s+(?P<frames>\d+)"
     r"(?:\s+(?P<start>.*))?)?)?"
 )
 _SIGNAL = re.compile(
@@ -56,9 +56,13 @@ def is_header(head: bytes) -> bool:
     lines = _lines(head)
     if len(lines) < 2 or not (record := _RECORD.fullmatch(lines[0])):
         return False
-    if record["segments"]:
-        return bool(_SEGMENT.fullmatch(lines[1]))
-    return bool(re.match(r"\S+\.[A-Za-z]\w*\s", lines[1]) and _SIGNAL.fullmatch(lines[1]))
+    if record["segments"] and _SEGMENT.fullmatch(lines[1]):
+        return True
+    return _names_a_signal_file(lines[1])
+
+
+def _names_a_signal_file(line: str) -> bool:
+    return bool(re.match(r"\S+\.[A-Za-z]\w*\s", line) and _SIGNAL.fullmatch(line))
 
 
 def read_header(path: Path) -> Header:
@@ -71,19 +75,21 @@ def parse_header(data: bytes, path: Path) -> Header:
     if not record:
         raise ReadError(f"{path.name} does not start as a WFDB header does: name, signals, rate, length. Correct it.")
     limits.check("channels", int(record["signals"]), limits.MAX_CHANNELS)
-    count = int(record["segments"] or record["signals"])
-    matches = [(_SEGMENT if record["segments"] else _SIGNAL).fullmatch(line) for line in lines[:count]]
+    # A name may have a folder in it, and `folder/528` is no record of 528 segments if a signal file follows.
+    has_segments = bool(record["segments"]) and not (lines and _names_a_signal_file(lines[0]))
+    count = int(record["segments" if has_segments else "signals"])
+    matches = [(_SEGMENT if has_segments else _SIGNAL).fullmatch(line) for line in lines[:count]]
     parsed = [match for match in matches if match]
     if len(parsed) < count:
-        what = "segments" if record["segments"] else "signals"
+        what = "segments" if has_segments else "signals"
         raise ReadError(f"{path.name} announces {count} {what} but describes {len(parsed)}. Copy it again.")
     return Header(
         path,
         frame_hz=_number(record["fs"]) or None,
         n_frames=int(record["frames"] or 0),
         start_time=_start_time(record["start"] or ""),
-        signals=() if record["segments"] else tuple(map(_signal, parsed)),
-        segments=tuple((match[1], int(match[2])) for match in parsed) if record["segments"] else (),
+        signals=() if has_segments else tuple(map(_signal, parsed)),
+        segments=tuple((match[1], int(match[2])) for match in parsed) if has_segments else (),
         patient=patient_in(_comments(data)),
     )
 
