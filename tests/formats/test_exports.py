@@ -38,7 +38,6 @@ TEXTS = {
     "units-in-words": f"Time\tState\tECG\nCAL\tCAL\tCAL\nms\tno_units\tmV\n{table(1000 * TIMES_S, 0 * ECG, ECG)}",
     "keys": f"# Sampling Rate (Hz):= 250.00\n# Units:= mV\n# Labels:= ECG\n{table(ECG)}",
     "interval": f"Sample interval: 4 ms\nECG (mV)\n{table(ECG)}",
-    "called-sample": f"Unit,mV\nTimestamp,Sample\n{table(TIMES_S + 1.7e9, ECG, separator=',')}",
     "uneven": "time (s),ecg (mV),hr,beat,marker\n"
     + table(TIMES_S, ECG, separator=",").replace("00,0.015\r", "00,0.015,75,1,x\r"),
 }
@@ -50,6 +49,14 @@ def test_text_that_states_everything(kind, tmp_path):
     assert (recording.fs, len(recording.leads), recording.warnings) == (FS, 1, ())
     np.testing.assert_allclose(recording.samples()[:, 0], ECG, atol=1e-9)
     assert list_recordings(tmp_path) == [path]
+
+
+def test_a_column_called_sample_is_the_ecg_unless_it_counts(tmp_path):
+    path = text_file(tmp_path / "a.csv", "Timestamp\tSample\n" + table(TIMES_S + 1.7e9, ECG))
+    np.testing.assert_allclose(read(path, unit="mV").samples()[:, 0], ECG, atol=1e-9)
+    text_file(path, "Timestamp\tSample\n" + table(TIMES_S + 1.7e9, np.arange(1000)))
+    with pytest.raises(ReadError, match="none of its columns"):
+        read(path, unit="mV")
 
 
 def test_labchart_blocks_are_not_joined(tmp_path):
