@@ -7,7 +7,7 @@ from atrialviewer.analysis.results.tables import Alignment
 from atrialviewer.plots.layers import SHAPES, Dots, Layer, Line, Spans, pinned_line
 from atrialviewer.plots.palette import class_colour
 from atrialviewer.plots.plot import Plot
-from atrialviewer.plots.scales import Axis, padded
+from atrialviewer.plots.scales import Axis, in_steps, padded
 from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.series import values_of
 from atrialviewer.recording import Array, Span
@@ -16,7 +16,8 @@ NO_BEATS = "There are no beats: none was found, or cancellation is off."
 
 _MOST_JOINED = 120  # beats; more would make the line between them a smear
 _NEAR_EXAMPLE_S = 30
-_LEAST_RR_RANGE_MS = 300
+_LEAST_RR_RANGE_MS, _RR_STEP_MS = 300, 100
+_WEIGHT_STEP = 0.25
 
 
 def overlaid_beats(analysis: Analysis, class_index: int, span_s: Span) -> Array:
@@ -72,7 +73,7 @@ def interval_plot(scene: Scene) -> Plot:
         if pinned := scene.screen.pinned:
             layers.append(pinned_line(*rr_intervals_ms(pinned, scene.span_s)[:2]))
         layers.append(Line(time_s, rr_ms, colour="ghost"))
-    low, high = padded(rr_ms, values_of(layers), least=_LEAST_RR_RANGE_MS, margin=0.15)
+    low, high = in_steps(padded(rr_ms, values_of(layers), least=_LEAST_RR_RANGE_MS, margin=0.05), _RR_STEP_MS)
     groups = classes.clip(0, len(SHAPES) - 1)  # the smallest classes share the last shape
     has_classes = len(scene.analysis.classes) > 1
     size = 5 if len(time_s) <= _MOST_JOINED else 2.5
@@ -102,7 +103,7 @@ def alignment_plot(scene: Scene, beats_s: Array, group: Alignment) -> Plot:
     return Plot(
         "Matrix S",
         scene.time_axis,
-        Axis("Weight", "ratio", padded(matrix, [0, 1]), symbol="gain"),
+        Axis("Weight", "ratio", in_steps(padded(matrix, [0, 1], margin=0.02), _WEIGHT_STEP), symbol="gain"),
         tuple(lines),
         subject="dotted for what a lead takes from the others",
         help="How spatiotemporal cancellation fits the template to each beat, whichever method is chosen.\n"

@@ -57,7 +57,7 @@ def compared(analysis: Analysis, kind: str, span_s: Span) -> Compared:
     whole, truth = analysis.distribution(kind, *span_s), analysis.recording.truth
     first, stop = np.searchsorted(whole.frequency_hz, _FREQUENCY.limits)
     band = slice(first - 1, stop + 1)
-    power = np.nan_to_num(whole.power[:, band])
+    power = np.nan_to_num(whole.power[:, band]).astype(np.float32)  # half the time to colour
     _, ridge_hz = where_valid(analysis, whole.time_s, whole.ridge_hz)
     return Compared(
         kind,
@@ -109,7 +109,7 @@ def spectra_plot(analysis: Analysis, time_s: float, among: Collection[Compared])
     lowest, highest = known.min(initial=-0.1 * top), known.max(initial=top)
     return Plot(
         SPECTRA_TITLE,
-        Axis("Power", colours.unit, (1.05 * lowest, 1.05 * highest)),
+        Axis("Power", colours.unit, (1.05 * float(lowest), 1.05 * float(highest))),
         _FREQUENCY,
         tuple(layers),
         colours,

@@ -4,12 +4,12 @@ import numpy as np
 
 from atrialviewer.plots.layers import Layer, Line, Points, Rules
 from atrialviewer.plots.plot import Plot
-from atrialviewer.plots.scales import Axis, padded
+from atrialviewer.plots.scales import Axis, in_steps, padded
 from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.validity import shades
 
 _MOST_RULED_BEATS = 120
-_LEAST_REACH_MV = 0.025
+_REACH_STEP_MV = 0.025
 
 
 def lead_plot(scene: Scene, trace: Points) -> Plot:
@@ -49,7 +49,7 @@ def method_plot(scene: Scene, reach_mv: float, trace: Points, method: str) -> Pl
 def reach_of(*traces: Points) -> float:
     """A half-height in mV that holds them all."""
     largest_mv = max(float(np.fmax.reduce(np.abs(values_mv), initial=0)) for _, values_mv in traces)
-    return max(1.05 * largest_mv, _LEAST_REACH_MV)
+    return max(in_steps((0, 1.02 * largest_mv), _REACH_STEP_MV)[1], _REACH_STEP_MV)
 
 
 def _voltage(scene: Scene, reach_mv: float) -> Axis:

@@ -1,5 +1,6 @@
 """How values become places and colours."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -97,7 +98,7 @@ class ColourScale:
         if self.decibels:
             sizes = 10 * np.log10(np.maximum(sizes, _TINY))
         depths = self._depths(sizes)
-        return np.nan_to_num(0.5 + 0.5 * np.sign(values) * depths, nan=0.5) if self.signed else np.nan_to_num(depths)
+        return 0.5 + 0.5 * np.copysign(depths, values) if self.signed else depths
 
     def ticks(self, most: float) -> Ticks:
         """From 0 at the lower level to 1 at the upper."""
@@ -105,7 +106,7 @@ class ColourScale:
 
     def _depths(self, sizes: Any) -> Any:
         low, high = self.levels
-        depths = np.clip((sizes - low) / (high - low), 0, 1)
+        depths = np.minimum(np.fmax((sizes - low) / (high - low), 0), 1)  # NaN becomes 0
         return depths if self.lift == 1 else depths**self.lift
 
 
@@ -117,6 +118,11 @@ def padded(*values: Array | list[float], least: float = 0.0, margin: float = 0.1
     middle = (low + high) / 2
     half = max((high - low) * (0.5 + margin), least / 2) or 0.5
     return middle - half, middle + half
+
+
+def in_steps(limits: Span, step: float) -> Span:
+    """Widened to whole steps, so that an axis holds still while time scrolls."""
+    return step * math.floor(limits[0] / step), step * math.ceil(limits[1] / step)
 
 
 def typical_peak(values: Array, percentile: float = 99.5) -> float:

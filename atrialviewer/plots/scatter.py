@@ -31,9 +31,6 @@ def scatter_plot(
     x_axis, y_axis = (Axis(each.title, limits=_limits(each.values[shown])) for each in (x, y))
     grouped = any(names)
     layers: list[Layer] = []
-    if boundary and any(boundary[0]):
-        ends = _boundary_ends(boundary, x_axis.limits, y_axis.limits)
-        layers.append(Line(*ends, 1.2, "dashed", name="Fisher’s line", colour="text"))
     for index, name in enumerate(names):
         rows = shown & (groups == name)
         dots = Dots(
@@ -47,6 +44,9 @@ def scatter_plot(
             keyed=grouped,
         )
         layers.append(dots)
+    if boundary and any(boundary[0]):
+        ends = _boundary_ends(boundary, x_axis.limits, y_axis.limits)
+        layers.append(Line(*ends, 1.2, "dashed", name="Fisher’s line", colour="text"))
     caption = _caption(x.values[shown], y.values[shown], lacking=int(wanted.sum() - shown.sum()))
     empty = "" if shown.any() else "No recording in the table has both of these features."
     return Plot(caption, x_axis, y_axis, tuple(layers), empty=empty, legend="below")

@@ -2,6 +2,7 @@
 
 import math
 from datetime import datetime
+from functools import lru_cache
 
 Ticks = list[tuple[float, str]]
 
@@ -36,6 +37,7 @@ def number(value: float) -> str:
     return f"{round(value, 10) + 0.0:g}".replace("-", "−")
 
 
+@lru_cache(32)  # stacked plots ask for the same ones in every frame
 def time_ticks(low_s: float, high_s: float, most: float, unit: str, clock_start: datetime | None) -> Ticks:
     """The time of day if `clock_start` is given."""
     offset_s = 0.0

@@ -63,6 +63,12 @@ def test_labels_never_overlap_and_an_axis_keeps_its_unit(start_s, width_s, width
     assert all(a.top_px - b.top_px >= 11 for a, b in pairwise(up))
 
 
+@pytest.mark.parametrize("width_px", range(200, 900, 50))
+def test_the_numbers_along_an_axis_are_evenly_spaced(width_px):
+    _, *ticks = labels_across(Axis(limits=(3.3, 9.1)), QRectF(50, 20, width_px, 100), 14, measure)
+    assert np.ptp(np.diff([float(tick.text) for tick in ticks])) < 1e-9
+
+
 def luminance(colour):
     rgb = np.array(QColor(colour).getRgbF()[:3])
     return np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4) @ [0.2126, 0.7152, 0.0722]

@@ -13,7 +13,7 @@ from atrialviewer.export.figures.style import size_of
 from atrialviewer.plots import traces
 from atrialviewer.plots.beats import NO_BEATS, alignment_plot, interval_plot, overlaid_beats, template_plot
 from atrialviewer.plots.distributions import compared, distribution_plot, spectra_plot
-from atrialviewer.plots.layers import Band, Line, Rules
+from atrialviewer.plots.layers import Band, Line, Rules, Spans
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.profile import profile_plot
 from atrialviewer.plots.residual import lead_plot, method_plot, reach_of, residual_plot
@@ -25,7 +25,7 @@ from atrialviewer.plots.trends import FREQUENCY, QUANTITIES, trend_plot
 
 _LONGEST_COMPONENT_S = 120  # beyond it, the adaptive component would only hide the residual
 _HEADROOM, _LEAST_REACH_MV = 1.3, 0.05  # of the residual, whose scale an artefact must not set
-_LEGEND_ROOM = 1.35  # above the profile
+_LEGEND_ROOM = 1.5  # above the profile
 _TREND_COLUMNS = 800  # of a narrow panel, where more would blur the line into its band
 _MOST_CLASSES = 4
 _METHODS_S = 8
@@ -75,7 +75,7 @@ def trends(figure: Figure, scene: Scene) -> None:
 
 def three_panel(figure: Figure, scene: Scene) -> None:
     """Stridh et al. 2004, figure 4."""
-    stft = replace(spectrogram_plot(scene).without(Line, Band), title=f"STFT, lead {scene.analysis.lead}")
+    stft = replace(spectrogram_plot(scene).without(Line, Band, Spans), title=f"STFT, lead {scene.analysis.lead}")
     trend = trend_plot(replace(scene, columns=_TREND_COLUMNS), FREQUENCY)
     trend = replace(trend, title="Frequency trend", legend="inside")
     low, high = trend.y.limits

@@ -173,7 +173,7 @@ def _findings(figure: Figure, scene: Scene) -> None:
 def _spectra(figure: Figure, scene: Scene) -> None:
     top_mm, height_mm = _LOWER_TOP + 3, 39
     spectrogram, axes = spectrogram_plot(scene), axes_at(figure, 135, top_mm, 73, height_mm)
-    keys = draw_plot(axes, replace(spectrogram, title="STFT"), legend=False)
+    keys = draw_plot(axes, replace(spectrogram, title="Spectrogram"), legend=False)
     legend_above(axes, {text.partition(":")[0]: key for text, key in keys.items()})  # there is no room for reasons
     assert spectrogram.colours
     draw_colour_bar(figure, spectrogram.colours, cax=axes_at(figure, 209.5, top_mm, 1.5, height_mm))

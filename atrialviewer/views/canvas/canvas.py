@@ -26,22 +26,24 @@ class Canvas(Frame):
         self._inside: list[Key] = []
 
     def show_plot(self, plot: Plot) -> None:
+        if plot.help != self.plot.help:
+            self.setToolTip(plot.help)
         self.plot, self.title = plot, plot.title
         self._layers = [layer for layer in plot.layers if not layer.is_blank]
         self._colour_images()
         self.set_message(plot.empty)
-        self.setToolTip(plot.help)
         if plot.empty:
             return
         self.grid, self.y_axis = plot.grid, plot.y
         if plot.colours:
             self.right_px = colour_bar_px(self, plot.colours) if self.shows_colour_bar else RIGHT_PX
         self.show_x_axis(plot.x)
-        keys = [key_of(layer) for layer in reversed(plot.keyed_layers) if not _labels_itself(layer)]
+        keys = [key_of(layer) for layer in reversed(self._layers) if _needs_key(layer)]
         self._inside = keys if plot.legend == "inside" else []
         self.legend = [Key(plot.remark)] * bool(plot.remark)
         if not self._inside:
             self.legend += keys[::-1]
+        self._lay_out()
         self.repaint_later()
 
     def show_x_axis(self, axis: Axis) -> None:
@@ -60,7 +62,7 @@ class Canvas(Frame):
         found: list[tuple[QRectF, str]] = []
         for layer in self._layers:
             if isinstance(layer, Spans) and layer.labels:
-                found += zip(span_rectangles(self, layer), layer.labels, strict=True)
+                found += [(band, layer.labels[index]) for band, index in span_rectangles(self, layer)]
         return found
 
     def labelled_dots(self) -> list[tuple[str, QPointF]]:
@@ -121,5 +123,6 @@ class Canvas(Frame):
                 self._heats[layer] = kept or Heat(layer, scale)
 
 
-def _labels_itself(layer: Layer) -> bool:
-    return isinstance(layer, Spans) and bool(layer.labels)
+def _needs_key(layer: Layer) -> bool:
+    labels_itself = isinstance(layer, Spans) and layer.labels
+    return bool(layer.name) and layer.keyed and not labels_itself

@@ -109,7 +109,6 @@ class Frame(QAbstractScrollArea):
             self.invalidate()
 
     def repaint_later(self) -> None:
-        self._lay_out()
         if not self._redrawing:
             self.viewport().update()
 

@@ -1,4 +1,4 @@
-"""Paints each kind of layer with Qt. pyqtgraph turns arrays into paths."""
+"""Paints each kind of layer with Qt."""
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,11 +11,12 @@ from atrialviewer.views import theme
 from atrialviewer.views.canvas.frame import Frame, Key
 from atrialviewer.views.canvas.pens import DASHES, pen
 from atrialviewer.views.canvas.shapes import paint_marks
+from atrialviewer.views.canvas.strokes import paint_stroke, stroke_of
 
 _MOST_BOLD_POINTS = 260  # a smooth wide line costs some microseconds a point, and much more where it zigzags
+_LEAST_BOLD_STEP_PX = 5
 _MOST_SHAPED_DOTS = 120
 _SMALL_DOT_PX = 2
-_FAR_PX = 5000  # Qt is slow to paint a line that runs far outside the picture
 
 
 def paint_layer(frame: Frame, painter: QPainter, layer: Layer) -> None:
@@ -49,12 +50,17 @@ def dot_points(frame: Frame, dots: Dots) -> list[QPointF]:
     return [QPointF(x, y) for x, y in zip(*(values.tolist() for values in _dots_px(frame, dots)), strict=True)]
 
 
-def span_rectangles(frame: Frame, spans: Spans) -> list[QRectF]:
-    """In pixels, cut to the plot."""
-    area = frame.area
-    top, height = area.bottom() - spans.lane[1] * area.height(), (spans.lane[1] - spans.lane[0]) * area.height()
-    lefts, rights = frame.across_px(np.array([spans.start, spans.end])).clip(area.left(), area.right()).tolist()
-    return [QRectF(left, top, right - left, height) for left, right in zip(lefts, rights, strict=True)]
+def span_rectangles(frame: Frame, spans: Spans) -> list[tuple[QRectF, int]]:
+    """Those in view, in pixels, each with its index. None is under a pixel wide, so that seconds show in a week."""
+    area, (foot, top) = frame.area, spans.lane
+    top_px, height_px = area.bottom() - top * area.height(), (top - foot) * area.height()
+    lefts = np.maximum(frame.across_px(spans.start), area.left()).tolist()
+    rights = np.minimum(frame.across_px(spans.end), area.right()).tolist()
+    return [
+        (QRectF(left, top_px, max(right - left, 1), height_px), index)
+        for index, (left, right) in enumerate(zip(lefts, rights, strict=True))
+        if left < right
+    ]
 
 
 def _colour(layer: Layer) -> QColor:
@@ -64,16 +70,22 @@ def _colour(layer: Layer) -> QColor:
 def _paint_line(frame: Frame, painter: QPainter, line: Line, colour: QColor) -> None:
     """As wide as asked while it has few points, and a hairline beyond that."""
     x, y = _reaching(line) if line.step else (line.x, line.y)
+    count = len(x)
+    if line.step:  # it ascends, and may reach far past the plot
+        first, stop = x.searchsorted(frame.x_axis.limits)
+        x, y = (values[max(first - 1, 0) : stop + 1] for values in (x, y))
     if len(x) < 2:
         return
-    is_bold = line.width > 1 and len(x) <= _MOST_BOLD_POINTS
+    is_bold = line.width > 1 and count <= _MOST_BOLD_POINTS and not _is_crowded(frame, line)
     if line.width > 1 and not is_bold:
         colour.setAlphaF(1)  # a pale hairline would vanish
-    path = pg.arrayToQPath(frame.across_px(x), np.clip(frame.up_px(y), -_FAR_PX, _FAR_PX), connect="finite")
+    is_faint = not is_bold and (bool(line.step) or frame.devicePixelRatioF() > 1.4)
     painter.setPen(pen(colour, line.width if is_bold else 0, DASHES[line.dash]))
-    painter.drawPath(path)
-    if not is_bold and frame.devicePixelRatioF() > 1.4:  # one hairline is too faint on a dense screen
-        painter.drawPath(path.translated(0.4, 0.4))
+    paint_stroke(painter, stroke_of(frame.across_px(x), frame.up_px(y)), 0.4 if is_faint else 0)
+
+
+def _is_crowded(frame: Frame, line: Line) -> bool:
+    return bool(line.step) and frame.x_px(line.step) - frame.x_px(0) < _LEAST_BOLD_STEP_PX
 
 
 def _reaching(line: Line) -> Points:
@@ -93,12 +105,15 @@ def _dots_px(frame: Frame, dots: Dots) -> Points:
 def _paint_dots(frame: Frame, painter: QPainter, dots: Dots, colour: QColor) -> None:
     """Many dots are small and square, unless they can be clicked."""
     x_px, y_px = _dots_px(frame, dots)
-    known = np.isfinite(y_px)
-    x_px, y_px = x_px[known], y_px[known].clip(-_FAR_PX, _FAR_PX)
+    area = frame.area.adjusted(-dots.size, 0, dots.size, 0)
+    known = np.isfinite(y_px) & (x_px >= area.left()) & (x_px <= area.right())
+    if not known.any():
+        return
+    x_px, y_px = x_px[known], y_px[known].clip(-frame.height(), 2 * frame.height())
     if dots.stems:
         painter.setPen(pen(colour))
         painter.drawLines([QLineF(x, frame.area.bottom(), x, y) for x, y in zip(x_px, y_px, strict=True)])
-    if dots.labels or (len(x_px) <= _MOST_SHAPED_DOTS and dots.size > _SMALL_DOT_PX + 1):
+    if dots.labels or (len(dots.x) <= _MOST_SHAPED_DOTS and dots.size > _SMALL_DOT_PX + 1):
         points = [QPointF(x, y) for x, y in zip(x_px.tolist(), y_px.tolist(), strict=True)]
         paint_marks(painter, points, dots.shape, dots.size, colour)
     else:
@@ -134,10 +149,8 @@ def _paint_spans(frame: Frame, painter: QPainter, spans: Spans, colour: QColor) 
     if spans.depths is not None:
         _paint_depths(frame, painter, spans, spans.depths, colour)
         return
-    for rectangle in span_rectangles(frame, spans):
-        if rectangle.width() > 0:
-            rectangle.setWidth(max(rectangle.width(), 1))  # so that a few seconds still show in a week
-            painter.fillRect(rectangle, colour)
+    for rectangle, _ in span_rectangles(frame, spans):
+        painter.fillRect(rectangle, colour)
 
 
 def _paint_depths(frame: Frame, painter: QPainter, spans: Spans, depths: Array, colour: QColor) -> None:

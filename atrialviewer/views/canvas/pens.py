@@ -11,13 +11,13 @@ DASHES = {"solid": SOLID, "dashed": DASHED, "dotted": DOTTED}
 
 def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = SOLID) -> QPen:
     """A pen wider than 1 is ten times slower: keep it for short curves. Only those grow with the screen's density."""
-    name = colour if isinstance(colour, str) else colour.name(QColor.NameFormat.HexArgb)
-    return QPen(_pen(name, width * QGuiApplication.primaryScreen().devicePixelRatio() if width > 1 else width, style))
+    rgba = colour if isinstance(colour, str) else colour.rgba()
+    return QPen(_pen(rgba, width * QGuiApplication.primaryScreen().devicePixelRatio() if width > 1 else width, style))
 
 
 @cache
-def _pen(colour: str, width: float, style: Qt.PenStyle) -> QPen:
-    result = QPen(QColor(colour), width, style)
+def _pen(colour: str | int, width: float, style: Qt.PenStyle) -> QPen:
+    result = QPen(QColor(colour) if isinstance(colour, str) else QColor.fromRgba(colour), width, style)
     result.setCosmetic(True)
     if style == DASHED:
         result.setDashPattern([2.5, 2.5])

@@ -4,9 +4,8 @@ import math
 from functools import partial
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath, QPolygonF, QResizeEvent, QShowEvent
+from PySide6.QtGui import QColor, QPainter, QPolygonF, QResizeEvent, QShowEvent
 
 from atrialviewer.model.shown.excerpts import (
     Excerpt,
@@ -26,12 +25,12 @@ from atrialviewer.recording import Array, ReadError, Recording
 from atrialviewer.views import theme
 from atrialviewer.views.canvas.frame import Key
 from atrialviewer.views.canvas.pens import pen
+from atrialviewer.views.canvas.strokes import Stroke, paint_stroke, stroke_of
 from atrialviewer.views.paper import marks
 from atrialviewer.views.paper.grid import paint_grid
 from atrialviewer.views.paper.sheet import Sheet
 
 PULSE_S = 0.2
-_FAR_PX = 5000  # an artefact of any size is drawn no further off the panel than this
 
 
 class EcgPanel(Sheet):
@@ -41,7 +40,7 @@ class EcgPanel(Sheet):
         super().__init__(workspace, "ECG")
         self.shows_y_axis = False
         self.shows_x_axis = False  # the residual's, right below, serves both
-        self.lines: list[tuple[str | QColor, QPainterPath]] = []  # colours and paths in pixels, the lowest first
+        self.lines: list[tuple[str | QColor, Stroke]] = []  # in pixels, the lowest first
         self.cells: list[Cell] = []
         self._shown: Excerpt | None = None
         self._row_px = 1.0
@@ -133,19 +132,15 @@ class EcgPanel(Sheet):
 
     def add_line(self, colour: str | QColor, time_s: Array, mv: Array, zero_px: float, px_per_mv: float) -> None:
         if len(time_s) > 1:
-            y_px = np.clip(zero_px - mv * px_per_mv, -_FAR_PX, _FAR_PX)
-            self.lines.append((colour, pg.arrayToQPath(self.x_px(time_s), y_px, connect="finite")))
+            self.lines.append((colour, stroke_of(self.x_px(time_s), zero_px - mv * px_per_mv)))
 
     def paint_lines(self, painter: QPainter) -> None:
         painter.setClipRect(self.area)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        # A wide pen is ten times slower than a hairline, so a dense screen gets two hairlines side by side.
-        nudge = 1 / self.devicePixelRatioF()
-        for colour, path in self.lines:
+        ratio = self.devicePixelRatioF()
+        for colour, stroke in self.lines:
             painter.setPen(pen(colour, 0))
-            painter.drawPath(path)
-            if nudge < 0.7:
-                painter.drawPath(path.translated(0.8 * nudge, 0.8 * nudge))
+            paint_stroke(painter, stroke, 0.8 / ratio if ratio > 1.4 else 0)
 
     def as_shown(self) -> Plot:
         """For its numbers: each lead in its part of the page."""
@@ -160,7 +155,10 @@ class EcgPanel(Sheet):
         return Plot(self.title, self.x_axis, Axis("Voltage", "mV" if recording.calibrated else "a.u."), tuple(lines))
 
     def export_figure(self, plot: Plot) -> None:
-        self.workspace.figure_wanted.emit("ecg")
+        if self.analyser.final:
+            self.workspace.figure_wanted.emit("ecg")
+        else:
+            self.said.emit("The ECG can be exported once the whole recording is analysed.")
 
     def _cell_span_s(self, cell: Cell) -> tuple[float, float]:
         start_s = self.x_range[0]
