@@ -28,7 +28,8 @@ def labels_across(axis: Axis, area: QRectF, line_px: int, measure: Measure, name
     name = name_within(axis, width / 5, measure) if named else ""
     own = Label(name, left + width - measure(name), top, left + width)
     free_to, gap_px = (own.left_px - 6, 10) if name else (own.left_px + 6, 6)
-    trial = axis.ticks(low, high, width / (2 * line_px) if axis.scale == "linear" else 3)  # fine ones have decimals
+    is_plain = axis.scale == "linear" or axis.unit == "s"
+    trial = axis.ticks(low, high, width / (2 * line_px) if is_plain else 3)  # close numbers need decimals
     widest = max((measure(text) for _, text in trial), default=line_px)
     roomy = widest + min(1.6 * widest, 2.4 * line_px)
     for pitch in (roomy, widest + 12, widest / 2 + 6):
