@@ -46,5 +46,6 @@ def test_recursion_and_line_model(from_hz, to_hz):
 
     b, gamma = np.transpose([literal.line_model(*pair, slack=1) for pair in zip(phi, p, strict=True)])
     np.testing.assert_allclose(line_model.fit_peaks(phi, p, literal.f, 20), [b, gamma], rtol=1e-6)
-    np.testing.assert_allclose(line_model.snr(phi, p), [literal.kappa(*pair) for pair in zip(phi, p, strict=True)])
+    kappa = line_model.snr(phi, p, TRANSFORM.frequency_hz)
+    np.testing.assert_allclose(kappa, [literal.kappa(*pair) for pair in zip(phi, p, strict=True)])
     np.testing.assert_allclose(line_model.peak_amplitude(a, gamma), literal.peak_amplitude(a, gamma))

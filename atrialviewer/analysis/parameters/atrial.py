@@ -25,12 +25,18 @@ class SpectrumParameters:
     bins: int = declare(
         128,
         "Frequency bins",
-        "Points on the logarithmic frequency axis, which spans one decade.",
+        "Points on the logarithmic frequency axis, which ends at 25 Hz.",
         limits=(64, 256),
         symbol="K",
     )
     lowest_hz: float = declare(
-        2.5, "Lowest frequency", "Where the frequency axis starts.", limits=(1.5, 2.5), unit="Hz", symbol="f₀"
+        1.7,
+        "Lowest frequency",
+        "Where the frequency axis starts.",
+        limits=(1.5, 2.5),
+        unit="Hz",
+        symbol="f₀",
+        paper=2.5,
     )
     window: str = declare(
         "hann", "Window", "The taper on each segment.", choices=("hann", "hamming", "blackman", "boxcar"), symbol="W"
@@ -48,7 +54,12 @@ class TrackingParameters:
         paper="profile",
     )
     lowest_hz: float = declare(
-        3.0, "Slowest rhythm", "The ridge stays above this frequency.", limits=(2.5, 6), unit="Hz", used_with=_RIDGE
+        3.0,
+        "Slowest rhythm",
+        "The ridge stays above this frequency, unless a slower wave repeats or the reader gives a rate.",
+        limits=(2, 6),
+        unit="Hz",
+        used_with=_RIDGE,
     )
     highest_hz: float = declare(
         12.0, "Fastest rhythm", "The ridge stays below this frequency.", limits=(7, 15), unit="Hz", used_with=_RIDGE
@@ -90,12 +101,13 @@ class ProfileParameters:
         used_with=_PROFILE,
     )
     initial_position: int = declare(
-        42,
+        54,
         "Initial position",
         "The bin of the first profile's single peak.",
         limits=(0, 63),
         unit="bins",
         symbol="p₀",
+        paper=42,
         used_with=_PROFILE,
     )
     initial_shift: int = declare(

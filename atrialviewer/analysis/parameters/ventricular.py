@@ -110,15 +110,15 @@ class CancellationParameters:
     )
     keep_flutter: bool = declare(
         True,
-        "Keep locked flutter",
-        "Keep flutter waves that are locked to the QRS, which averaging would remove.",
+        "Keep flutter",
+        "Find the repeating wave of flutter or atrial tachycardia, and keep it out of the templates.",
         paper=False,
         used_with=_CANCELLING,
     )
     flutter_likeness: float = declare(
         0.88,
         "Flutter likeness",
-        "How well the waves between regular beats must repeat to count as locked flutter.",
+        "How plainly a wave must repeat to be kept as flutter; lower finds more, and more that is false.",
         limits=(0.3, 1),
         used_with=_CANCELLING,
     )

@@ -53,7 +53,7 @@ class Analysis(Measurements):
     def profile_at(self, time_s: float) -> Profile:
         trend, frequency_hz = self.trend, self.spectrogram.frequency_hz
         row = int(np.searchsorted(self.frame_edges_s[1:-1], time_s))
-        lines = self.profile_fundamental[row] + line_model.harmonic_offsets(len(frequency_hz))
+        lines = self.profile_fundamental[row] + line_model.harmonic_offsets(frequency_hz)
         lines = lines[lines < np.searchsorted(frequency_hz, self.parameters.profile.harmonic_limit_hz)]
         lines = lines[: len(lines) if np.isfinite(trend.decay[row]) else 0]
         return Profile(

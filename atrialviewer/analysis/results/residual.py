@@ -49,7 +49,7 @@ def _block_residual(recording: Recording, block: Block, parameters: Parameters, 
     if len(beats.beat_s):
         fs = rate_of(parameters.cancellation.method)
         work = full if fs == full.fs else filter_block(raw, recording.fs, block, parameters.filter, fs)
-        found = ventricular(work, beats, recording.leads, parameters.cancellation)
+        found, _ = ventricular(work, beats, recording.leads, parameters.cancellation)
         residual = residual - with_length(resample(found.signal_mv, fs, full.fs), len(residual))
         if fs < full.fs:
             # The sharp part of each QRS lies above the rate that the method works at, and the atria have nothing there.

@@ -9,6 +9,7 @@ from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.engine.atrial import ridge
+from atrialviewer.engine.atrial.spectra import PUBLISHED_LOWEST_HZ
 from atrialviewer.recording import Array
 
 
@@ -46,11 +47,12 @@ def lead_spectra(step: Step, atrial: AtrialSignal, grid: Grid) -> LeadSpectra:
 
 def _measured(x_uv: Array, grid: Grid) -> OneLead:
     transform = grid.transform
+    weights = transform.weights * (transform.frequency_hz >= PUBLISHED_LOWEST_HZ)  # below it, mostly the baseline
     spectra = transform.magnitudes(x_uv)
     slow = replace(transform, lowest_hz=ridge.SLOW_HZ, bins=1).magnitudes(x_uv)
     return OneLead(
         flat_power=ridge.flatten(spectra, slow, transform.frequency_hz, grid.step_s),
-        rms_uv=transform.to_rms * np.sqrt(np.square(spectra) @ transform.weights.astype(np.float32)),
+        rms_uv=transform.to_rms * np.sqrt(np.square(spectra) @ weights.astype(np.float32)),
         kurtosis=transform.kurtosis(x_uv),
         missing=np.asarray(transform.segments(np.isnan(x_uv)).any(axis=1)),
     )

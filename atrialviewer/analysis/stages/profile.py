@@ -13,15 +13,17 @@ from atrialviewer.analysis.running.frames import Section, joined
 from atrialviewer.analysis.stages import validity
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
+from atrialviewer.analysis.stages.guide import guide_of
 from atrialviewer.analysis.stages.obstacles import Obstacles, has_signal
 from atrialviewer.analysis.stages.rhythm import Rhythm
 from atrialviewer.analysis.stages.step import Step
-from atrialviewer.analysis.stages.tracking import Ridges
-from atrialviewer.engine.atrial import line_model, profile, ridge
-from atrialviewer.engine.atrial.spectra import LogSpectra
+from atrialviewer.analysis.stages.tracking import Ridges, concentration_along
+from atrialviewer.engine.atrial import line_model, profile
+from atrialviewer.engine.atrial.spectra import PUBLISHED_LOWEST_HZ, LogSpectra
 from atrialviewer.recording import Array
 
 _FORGOTTEN = 14  # time constants, after which even a trusted spectrum no longer outweighs untrusted ones
+_PEAK_REACH_HZ = 0.8  # how far the usual window spreads a line
 _UNTRUSTED = 1e-3  # so that far from valid time the profile is of what is there
 
 
@@ -52,12 +54,17 @@ def trend_of(
 ) -> tuple[Trend, Shapes]:
     p, transform, x_mv = step.parameters, grid.transform, atrial.signal_mv[:, lead]
     ridges, obstacle, reason = all_ridges.of_lead(lead), obstacles.reason[:, lead], all_reasons[:, lead]
-    track_hz = _adaptive_hz(x_mv, grid, p) if p.tracking.method == "adaptive" else ridges.frequency_hz[:, 0]
+    guide, ridge_hz = guide_of(atrial, grid, step.edits.rhythms), ridges.frequency_hz[:, 0]
+    # Where the track is guided, the ridge stands in for the other trackers. NaN leaves a frame to the profile's search.
+    track_hz = ridge_hz
+    if p.tracking.method != "ridge":
+        free_hz = _adaptive_hz(x_mv, grid, p) if p.tracking.method == "adaptive" else np.full(len(grid), np.nan)
+        track_hz = np.where(guide.holds, ridge_hz, free_hz)
     if p.tracking.method == "profile" or not p.profile.two_pass:
-        shapes = _sequential(spectra, transform, obstacle == Reason.VALID, track_hz, p)
+        shapes = _sequential(spectra, transform, obstacle == Reason.VALID, track_hz, p.profile)
         track_hz = shapes.frequency_hz
     if p.tracking.method != "ridge":  # the frames were judged by the ridge, and must be judged by this track
-        concentration = ridge.concentration(np.square(spectra), transform.frequency_hz, track_hz)
+        concentration = concentration_along(np.square(spectra), transform.frequency_hz, track_hz, guide)
         ridges = replace(ridges, frequency_hz=track_hz[:, None], concentration=concentration[:, None])
         reason = validity.reasons(grid, obstacle[:, None], ridges, rhythm, p.validity)[:, 0]
     if p.profile.two_pass:
@@ -93,22 +100,29 @@ def _adaptive_hz(x_mv: Array, grid: Grid, parameters: Parameters) -> Array:
     return np.interp(grid.time_s, track.time_s[known], track.frequency_hz[known])
 
 
-def _sequential(spectra: Array, transform: LogSpectra, reliable: Array, track_hz: Array, p: Parameters) -> Shapes:
-    """As published. With the profile as tracker it finds its own track, and `track_hz` is not used."""
-    searching = p.tracking.method == "profile"
+def _without_baseline(spectra: Array, transform: LogSpectra, track_hz: Array) -> Array:
+    """Under the published axis there is little but baseline and T waves, unless the rhythm itself is that slow."""
+    start_hz = np.fmin(PUBLISHED_LOWEST_HZ, track_hz - _PEAK_REACH_HZ)
+    return np.where(transform.frequency_hz < start_hz[:, None], spectra.min(axis=1, keepdims=True), spectra)
+
+
+def _sequential(
+    spectra: Array, transform: LogSpectra, reliable: Array, track_hz: Array, p: ProfileParameters
+) -> Shapes:
+    """As published. Where `track_hz` is NaN it finds its own track."""
     fit = profile.sequential_profile(
-        spectra,
+        _without_baseline(spectra, transform, track_hz),
         transform.weights,
         reliable,
-        beta=p.profile.beta,
-        rho=p.profile.rho,
-        initial_position=p.profile.initial_position,
-        initial_shift=p.profile.initial_shift,
-        max_shift=p.profile.max_shift,
-        track=None if searching else transform.position_of(track_hz),
+        beta=p.beta,
+        rho=p.rho,
+        initial_position=p.initial_position,
+        initial_shift=p.initial_shift,
+        max_shift=p.max_shift,
+        track=transform.position_of(track_hz),
     )
-    lines = line_model.fit_peaks(fit.profile, fit.fundamental, transform.frequency_hz, p.profile.harmonic_limit_hz)
-    return _shapes(fit, transform.frequency_at(fit.position) if searching else track_hz, lines, transform)
+    lines = line_model.fit_peaks(fit.profile, fit.fundamental, transform.frequency_hz, p.harmonic_limit_hz)
+    return _shapes(fit, np.where(np.isnan(track_hz), transform.frequency_at(fit.position), track_hz), lines, transform)
 
 
 def _two_pass(step: Step, grid: Grid, spectra: Array, trust: Array, track_hz: Array) -> Shapes:
@@ -125,6 +139,7 @@ def _two_pass(step: Step, grid: Grid, spectra: Array, trust: Array, track_hz: Ar
 
 def _both_ways(spectra: Array, trust: Array, track_hz: Array, transform: LogSpectra, p: ProfileParameters) -> Shapes:
     position = transform.position_of(track_hz).clip(0, transform.bins - 1)
+    spectra = _without_baseline(spectra, transform, track_hz)
     fit = profile.two_pass_profile(spectra, transform.weights, trust, position, p.beta)
     lines = line_model.fit_energies(fit.profile, fit.fundamental, transform.frequency_hz, p.harmonic_limit_hz)
     amplitude = fit.amplitude * np.sqrt(line_model.signal_share(fit.profile, transform.frequency_hz))
@@ -141,5 +156,5 @@ def _shapes(fit: profile.ProfileFit, frequency_hz: Array, lines: tuple[Array, Ar
         model_error=fit.error,
         profile_peak=lines[0] / norm,
         decay=lines[1],
-        snr=line_model.snr(fit.profile, fit.fundamental),
+        snr=line_model.snr(fit.profile, fit.fundamental, transform.frequency_hz),
     )

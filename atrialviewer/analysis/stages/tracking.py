@@ -10,6 +10,7 @@ from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Section, joined
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
+from atrialviewer.analysis.stages.guide import Guide, guide_of
 from atrialviewer.analysis.stages.lead_spectra import LeadSpectra, OneLead
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.engine.atrial import ridge
@@ -43,28 +44,37 @@ class Ridges:
 
 def track(step: Step, atrial: AtrialSignal, spectra: LeadSpectra, grid: Grid) -> Ridges:
     """Every lead gets a ridge, whichever tracker is chosen for the analysed one."""
+    guide = guide_of(atrial, grid, step.edits.rhythms)
 
     def of_section(section: Section) -> Ridges:
+        own = guide.of_rows(section.rows)
         return step.part(
             (step.is_whole, section.index),
-            (digest(spectra.signal_of(section)), grid.transform),
-            lambda: _ridges(spectra.of_section(section), grid, step.parameters.tracking),
+            (digest(spectra.signal_of(section), own.lowest_hz, own.highest_hz), grid.transform),
+            lambda: _ridges(spectra.of_section(section), grid, own, step.parameters.tracking),
         )
 
     sections = grid.sections(grid.count_of(_MARGIN_S))
     return joined(step.map(of_section, sections), sections)
 
 
-def _ridges(leads: list[OneLead], grid: Grid, settings: TrackingParameters) -> Ridges:
+def concentration_along(power: Array, axis_hz: Array, track_hz: Array, guide: Guide) -> Array:
+    concentration, exact = ridge.concentration(power, axis_hz, track_hz), guide.is_exact
+    concentration[exact] = ridge.comb_concentration(power[exact], axis_hz, track_hz[exact])
+    return concentration
+
+
+def _ridges(leads: list[OneLead], grid: Grid, guide: Guide, settings: TrackingParameters) -> Ridges:
     axis_hz = grid.transform.frequency_hz
     power = np.stack([lead.flat_power for lead in leads], axis=1)
-    position = ridge.track_ridge(
-        power, axis_hz, grid.step_s, settings.lowest_hz, settings.highest_hz, settings.drift_hz
-    )
+    lowest_hz = np.where(guide.holds, guide.lowest_hz, settings.lowest_hz)
+    highest_hz = np.where(guide.holds, guide.highest_hz, settings.highest_hz)
+    position = ridge.track_ridge(power, axis_hz, grid.step_s, lowest_hz, highest_hz, settings.drift_hz)
     frequency_hz = grid.transform.frequency_at(position)
+    frequency_hz = np.fmin(np.fmax(frequency_hz, guide.lowest_hz[:, None]), guide.highest_hz[:, None])
     return Ridges(
         frequency_hz,
-        ridge.concentration(power, axis_hz, frequency_hz),
+        concentration_along(power, axis_hz, frequency_hz, guide),
         np.column_stack([lead.rms_uv for lead in leads]),
         np.column_stack([lead.kurtosis for lead in leads]),
         np.column_stack([lead.missing for lead in leads]),

@@ -5,15 +5,16 @@
 
 import numpy as np
 
+from atrialviewer.engine.atrial.peaks import bins_apart
 from atrialviewer.recording import Array
 
 MAX_HARMONICS = 14
 MIN_DECAY = 0.1  # equation 47 diverges as the decay nears zero
 
 
-def harmonic_offsets(bins: int) -> Array:
+def harmonic_offsets(frequency_hz: Array) -> Array:
     """h_m of equation 42."""
-    return np.round(bins * np.log10(np.arange(1, MAX_HARMONICS + 1))).astype(int)
+    return np.round(bins_apart(frequency_hz, np.arange(1, MAX_HARMONICS + 1))).astype(int)
 
 
 def fit_peaks(profiles: Array, fundamental: Array, frequency_hz: Array, limit_hz: float) -> tuple[Array, Array]:
@@ -21,7 +22,7 @@ def fit_peaks(profiles: Array, fundamental: Array, frequency_hz: Array, limit_hz
 
     Each peak is the highest of three bins: the offsets are rounded, and high harmonics are little wider than a bin.
     """
-    positions = fundamental[:, None] + harmonic_offsets(len(frequency_hz))
+    positions = fundamental[:, None] + harmonic_offsets(frequency_hz)
     peaks = np.max([_at(profiles, positions + step) for step in (-1, 0, 1)], axis=0)
     return _fit_line(peaks, _below(limit_hz, frequency_hz[fundamental]).astype(float))
 
@@ -34,7 +35,7 @@ def fit_energies(profiles: Array, fundamental: Array, frequency_hz: Array, limit
     """
     used = _below(limit_hz, frequency_hz[fundamental])
     order = np.arange(1, max(2, used.sum(axis=1).max()) + 1)
-    band = len(frequency_hz) * np.log10(order + np.array([[-0.3], [0.3]]))
+    band = bins_apart(frequency_hz, order + np.array([[-0.3], [0.3]]))
 
     def in_bands(power: Array) -> Array:
         total = np.cumsum(power * frequency_hz.astype(np.float32), axis=1, dtype=float)
@@ -56,10 +57,10 @@ def signal_share(profiles: Array, frequency_hz: Array) -> Array:
     return np.clip(1 - _noise_floor(power, frequency_hz) * frequency_hz.sum() / (power @ frequency_hz + 1e-30), 0, 1)
 
 
-def snr(profiles: Array, fundamental: Array) -> Array:
+def snr(profiles: Array, fundamental: Array, frequency_hz: Array) -> Array:
     """kappa of equation 46; not available where the first harmonic is off the axis."""
     bins = profiles.shape[1]
-    offsets = np.round(bins * np.log10([1, 2, 1.5])).astype(int)
+    offsets = np.round(bins_apart(frequency_hz, np.array([1, 2, 1.5]))).astype(int)
     first, second, between = _at(profiles, fundamental[:, None] + offsets).T
     return np.where((fundamental + offsets[1] < bins) & (between > 0), (first + second) / (2 * between + 1e-30), np.nan)
 

@@ -37,8 +37,9 @@ def sequential_profile(
     max_shift: int,
     track: Array | None = None,
 ) -> ProfileFit:
-    """The published recursion. A `track` of positions, if given, takes the place of the search in equation 16."""
-    given = np.full(len(spectra), -1) if track is None else np.round(track).clip(0, len(weights) - 1).astype(int)
+    """The published recursion. A `track` of positions replaces the search of equation 16 unless it is NaN."""
+    track = np.full(len(spectra), np.nan) if track is None else np.round(track).clip(0, len(weights) - 1)
+    given = np.nan_to_num(track, nan=-1).astype(int)
     gain = beta * reliable  # equation 36
     return ProfileFit(*_recursion(spectra, weights, gain, rho, initial_position, initial_shift, max_shift, given))
 

@@ -3,14 +3,17 @@
 import numpy as np
 from scipy import ndimage
 
-from atrialviewer.engine.atrial.peaks import ATRIAL_BAND_HZ, vertex
+from atrialviewer.engine.atrial.peaks import ATRIAL_BAND_HZ, bins_apart, vertex
+from atrialviewer.engine.atrial.spectra import PUBLISHED_LOWEST_HZ
 from atrialviewer.engine.compiled import compiled
 from atrialviewer.recording import Array
 
 PEAK_HALF_WIDTH_HZ = 0.7
 SLOW_HZ = 2.0
+_COMB_SHARE = 0.2  # of the rate: the teeth of a slow comb are narrower, or they would cover the band
 _KNEE_HZ = 6.5  # what is left of T waves and of the baseline lies below this
 _JUMP_COST = 15.0
+_OUT_OF_BOUNDS = 1e3
 _MOST_EVIDENCE = 12  # times the mean level; beyond it a peak gains slowly, so that no one spectrum outweighs the rest
 _HABIT, _LEAST_HABIT = 2.0, 0.2
 
@@ -18,12 +21,13 @@ _HABIT, _LEAST_HABIT = 2.0, 0.2
 def flatten(spectra: Array, slow: Array, frequency_hz: Array, step_s: float) -> Array:
     """Power with the rise of the background toward low frequencies taken out.
 
-    `slow` holds the magnitude at SLOW_HZ, below any rhythm that is tracked. The background is a power law from there
+    `slow` holds the magnitude at SLOW_HZ, below any rhythm that is sought. The background is a power law from there
     to the floor at the knee, over the surrounding minute. A peak that stands clear of it is left as it is, so that
     a true slow rhythm is not lost to its own harmonic.
     """
     power = np.square(spectra)
-    scale = 1 / (power.mean(axis=1, keepdims=True) + 1e-30)  # a burst of noise counts as one second, like any other
+    # A burst of noise counts as one second, like any other.
+    scale = 1 / (power[:, np.searchsorted(frequency_hz, PUBLISHED_LOWEST_HZ) :].mean(axis=1, keepdims=True) + 1e-30)
 
     def usual(values: Array) -> Array:
         return _over_a_minute(values * scale, step_s)
@@ -42,15 +46,20 @@ def flatten(spectra: Array, slow: Array, frequency_hz: Array, step_s: float) -> 
 
 
 def track_ridge(
-    power: Array, frequency_hz: Array, step_s: float, lowest_hz: float, highest_hz: float, drift_hz: float
+    power: Array, frequency_hz: Array, step_s: float, lowest_hz: Array, highest_hz: Array, drift_hz: float
 ) -> Array:
-    """The path through (spectra, leads, bins), in fractional bins. It drifts by about `drift_hz` in a second."""
+    """The path through (spectra, leads, bins), in fractional bins. It drifts by about `drift_hz` in a second.
+
+    Each spectrum has its own limits. Where no bin lies between them, the path takes the next one above.
+    """
     bins = len(frequency_hz)
-    states = np.flatnonzero((frequency_hz >= lowest_hz) & (frequency_hz <= highest_hz))
+    first = np.searchsorted(frequency_hz, lowest_hz).clip(max=bins - 1)
+    stop = np.maximum(np.searchsorted(frequency_hz, highest_hz, "right"), first + 1)
+    states = np.arange(first.min(), stop.max())
     band = (frequency_hz * ((frequency_hz >= ATRIAL_BAND_HZ[0]) & (frequency_hz <= 20))).astype(np.float32)
     level = power @ band[:, None] / band.sum() + 1e-30
     own = power[..., states] / level
-    harmonic = power[..., np.minimum(states + round(bins * np.log10(2)), bins - 1)] / level
+    harmonic = power[..., np.minimum(states + round(float(bins_apart(frequency_hz, 2))), bins - 1)] / level
     # A harmonic supports its fundamental, but lends a subharmonic no more than that stands above the background.
     evidence = own + np.minimum(harmonic, (own - 2).clip(min=0))
     gain = _MOST_EVIDENCE * np.log1p(evidence / _MOST_EVIDENCE)
@@ -59,6 +68,7 @@ def track_ridge(
     near = np.exp(-0.5 * (steps_hz / PEAK_HALF_WIDTH_HZ) ** 2) * frequency_hz[states, None]
     usual = _over_a_minute(gain, step_s) @ (near / near.sum(axis=0)).astype(np.float32)
     gain = np.ascontiguousarray((gain + _HABIT * np.log(usual + _LEAST_HABIT)).swapaxes(0, 1))
+    gain -= np.float32(_OUT_OF_BOUNDS) * ((states < first[:, None]) | (states >= stop[:, None]))
     cost = np.minimum(0.5 * steps_hz**2 / (drift_hz**2 * step_s), _JUMP_COST).astype(np.float32)
     path = states[np.column_stack([_viterbi(lead, cost, _JUMP_COST) for lead in gain])].clip(1, bins - 2)
     around = np.take_along_axis(power, path[..., None] + (-1, 0, 1), axis=2)
@@ -72,6 +82,15 @@ def concentration(power: Array, frequency_hz: Array, track_hz: Array) -> Array:
     on_harmonic = np.abs(axis_hz - 2 * track) < PEAK_HALF_WIDTH_HZ
     in_band = ((axis_hz >= ATRIAL_BAND_HZ[0]) & (axis_hz <= ATRIAL_BAND_HZ[1]) & ~on_harmonic) | on_peak
     return (power * on_peak) @ axis_hz / ((power * in_band) @ axis_hz + 1e-30)
+
+
+def comb_concentration(power: Array, frequency_hz: Array, track_hz: Array) -> Array:
+    """The same for a wave that is known to repeat, whose harmonics count for it: they may hold most of its power."""
+    track = track_hz[..., None]
+    order = np.maximum(np.round(frequency_hz / track), 1)
+    on_comb = np.abs(frequency_hz - order * track) < np.minimum(PEAK_HALF_WIDTH_HZ, _COMB_SHARE * track)
+    in_band = (frequency_hz <= ATRIAL_BAND_HZ[1]) & ((frequency_hz >= ATRIAL_BAND_HZ[0]) | on_comb)
+    return (power * (on_comb & in_band)) @ frequency_hz / ((power * in_band) @ frequency_hz + 1e-30)
 
 
 def _over_a_minute(values: Array, step_s: float) -> Array:

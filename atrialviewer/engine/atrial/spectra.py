@@ -9,10 +9,12 @@ from scipy import signal
 
 from atrialviewer.recording import Array
 
+PUBLISHED_LOWEST_HZ = 2.5  # the paper's axis spans one decade from here, up to half the sampling rate
+
 
 @dataclass(frozen=True)
 class LogSpectra:
-    """The transform, with the paper's N, L, K, f_0 and W."""
+    """The transform, with the paper's N, L, K, f_0 and W. Wherever its axis starts, it ends at half of `fs`."""
 
     fs: float
     window_samples: int
@@ -22,6 +24,10 @@ class LogSpectra:
     window: str
 
     @cached_property
+    def bins_a_decade(self) -> float:
+        return float(self.bins / np.log10(self.fs / 2 / self.lowest_hz))
+
+    @cached_property
     def frequency_hz(self) -> Array:
         """Equation 5."""
         return self.frequency_at(np.arange(self.bins))
@@ -29,7 +35,7 @@ class LogSpectra:
     @cached_property
     def weights(self) -> Array:
         """The diagonal of D, equation 27, which undoes the oversampling of low frequencies."""
-        return self.window_samples / self.fs * self.frequency_hz * (1 - 10 ** (-1 / self.bins))
+        return self.window_samples / self.fs * self.frequency_hz * (1 - 10 ** (-1 / self.bins_a_decade))
 
     @cached_property
     def to_rms(self) -> float:
@@ -41,10 +47,10 @@ class LogSpectra:
         return float(2 / self._taper.sum())
 
     def frequency_at(self, position: Array) -> Array:
-        return self.lowest_hz * 10 ** (position / self.bins)
+        return self.lowest_hz * 10 ** (position / self.bins_a_decade)
 
     def position_of(self, frequency_hz: Array) -> Array:
-        return self.bins * np.log10(frequency_hz / self.lowest_hz)
+        return self.bins_a_decade * np.log10(frequency_hz / self.lowest_hz)
 
     def magnitudes(self, x: Array) -> Array:
         """q_l of equations 1 to 4, as (segments, bins). Missing samples count as zero."""

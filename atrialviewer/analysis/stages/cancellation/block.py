@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from atrialviewer.analysis.parameters import CancellationParameters
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Alignment
@@ -12,24 +13,27 @@ from atrialviewer.analysis.running.blocks import Block, any_within, with_length
 from atrialviewer.analysis.stages.cancellation.beat_views import BeatViews, views_of
 from atrialviewer.analysis.stages.cancellation.block_input import BlockInput
 from atrialviewer.analysis.stages.cancellation.methods import METHODS, Groups, Ventricular
-from atrialviewer.analysis.stages.detection import WORK_FS
 from atrialviewer.analysis.stages.filtering import BlockSignal
-from atrialviewer.engine.atrial import flutter
+from atrialviewer.engine.atrial.organised import search, stretch, wave
 from atrialviewer.engine.filtering import resample
 from atrialviewer.engine.segments import covered
 from atrialviewer.recording import Array
 
 _TRIPLES = (("V1", "V2", "V3"), ("V4", "V5", "V6"), ("I", "II", "III"), ("aVR", "aVL", "aVF"))
+# At this `flutter_likeness` the log-odds stand as they were fitted. At 0.3 they gain 8, and at 1 nothing is accepted.
+_NEUTRAL_LIKENESS, _BAR_STEEPNESS = 0.88, 3.0
 
 
 @dataclass(frozen=True, eq=False)
 class BlockAtrial:
-    """What is kept of a block. All but the signal have one entry for each of its own beats."""
+    """What is kept of a block. Arrays other than the signal have one entry for each of its own beats."""
 
     signal_mv: Array  # at ATRIAL_FS, NaN where missing
     support: Array
     views: BeatViews
-    locked: Array
+    cycle_s: Array
+    organised: Array
+    waves: list[wave.Wave]  # on the recording's clock
     alignments: list[Alignment]
 
 
@@ -47,21 +51,22 @@ def _lead_groups(leads: Sequence[str], used: list[int]) -> Groups:
 
 def ventricular(
     signal: BlockSignal, beats: BlockInput, leads: Sequence[str], parameters: CancellationParameters
-) -> Ventricular:
+) -> tuple[Ventricular, search.Found]:
+    """A wave that repeats would go into the templates, so it is taken out before they are fitted."""
     if not len(beats.beat_s):
-        return Ventricular(np.zeros_like(signal.ecg_mv), np.empty(0))
+        return Ventricular(np.zeros_like(signal.ecg_mv), np.empty(0)), search.Found.nothing(0)
     excluded = covered(beats.excluded_s[:, 0], beats.excluded_s[:, 1], signal.fs, len(signal.ecg_mv))
-    usable = (signal.present & ~excluded[:, None]).astype(np.float32)
-    waves_mv, locked = _locked_flutter(signal, beats, parameters)
-    without_flutter = replace(signal, ecg_mv=signal.ecg_mv - waves_mv, present=usable)
-    found = METHODS[parameters.method](without_flutter, beats, _lead_groups(leads, beats.used), parameters)
-    return replace(found, locked=locked)
+    signal = replace(signal, present=(signal.present & ~excluded[:, None]).astype(np.float32))
+    organised = _organised(signal, beats, parameters)
+    if organised.waves:
+        signal = replace(signal, ecg_mv=signal.ecg_mv - wave.drawn(organised.waves, signal.fs, signal.ecg_mv.shape))
+    return METHODS[parameters.method](signal, beats, _lead_groups(leads, beats.used), parameters), organised
 
 
 def atrial(
     signal: BlockSignal, block: Block, beats: BlockInput, leads: Sequence[str], parameters: CancellationParameters
 ) -> BlockAtrial:
-    found = ventricular(signal, beats, leads, parameters)
+    found, organised = ventricular(signal, beats, leads, parameters)
     length = block.length_at(ATRIAL_FS)
     residual = with_length(resample((signal.ecg_mv - found.signal_mv) * signal.present, signal.fs, ATRIAL_FS), length)
     views = views_of(signal, residual, beats, parameters.onset_ms)
@@ -72,18 +77,15 @@ def atrial(
         Alignment(tuple(leads[lead] for lead in group), matrix[own], shift_ms[own])
         for group, matrix, shift_ms in found.alignments
     ]
-    return BlockAtrial(residual, found.support[beats.labels][own], views, found.locked[own], alignments)
+    waves = search.within(organised.waves, block.start_s - block.first_s, block.end_s - block.first_s, block.first_s)
+    support = found.support[beats.labels][own]
+    return BlockAtrial(residual, support, views, organised.cycle_s[own], organised.log_odds[own], waves, alignments)
 
 
-def _locked_flutter(signal: BlockSignal, beats: BlockInput, parameters: CancellationParameters) -> tuple[Array, Array]:
+def _organised(signal: BlockSignal, beats: BlockInput, parameters: CancellationParameters) -> search.Found:
     if not parameters.keep_flutter:
-        return np.zeros(1, np.float32), np.zeros(len(beats.beat_s), bool)
-    waves_mv, locked = flutter.locked_waves(
-        resample(signal.ecg_mv, signal.fs, WORK_FS),
-        WORK_FS,
-        beats.beat_s,
-        beats.waves_s[beats.labels, :2],
-        beats.conducted,
-        parameters.flutter_likeness,
-    )
-    return with_length(resample(waves_mv, WORK_FS, signal.fs), len(signal.ecg_mv)), locked
+        return search.Found.nothing(len(beats.beat_s))
+    ecg_mv = resample(signal.ecg_mv, signal.fs, stretch.FS)
+    usable = signal.present[:: round(signal.fs / stretch.FS)]
+    bar = _BAR_STEEPNESS * (special.logit(parameters.flutter_likeness) - special.logit(_NEUTRAL_LIKENESS))
+    return search.find_waves(ecg_mv, usable, beats.used, beats.pulse, beats.told, bar)

@@ -1,5 +1,6 @@
 """What the cancellation of one block needs to know of the recording's beats."""
 
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,8 @@ from atrialviewer.analysis.running.blocks import Block
 from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.stages.classes import SortedBeats, work_template
 from atrialviewer.analysis.stages.detection import separate_unique
+from atrialviewer.engine.atrial.organised.search import Told
+from atrialviewer.engine.atrial.organised.stretch import Pulse
 from atrialviewer.engine.rhythm.intervals import conducted
 from atrialviewer.engine.ventricular import templates
 from atrialviewer.recording import Array
@@ -28,6 +31,7 @@ class BlockInput:
     borrowed_beats: Array
     excluded_s: Array  # (stretches, 2)
     used: list[int]  # the leads that have a say
+    told: tuple[Told, ...]  # the reader's labels
 
     def early_s(self, onset_s: float) -> Array:
         """For each class, how much earlier than `onset_s` a span must start to hold all of a wide QRS."""
@@ -37,9 +41,14 @@ class BlockInput:
     def conducted(self) -> Array:
         return conducted(np.diff(self.waves_s[self.labels, :2]).ravel())
 
+    @property
+    def pulse(self) -> Pulse:
+        return Pulse(self.beat_s, self.waves_s[self.labels, :2], self.conducted)
+
     @cached_property
-    def key(self) -> bytes:
-        return digest(self.beat_s, self.labels, self.waves_s, self.borrowed_mv, self.borrowed_beats, self.excluded_s)
+    def key(self) -> Hashable:
+        arrays = self.beat_s, self.labels, self.waves_s, self.borrowed_mv, self.borrowed_beats, self.excluded_s
+        return digest(*arrays), self.told
 
 
 def block_input(beats: SortedBeats, block: Block, edits: Edits, used: list[int]) -> BlockInput:
@@ -60,7 +69,18 @@ def block_input(beats: SortedBeats, block: Block, edits: Edits, used: list[int])
         borrowed,
         np.reshape(nearby, (-1, 2)) - block.first_s,
         used,
+        tuple(_told(edits, block)),
     )
+
+
+def _told(edits: Edits, block: Block) -> Iterator[Told]:
+    """Cut to the block, so that moving a label's far end does not change it."""
+    for label in edits.rhythms:
+        start_s, end_s = max(label.start_s, block.first_s), min(label.end_s, block.last_s)
+        if start_s < end_s:
+            flutter = label.rhythm == "flutter"
+            cycle_s = 1 / label.frequency_hz if flutter and label.frequency_hz else None
+            yield Told(start_s - block.first_s, end_s - block.first_s, flutter, cycle_s)
 
 
 def _borrowed_count(beat_class: BeatClass, count_here: int) -> int:

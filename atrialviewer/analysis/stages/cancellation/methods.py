@@ -35,7 +35,6 @@ class Ventricular:
     signal_mv: Array
     support: Array  # how many beats stand behind each class's template
     alignments: list[tuple[list[int], Array, Array]] = field(default_factory=list)  # leads, S, and shift in ms
-    locked: Array = field(default_factory=lambda: np.empty(0, bool))  # for each beat: it lies in locked flutter
 
 
 def rate_of(method: str) -> float:

@@ -14,6 +14,7 @@ from atrialviewer.analysis.stages.cancellation.methods import rate_of
 from atrialviewer.analysis.stages.classes import SortedBeats
 from atrialviewer.analysis.stages.filtering import FilteredEcg
 from atrialviewer.analysis.stages.step import Step
+from atrialviewer.engine.atrial.organised.wave import wave_times
 from atrialviewer.recording import Array
 
 
@@ -26,9 +27,14 @@ class AtrialSignal:
     rr_s: Array
     support: Array  # for each beat, how many stand behind its template
     views: BeatViews
-    locked: Array  # the beat lies in flutter that is locked to the QRS
+    cycle_s: Array  # for each beat, of the repeating atrial wave that was kept; NaN where none was
+    organised: Array  # for each beat, the log-odds of flutter or atrial tachycardia; over 0 where a wave was kept
     wave_s: Array  # each atrial wave of an organised rhythm
     alignments: tuple[Alignment, ...]
+
+    @property
+    def locked(self) -> Array:
+        return np.isfinite(self.cycle_s)
 
 
 def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
@@ -56,8 +62,9 @@ def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
         rr_s=_intervals(beats.time_s, missing_s),
         support=np.concatenate([result.support for result in results]),
         views=joined_views([result.views for result in results]),
-        locked=np.concatenate([result.locked for result in results]),
-        wave_s=np.empty(0),
+        cycle_s=np.concatenate([result.cycle_s for result in results]),
+        organised=np.concatenate([result.organised for result in results]),
+        wave_s=wave_times((wave for result in results for wave in result.waves), ecg.used),
         alignments=tuple(map(_in_one, by_group)),
     )
 
