@@ -1,5 +1,7 @@
 """Colours and icons."""
 
+from functools import cache
+
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtWidgets import QApplication
@@ -73,7 +75,9 @@ def _menu_palette(theme: Palette) -> QPalette:
     return palette
 
 
+@cache
 def translucent(colour: str, opacity: float) -> QColor:
+    """It is shared, so do not change it."""
     result = QColor(colour)
     result.setAlphaF(opacity)
     return result

@@ -23,6 +23,7 @@ from atrialviewer.views.canvas.kept_picture import KeptPicture
 from atrialviewer.views.canvas.labels import Label, labels_across, labels_up, name_within
 from atrialviewer.views.canvas.pens import SOLID, pen
 from atrialviewer.views.canvas.shapes import paint_marks
+from atrialviewer.views.canvas.words import laid_out
 
 RIGHT_PX = 8
 
@@ -75,7 +76,6 @@ class Frame(QAbstractScrollArea):
         self.metrics = QFontMetricsF(self._font)
         self.text_px = lru_cache(512)(self.metrics.horizontalAdvance)
         self.line_px = round(self.metrics.height())
-        self._ascent_px = round(self.metrics.ascent())
         self.left_px = round(self.line_px + self.text_px("−000") + 12)
         self.right_px = RIGHT_PX
         self.area = QRectF(0, 0, 1, 1)  # of the data, in pixels
@@ -302,4 +302,4 @@ class Frame(QAbstractScrollArea):
         return plate
 
     def paint_text(self, painter: QPainter, text: str, left_px: float, top_px: float) -> None:
-        painter.drawText(round(left_px), round(top_px) + self._ascent_px, text)
+        painter.drawStaticText(round(left_px), round(top_px), laid_out(text))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from atrialviewer.plots.layers import Band, Bars, Dots, Layer, Line, Points, Rules, Spans
@@ -78,7 +78,7 @@ def _paint_line(frame: Frame, painter: QPainter, line: Line, colour: QColor) -> 
         return
     is_bold = line.width > 1 and count <= _MOST_BOLD_POINTS and not _is_crowded(frame, line)
     if line.width > 1 and not is_bold:
-        colour.setAlphaF(1)  # a pale hairline would vanish
+        colour = QColor(colour.rgb())  # a pale hairline would vanish
     is_faint = not is_bold and (bool(line.step) or frame.devicePixelRatioF() > 1.4)
     painter.setPen(pen(colour, line.width if is_bold else 0, DASHES[line.dash]))
     paint_stroke(painter, stroke_of(frame.across_px(x), frame.up_px(y)), 0.4 if is_faint else 0)
@@ -117,9 +117,7 @@ def _paint_dots(frame: Frame, painter: QPainter, dots: Dots, colour: QColor) -> 
         points = [QPointF(x, y) for x, y in zip(x_px.tolist(), y_px.tolist(), strict=True)]
         paint_marks(painter, points, dots.shape, dots.size, colour)
     else:
-        square = pen(colour, _SMALL_DOT_PX)
-        square.setCapStyle(Qt.PenCapStyle.SquareCap)
-        painter.setPen(square)
+        painter.setPen(pen(colour, _SMALL_DOT_PX))
         painter.drawPoints(pg.functions.arrayToQPolygonF(x_px, y_px))
 
 

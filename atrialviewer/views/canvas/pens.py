@@ -10,9 +10,12 @@ DASHES = {"solid": SOLID, "dashed": DASHED, "dotted": DOTTED}
 
 
 def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = SOLID) -> QPen:
-    """A pen wider than 1 is ten times slower: keep it for short curves. Only those grow with the screen's density."""
+    """It is shared, so do not change it.
+
+    A pen wider than 1 is ten times slower: keep it for short curves. Only those grow with the screen's density.
+    """
     rgba = colour if isinstance(colour, str) else colour.rgba()
-    return QPen(_pen(rgba, width * QGuiApplication.primaryScreen().devicePixelRatio() if width > 1 else width, style))
+    return _pen(rgba, width * QGuiApplication.primaryScreen().devicePixelRatio() if width > 1 else width, style)
 
 
 @cache

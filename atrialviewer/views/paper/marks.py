@@ -27,7 +27,7 @@ def paint_beats(page: Page, painter: QPainter) -> None:
     rr_s = np.append(analysis.beats.rr_s[first + 1 : last + 1], np.nan)
     added = (abs(times_s[:, None] - np.array(analysis.edits.added_s)) <= SAME_BEAT_S).any(axis=1)
     columns = page.x_px(times_s), rr_s, added, analysis.beats.class_index[first:last], analysis.beats.rare[first:last]
-    px_per_s, baseline = page.x_px(1.0) - page.x_px(0.0), top + 1 + page.metrics.ascent()
+    px_per_s = page.x_px(1.0) - page.x_px(0.0)
     muted, ratio = pen(colours.muted), page.devicePixelRatioF()
     for x, interval_s, is_added, kind, rare in zip(*(column.tolist() for column in columns), strict=False):
         colour, room_px = colours.of_class(kind), interval_s * px_per_s
@@ -35,12 +35,12 @@ def paint_beats(page: Page, painter: QPainter) -> None:
         label = str(kind + 1) * (kind > 0) + "+" * is_added
         if label and not room_px < 20:
             painter.setPen(pen(colour))
-            painter.drawText(QPointF(x + 5, baseline), label)
+            page.paint_text(painter, label, x + 5, top + 1)
         interval = f"{1000 * interval_s:.0f}"
         left = x + (room_px - page.text_px(interval)) / 2
         if left > x + 6 + page.text_px(label) and left + page.text_px(interval) < page.area.right():
             painter.setPen(muted)
-            painter.drawText(QPointF(left, baseline), interval)
+            page.paint_text(painter, interval, left, top + 1)
 
 
 @cache
