@@ -59,6 +59,13 @@ def _exchange(x: Array, beats: Array, first: Array, weights: Array, pasting: boo
                     target[index] += weight * source[index]
 
 
+def values_at(x: Array, fs: float, time_s: Array) -> Array:
+    """(samples, leads) at any times, as (times, leads). It reads only the samples near them."""
+    at = Segments.around(time_s, 0, 0, fs, len(x))
+    taps = enumerate(at.weights.T.astype(float))
+    return np.sum([x[(at.first + tap).clip(0, len(x) - 1)] * weights[:, None] for tap, weights in taps], axis=0)
+
+
 def zero_ends(waves: Array, fs: float) -> Array:
     """Subtract the line through each wave's ends, along the last axis but one.
 

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from atrialviewer.analysis.results import time_frequency
+from atrialviewer.analysis.results.atrial_wave import AtrialWave, atrial_wave
 from atrialviewer.analysis.results.measurements import Measurements
 from atrialviewer.analysis.results.summary import is_enough, summarize
 from atrialviewer.analysis.results.tables import (
@@ -49,6 +50,10 @@ class Analysis(Measurements):
 
     def summarize(self, start_s: float, end_s: float) -> Summary:
         return summarize(self, start_s, end_s)
+
+    def atrial_wave(self, start_s: float | None = None, end_s: float | None = None) -> AtrialWave | None:
+        """The mean atrial cycle of a span in every lead, or None if it has no waves."""
+        return atrial_wave(self, start_s, end_s)
 
     def profile_at(self, time_s: float) -> Profile:
         trend, frequency_hz = self.trend, self.spectrogram.frequency_hz
