@@ -1,5 +1,6 @@
 """The data that comes with the program: the folders `resources` and `icons`."""
 
+import json
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -16,5 +17,6 @@ def shipped(folder: str, name: str) -> Path:
 
 
 def resource(name: str) -> dict[str, Any]:
-    """The contents of a TOML file in `resources`."""
-    return tomllib.loads(shipped("resources", name).read_text(encoding="utf-8"))
+    """The contents of a TOML or JSON file in `resources`."""
+    text = shipped("resources", name).read_text(encoding="utf-8")
+    return json.loads(text) if name.endswith(".json") else tomllib.loads(text)

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from atrialviewer.analysis.channels import index_of_lead
@@ -116,7 +117,7 @@ class Pipeline:
 
 
 def _assembled(request: chain.Request[Parameters, Edits], results: dict[str, Any]) -> Analysis:
-    atrial, grid, lead = results["cancellation"], results["grid"], results["lead"]
+    atrial, grid, lead = results["tremor"], results["grid"], results["lead"]
     trend, shapes = results["profile"]
     lead_table = list(results["leads"])
     lead_table[lead] = with_trend(lead_table[lead], grid, trend)
@@ -133,11 +134,13 @@ def _assembled(request: chain.Request[Parameters, Edits], results: dict[str, Any
         classes=atrial.beats.classes,
         alignments=atrial.alignments,
         atrial_mv=atrial.signal_mv,
-        trend=trend,
+        trend=replace(trend, probability=results["rhythm"].probability),
         spectrogram=Spectrogram(grid.time_s, grid.transform.frequency_hz, results["spectrogram"]),
         episodes=results["episodes"],
         lead_table=tuple(lead_table),
         wave_s=atrial.wave_s,
+        signs=results["evidence"].signs,
+        artefacts=results["artefacts"],
         frame_edges_s=grid.edges_s,
         assessable=results["rhythm"].assessable,
         valid_by_lead=valid_by_lead,

@@ -2,12 +2,19 @@
 
 import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.export.script import EDIT_WORDS
+
+_EDIT_FORMS = (
+    "add=S, remove=S, reclassify=S,LIKE_S, exclude=START,END, exclude-lead=NAME, rhythm=START,END,NAME[,HZ] "
+    "or assume=START,END,NAME[,HZ]"
+)
 
 
 def add_read_options(parser: ArgumentParser) -> None:
@@ -32,8 +39,8 @@ def add_analysis_options(parser: ArgumentParser) -> None:
 
 def add_edit_option(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--edit", type=_edit, action="append", default=[], metavar="WHAT=S[,S]",
-        help="correct a beat or exclude a stretch: add=S, remove=S, reclassify=S,LIKE_S or exclude=START,END",
+        "--edit", type=_edit, action="append", default=[], metavar="WHAT=VALUES",
+        help=f"correct the beats or the rhythm, or leave something out: {_EDIT_FORMS}",
     )  # fmt: skip
 
 
@@ -53,9 +60,8 @@ def parameters(arguments: Namespace, saved: Parameters | None = None) -> Paramet
 
 
 def edits(arguments: Namespace, saved: Edits) -> Edits:
-    # Appended as they are: the methods of Edits would merge near beats, and a copied command must be exact.
-    for name, times_s in arguments.edit:
-        saved = replace(saved, **{name: (*getattr(saved, name), times_s)})
+    for edit in arguments.edit:
+        saved = edit(saved)
     return saved
 
 
@@ -79,12 +85,31 @@ def _assignment(text: str) -> tuple[str, str]:
     return key.strip(), value.strip()
 
 
-def _edit(text: str) -> tuple[str, float | tuple[float, ...]]:
-    word, _, times = text.partition("=")
-    name, count = EDIT_WORDS.get(word, ("", 0))
-    if len(times.split(",")) != count:
-        raise ArgumentTypeError(f"give add=S, remove=S, reclassify=S,LIKE_S or exclude=START,END, not {text!r}")
-    times_s = tuple(number(time) for time in times.split(","))
-    if word == "exclude" and times_s[0] >= times_s[1]:
-        raise ArgumentTypeError(f"an excluded stretch must end after it starts, unlike {times}")
-    return name, times_s[0] if count == 1 else times_s
+def _edit(text: str) -> Callable[[Edits], Edits]:
+    word, _, given = text.partition("=")
+    values = [value.strip() for value in given.split(",")]
+    if word == "exclude-lead" and given:
+        return lambda saved: saved.exclude_lead(given)
+    if word in ("rhythm", "assume") and len(values) in (3, 4):
+        edit = partial(_with_rhythm, values, word == "assume")
+    elif word in EDIT_WORDS and len(values) == EDIT_WORDS[word][1]:
+        edit = partial(_with_times, values, EDIT_WORDS[word][0])
+    else:
+        raise ArgumentTypeError(f"give {_EDIT_FORMS}, not {text!r}")
+    try:
+        edit(Edits())
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from error
+    return edit
+
+
+def _with_rhythm(values: list[str], assumed: bool, saved: Edits) -> Edits:
+    start_s, end_s, rhythm, *rate = values
+    frequency_hz = number(rate[0]) if rate else None
+    return saved.set_rhythm(number(start_s), number(end_s), rhythm.lower(), frequency_hz, assumed=assumed)
+
+
+def _with_times(values: list[str], name: str, saved: Edits) -> Edits:
+    """Appended as they are: the methods of Edits would merge near beats, and a copied command must be exact."""
+    times_s = tuple(map(number, values))
+    return replace(saved, **{name: (*getattr(saved, name), times_s if len(times_s) > 1 else times_s[0])})

@@ -40,11 +40,12 @@ _CONTEXT = {
     "start_s": "Start (s)",
     "end_s": "End (s)",
 }
-NUMBERS = ATRIAL | _CONTEXT
+_VERDICT = {"probability": "Probability", "n_episodes": "Episodes", "n_short_episodes": "Episodes under 30 s"}
+NUMBERS = ATRIAL | _CONTEXT | _VERDICT
 CATEGORIES = ("finding", "atrial_signal", "rhythm", "pattern", "lead")
 COLUMNS = (
     "record", "rhythm", "atrial_signal", *ATRIAL, "pattern", *_CONTEXT, "lead", "finding", "main_reason", "warnings",
-    "error", "path", "checksum", "version", "format_version", "relative_path",
+    "error", "path", "checksum", "version", "format_version", "relative_path", *_VERDICT, "source",
 )  # fmt: skip
 
 Row = dict[str, Any]

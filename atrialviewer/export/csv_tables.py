@@ -59,6 +59,7 @@ def _trend(analysis: "Analysis") -> Columns:
         "valid": trend.valid,
         "reason": [Reason(reason).text for reason in trend.reason],
         **{name: getattr(trend, name) for name in _TREND_FIGURES},
+        "probability": trend.probability,
     }
 
 
@@ -72,7 +73,7 @@ def _episodes(analysis: "Analysis") -> Columns:
     return {
         **_columns_of(episodes, ("start_s", "end_s")),
         "duration_s": [episode.end_s - episode.start_s for episode in episodes],
-        **_columns_of(episodes, ("rhythm", "frequency_hz", "pattern")),
+        **_columns_of(episodes, ("rhythm", "frequency_hz", "pattern", "probability", "source")),
     }
 
 

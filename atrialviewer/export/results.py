@@ -55,9 +55,9 @@ def summary_document(analysis: "Analysis") -> dict[str, Any]:
     calibrated = analysis.recording.calibrated
     words = findings_of(analysis)
     results = {
-        "finding": words.verdict.value,
         **strict_json(analysis.summary),
         "warnings": [*words.cautions, *analysis.recording.warnings],
+        "artefacts": analysis.artefacts,
         "pattern": analysis.pattern(),
         "adaptive_features": analysis.adaptive_features,
     }

@@ -38,6 +38,11 @@ def as_command(recording: Recording, parameters: Parameters, edits: Edits, span_
     for word, (name, _) in EDIT_WORDS.items():
         for times_s in strict_json(getattr(edits, name)):
             words += ["--edit", f"{word}={_listed(times_s)}"]
+    for label in edits.rhythms:
+        given = [value for value in label[:4] if value is not None]
+        words += ["--edit", f"{'assume' if label.assumed else 'rhythm'}={_listed(given)}"]
+    for lead in edits.excluded_leads:
+        words += ["--edit", f"exclude-lead={lead}"]
     if span_s:
         words += [*_flag("start", span_s[0]), *_flag("end", span_s[1])]
     commands.append([*words, "--out", "results"])
@@ -71,9 +76,8 @@ def as_python(recording: Recording, parameters: Parameters, edits: Edits, span_s
         lines += _call("parameters = parameters.with_values({", entries, "})")
     arguments = ["recording", "parameters"]
     if edits != Edits():
-        lines += _call(
-            "edits = av.Edits(", (f"{name}={times!r}" for name, times in asdict(edits).items() if times), ")"
-        )
+        entries = (f"{name}={_tuples(value)!r}" for name, value in asdict(edits).items() if value)
+        lines += _call("edits = av.Edits(", entries, ")")
         arguments.append("edits=edits")
     if span_s:
         arguments.append(f"start_s={float(span_s[0])!r}, end_s={float(span_s[1])!r}")
@@ -107,6 +111,11 @@ def _listed(value: object) -> str:
 
 def _literal(value: object) -> str:
     return "float('inf')" if value == float("inf") else repr(strict_json(value))
+
+
+def _tuples(value: object) -> object:
+    """Plain ones, since a script knows none of our named ones."""
+    return tuple(map(_tuples, value)) if isinstance(value, tuple) else value
 
 
 def _call(opening: str, entries: Iterable[str], closing: str) -> list[str]:

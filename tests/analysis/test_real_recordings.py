@@ -45,10 +45,10 @@ def test_irregular_rhythms_that_are_not_fibrillation(data, name):
     assert summary_of(data, name).burden < 0.05
 
 
-def test_waves_under_pacing_are_measured_with_a_caution(data):
+def test_fibrillation_under_pacing_counts_and_has_a_note(data):
     summary = summary_of(data, "resting/93")
-    assert summary.atrial_signal
-    assert "pacing" in summary.warnings[0]
+    assert (summary.atrial_signal, summary.rhythm, summary.burden) == (True, "fibrillation", 1)
+    assert "pacing" in summary.notes[0]
 
 
 def test_sinus_tachycardia_gives_a_caution_and_no_finding(data):

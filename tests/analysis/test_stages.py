@@ -20,10 +20,12 @@ DEFAULT = av.Parameters()
 PROFILE = {"profile", "episodes"}
 LEAD = {"lead", "spectrogram"} | PROFILE
 VALIDITY = {"validity", "leads"} | LEAD
-RHYTHM = {"rhythm"} | VALIDITY
-OBSTACLES = {"obstacles"} | RHYTHM
+RHYTHM = {"rhythm", "artefacts"} | VALIDITY
+EVIDENCE = {"evidence"} | RHYTHM
+OBSTACLES = {"obstacles"} | EVIDENCE
 TRACKING = {"tracking"} | OBSTACLES
-CANCELLATION = {"cancellation", "residues", "spectra"} | TRACKING
+TREMOR = {"tremor", "residues", "spectra"} | TRACKING
+CANCELLATION = {"cancellation"} | TREMOR
 CORRECTIONS = {"corrections"} | CANCELLATION
 BEATS = {"beats", "classes"} | CORRECTIONS
 DOWNSTREAM = {
@@ -41,7 +43,10 @@ DOWNSTREAM = {
     "validity": VALIDITY,
     "validity.method": OBSTACLES,
     "validity.snr_threshold": PROFILE,
+    "validity.mend_tremor": TREMOR,
     "episodes": RHYTHM,
+    "episodes.irregularity": EVIDENCE,
+    "episodes.p_wave_likeness": EVIDENCE,
     "distribution": set(),
     "distribution.sigma": {"episodes"},
 }

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from atrialviewer.engine.filtering import bandpass, remove_baseline, resample
-from atrialviewer.engine.rhythm.intervals import irregularity, likeliest_states
+from atrialviewer.engine.rhythm.states import likeliest_states
 from atrialviewer.engine.segments import Segments
 from atrialviewer.engine.ventricular import beat_classes
 
@@ -38,12 +38,6 @@ def test_delineation_of_a_drawn_beat():
     time_s = np.arange(-35, 63) / 100
     wave = np.interp(time_s, [-0.05, 0, 0.05, 0.18, 0.28, 0.36], [0, 1, 0, 0, 0.2, 0])[:, None]
     assert beat_classes.delineate(wave, time_s) == pytest.approx((-0.05, 0.05, 0.36), abs=0.015)
-
-
-@pytest.mark.parametrize("pattern_s", [[0.8], [0.5, 1.1], [0.8, 0.5, 1.1]])
-def test_repeating_patterns_are_regular(pattern_s):
-    beat_s = np.cumsum(np.resize(pattern_s, 60))
-    assert irregularity(beat_s, np.zeros(60), beat_s) == pytest.approx(0, abs=1e-9)
 
 
 @given(st.lists(st.floats(-3, 3), min_size=1, max_size=9))

@@ -16,7 +16,7 @@ def summary(analysis):
     return replace(
         analysis.summary, lead="V1", atrial_signal=True, rhythm="fibrillation", frequency_hz=6.1, frequency_sd_hz=0.3,
         amplitude_uv=58.2, decay=1.1, start_s=0, end_s=60, valid_s=54, valid_fraction=0.9, main_reason="noise",
-        burden=1.0, ventricular_rate_bpm=88.4, ventricular_residue=1.0, warnings=(),
+        burden=1.0, ventricular_rate_bpm=88.4, ventricular_residue=1.0, warnings=(), probability=0.996,
     )  # fmt: skip
 
 
@@ -34,6 +34,7 @@ def test_fibrillation_in_clinical_units(summary):
         "Organisation": "moderate (decay 1.1)",
         "Ventricular rate": "88/min",
         "Burden": "100%",
+        "Probability": "over 99%",
         "Reliability": "good (90% of the time valid)",
     }
 
@@ -54,7 +55,8 @@ def test_the_word_for_organisation_agrees_with_the_figure_shown(summary):
 
 def test_fibrillation_by_rhythm_alone_gives_no_atrial_figure(summary):
     assert "by rhythm only" in findings(replace(summary, atrial_signal=False), calibrated=True).headline
-    assert list(rows(summary, atrial_signal=False)) == ["Ventricular rate", "Burden"]
+    assert list(rows(summary, atrial_signal=False)) == ["Ventricular rate", "Burden", "Probability", "Reliability"]
+    assert rows(summary, atrial_signal=False)["Reliability"] == "fair (waves not measured)"
 
 
 @pytest.mark.parametrize("reason", ["noise", "gap", "excluded", "rare beat"])

@@ -39,10 +39,22 @@ class ValidityParameters:
         logarithmic=True,
         used_with=_FULL,
     )
+    mend_tremor: bool = declare(
+        True,
+        "Take out tremor",
+        "Where the standard leads show that one electrode shakes, measure the waves in what it spares.",
+        paper=False,
+    )
 
 
 @dataclass(frozen=True)
 class EpisodeParameters:
+    threshold: float = declare(
+        0.5,
+        "Probability needed",
+        "How likely fibrillation or flutter must be to be found. Lower is more sensitive, higher more specific.",
+        limits=(0.05, 0.95),
+    )
     irregularity: float = declare(
         0.075,
         "RR irregularity",

@@ -11,7 +11,8 @@ import numpy as np
 from atrialviewer.analysis.results import time_frequency
 from atrialviewer.analysis.results.atrial_wave import AtrialWave, atrial_wave
 from atrialviewer.analysis.results.measurements import Measurements
-from atrialviewer.analysis.results.summary import is_enough, summarize
+from atrialviewer.analysis.results.statistics import is_enough
+from atrialviewer.analysis.results.summary import summarize
 from atrialviewer.analysis.results.tables import (
     ATRIAL_FS,
     Profile,

@@ -4,12 +4,12 @@ import math
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from enum import Enum
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from atrialviewer.analysis.results.tables import Reason, Summary
+from atrialviewer.analysis.results.tables import SHORT_EPISODE_S, SHORTEST_CLEARED_S, Reason, Source, Summary
+from atrialviewer.analysis.results.tables import Verdict as Verdict
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.results.analysis import Analysis
@@ -19,7 +19,7 @@ RESEARCH_USE = "For research use. Not a medical device."
 _RHYTHMS = {"fibrillation": "Atrial fibrillation", "flutter": "Atrial flutter or tachycardia"}
 _OBSTACLES = {
     Reason.NO_ATRIAL_SIGNAL.text: "shows no clear atrial waves",
-    Reason.NOISE.text: "is too noisy",
+    Reason.NOISE.text: "is too noisy, or has too few beats",
     Reason.RARE_BEAT.text: "has beats too rare in shape to be removed",
     Reason.GAP.text: "is flat, missing or without beats",
     Reason.EXCLUDED.text: "was excluded",
@@ -28,14 +28,9 @@ _CLEAR_RESIDUE = 1.5  # above this, what is left of the QRS complexes is plain t
 _WIDEST_SPREAD = 0.2  # of the rate; beyond it the track is more likely hopping between peaks than following one
 _LARGEST_WAVES_UV = 2000  # on the skin even flutter waves stay far below; beyond it the unit is wrong
 _PAROXYSMAL_BURDEN = 0.9
-_SHORTEST_CLEARED_S = 8  # fewer beats cannot show that a rhythm is regular
-
-
-class Verdict(Enum):
-    FOUND = "found"
-    RHYTHM_ONLY = "rhythm only"  # an episode, but no atrial waves that can be measured
-    NONE = "none"
-    NOT_ASSESSED = "not assessed"
+_LITTLE_VALID_S = 5
+POSSIBLE = (0.2, 0.9)  # between these probabilities the headline says so
+_SURE = 0.95  # of either answer
 
 
 @dataclass(frozen=True)
@@ -76,14 +71,17 @@ def findings_of(analysis: "Analysis", summary: Summary | None = None) -> Finding
 
 def findings(summary: Summary, *, calibrated: bool, valid_of_episodes: float = math.nan) -> Findings:
     """Put a summary into words. `calibrated` is the recording's: without it there are no microvolts."""
-    verdict = _verdict(summary)
+    verdict = Verdict(summary.finding)
     rows = [*(_atrial_rows(summary, calibrated) if verdict is Verdict.FOUND else ()), *_rhythm_rows(summary, verdict)]
-    if verdict is Verdict.FOUND:
-        if calibrated and summary.amplitude_uv > _LARGEST_WAVES_UV:
-            caution = "No atrial waves on the body surface are this large. Check the unit of the samples."
-            summary = replace(summary, warnings=(caution, *summary.warnings))
-        rows.append(_trust_row(summary, valid_of_episodes))
-    return Findings(verdict, *_statement(summary, verdict), tuple(rows), tuple(summary.warnings))
+    if verdict is Verdict.FOUND and calibrated and summary.amplitude_uv > _LARGEST_WAVES_UV:
+        caution = "No atrial waves on the body surface are this large. Check the unit of the samples."
+        summary = replace(summary, warnings=(caution, *summary.warnings))
+    if verdict is not Verdict.NOT_ASSESSED and (trust := _trust_row(summary, verdict, valid_of_episodes)):
+        rows.append(trust)
+    headline, detail = _statement(summary, verdict)
+    why = "; ".join(summary.reasons)
+    detail = f"{why[0].upper()}{why[1:]}. {detail}" if why else detail
+    return Findings(verdict, headline, detail, tuple(rows), tuple(summary.warnings))
 
 
 def duration_text(seconds: float) -> str:
@@ -97,6 +95,11 @@ def duration_text(seconds: float) -> str:
     return f"{hours} h {rest} min" if rest else f"{hours} h"
 
 
+def probability_text(probability: float) -> str:
+    """No finer than the model can be checked."""
+    return percent_text(min(max(probability, 1e-6), 1 - 1e-6))
+
+
 def percent_text(share: float) -> str:
     """A share that never rounds to all or nothing unless it is."""
     if 0 < share < 0.01:
@@ -104,43 +107,49 @@ def percent_text(share: float) -> str:
     return "over 99%" if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
 
 
-def _verdict(summary: Summary) -> Verdict:
-    if summary.atrial_signal and summary.frequency_hz > 0:
-        return Verdict.FOUND
-    if summary.rhythm in _RHYTHMS:
-        return Verdict.RHYTHM_ONLY
-    # Absence is a finding only where the recording could have shown the waves.
-    long_enough = summary.end_s - summary.start_s >= _SHORTEST_CLEARED_S
-    if long_enough and summary.main_reason == Reason.NO_ATRIAL_SIGNAL.text and math.isfinite(summary.burden):
-        return Verdict.NONE
-    return Verdict.NOT_ASSESSED
-
-
 def _statement(summary: Summary, verdict: Verdict) -> tuple[str, str]:
-    where = f"lead {summary.lead}"
     length = duration_text(summary.end_s - summary.start_s)
-    rhythm = _RHYTHMS.get(summary.rhythm, "")
-    if rhythm and summary.burden < _PAROXYSMAL_BURDEN:
-        rhythm += " part of the time"
+    if verdict is Verdict.NOT_ASSESSED:
+        cause = _why_not_assessed(summary, length)
+        return "Could not be assessed", f"{cause} Fibrillation and flutter are neither found nor ruled out."
     if verdict is Verdict.FOUND:
         valid = duration_text(summary.valid_s)
-        measured = f"Measured in {where} over {'all' if valid == length else f'{valid} of'} {length}."
-        if rhythm:
-            return rhythm, measured
-        return "Atrial waves found", f"{measured} No episode of fibrillation or flutter was identified."
-    if verdict is Verdict.RHYTHM_ONLY:
-        return f"{rhythm}, by rhythm only", (
-            f"The rhythm speaks for it, but the atrial waves in {where} are too faint or too disturbed to measure."
-        )
-    if verdict is Verdict.NONE:
-        return "No fibrillation or flutter waves found", f"In {length} of ECG. Other abnormalities were not looked for."
-    if summary.main_reason in _OBSTACLES.keys() - {Reason.NO_ATRIAL_SIGNAL.text}:
-        cause = f"Most of the {length} {_OBSTACLES[summary.main_reason]}."
-    elif summary.end_s - summary.start_s < _SHORTEST_CLEARED_S:
-        cause = f"{length} is too short to judge."
+        detail = f"Measured in lead {summary.lead} over {'all' if valid == length else f'{valid} of'} {length}."
+        if summary.rhythm not in _RHYTHMS:
+            detail += " No episode of fibrillation or flutter was identified."
+    elif verdict is Verdict.RHYTHM_ONLY:
+        detail = f"The atrial waves in lead {summary.lead} are too faint or too disturbed to measure."
     else:
-        cause = f"Too little of the {length} can be judged."
-    return "Could not be assessed", f"{cause} Fibrillation and flutter are neither found nor ruled out."
+        detail = f"In {length} of ECG. Other abnormalities were not looked for."
+    sentences = [detail, *summary.notes]
+    if summary.source == Source.ANALYSIS and summary.reader_s > 0:
+        sentences.append(f"The reader set the rhythm of {duration_text(summary.reader_s)}.")
+    return _headline(summary, verdict), " ".join(sentences)
+
+
+def _headline(summary: Summary, verdict: Verdict) -> str:
+    if verdict is Verdict.NONE:
+        if summary.source == Source.READER:
+            return "No fibrillation or flutter, set by the reader"
+        if summary.probability > POSSIBLE[0]:
+            return "Fibrillation or flutter not found, but possible"
+        return "No fibrillation or flutter waves found"
+    if summary.rhythm not in _RHYTHMS:
+        return "Atrial waves found"
+    rhythm = _RHYTHMS[summary.rhythm] + " part of the time" * (summary.burden < _PAROXYSMAL_BURDEN)
+    if summary.source != Source.ANALYSIS:
+        return f"{rhythm}, {'set by the reader' if summary.source == Source.READER else 'as an assumption'}"
+    if summary.probability < POSSIBLE[1]:
+        rhythm = f"Possible {rhythm.lower()}"
+    return rhythm + ", by rhythm only" * (verdict is Verdict.RHYTHM_ONLY)
+
+
+def _why_not_assessed(summary: Summary, length: str) -> str:
+    if summary.end_s - summary.start_s < SHORTEST_CLEARED_S and summary.main_reason not in ("gap", "excluded"):
+        return f"{length} is too short to judge."
+    if summary.main_reason in _OBSTACLES.keys() - {Reason.NO_ATRIAL_SIGNAL.text}:
+        return f"Most of the {length} {_OBSTACLES[summary.main_reason]}."
+    return f"Too little of the {length} can be judged."
 
 
 def _atrial_rows(summary: Summary, calibrated: bool) -> Iterator[Row]:
@@ -179,32 +188,57 @@ def _rhythm_rows(summary: Summary, verdict: Verdict) -> Iterator[Row]:
             percent_text(summary.burden),
             "The share of the assessable time spent in fibrillation or flutter.",
         )
+    if summary.burden < 1 - 1e-9 and summary.n_episodes + summary.n_short_episodes:
+        short = f", and {summary.n_short_episodes} under {SHORT_EPISODE_S} s" * (summary.n_short_episodes > 0)
+        yield Row("Episodes", f"{summary.n_episodes}{short}", "Runs shorter than an episode's 30 s are counted apart.")
+    if math.isfinite(summary.probability) and summary.source != Source.READER:
+        yield Row(
+            "Probability",
+            probability_text(summary.probability),
+            "That this holds fibrillation or flutter, by a model fitted to the ECGs of some 3,000 patients.",
+        )
 
 
-def _trust_row(summary: Summary, valid_of_episodes: float) -> Row:
-    # In a paroxysmal recording only the episodes can hold waves, so the valid time is held against them.
-    share, whole = summary.valid_fraction, "the time"
-    if summary.burden < _PAROXYSMAL_BURDEN and math.isfinite(valid_of_episodes):
-        share, whole = valid_of_episodes, "episode time"
-    valid = f"{percent_text(share)} of {whole} valid"
-    doubts = []
-    if summary.valid_s < 5:
-        doubts.append(f"only {duration_text(summary.valid_s)} valid")
-    elif share < 0.5:
-        doubts.append(valid)
-    if summary.frequency_sd_hz > _WIDEST_SPREAD * summary.frequency_hz:
-        doubts.append("rate erratic")
-    if summary.ventricular_residue > _CLEAR_RESIDUE:
-        doubts.append("QRS remains")
-    elif summary.warnings:
+def _trust_row(summary: Summary, verdict: Verdict, valid_of_episodes: float) -> Row | None:
+    doubts, grounds = list(_doubts_of_verdict(summary)), "clear verdict"
+    explanation = "Lowered by a verdict in doubt, and by each caution."
+    if verdict is Verdict.FOUND:
+        # In a paroxysmal recording only the episodes can hold waves, so the valid time is held against them.
+        share, whole = summary.valid_fraction, "the time"
+        if summary.burden < _PAROXYSMAL_BURDEN and math.isfinite(valid_of_episodes):
+            share, whole = valid_of_episodes, "episode time"
+        grounds = f"{percent_text(share)} of {whole} valid"
+        if summary.valid_s < _LITTLE_VALID_S:
+            doubts.append(f"only {duration_text(summary.valid_s)} valid")
+        elif share < 0.5:
+            doubts.append(grounds)
+        doubts += _doubts_of_waves(summary)
+        explanation = "Lowered by a verdict in doubt, little valid time, an erratic rate and remains of the QRS."
+        if summary.main_reason in _OBSTACLES:
+            explanation += f" Most of the time that is not valid {_OBSTACLES[summary.main_reason]}."
+        if math.isfinite(summary.snr):
+            explanation += f" The spectral profile's SNR is {summary.snr:.1f}."
+    elif summary.source == Source.READER or math.isnan(summary.probability):
+        return None  # nothing was measured, and the model had no say
+    elif verdict is Verdict.RHYTHM_ONLY:
+        doubts.append("waves not measured")
+    if summary.warnings and "QRS remains" not in doubts:
         doubts.append("see the caution")
-    if summary.rhythm not in _RHYTHMS and summary.n_beats:
-        doubts.append("rhythm does not agree")
     level = ("good", "fair", "poor")[min(len(doubts), 2)]
-    grounds = ", ".join(doubts) or valid
-    explanation = "Lowered by little valid time, an erratic rate, remains of the QRS, and a rhythm that does not agree."
-    if summary.main_reason in _OBSTACLES:
-        explanation += f" Most of the time that is not valid {_OBSTACLES[summary.main_reason]}."
-    if math.isfinite(summary.snr):
-        explanation += f" The spectral profile's SNR is {summary.snr:.1f}."
-    return Row("Reliability", f"{level} ({grounds})", explanation)
+    return Row("Reliability", f"{level} ({', '.join(doubts) or grounds})", explanation)
+
+
+def _doubts_of_verdict(summary: Summary) -> Iterator[str]:
+    if summary.source == Source.ASSUMPTION:
+        yield "rhythm assumed"
+    elif summary.source == Source.ANALYSIS and 1 - _SURE < summary.probability < _SURE:
+        yield "verdict not sure"
+
+
+def _doubts_of_waves(summary: Summary) -> Iterator[str]:
+    if summary.frequency_sd_hz > _WIDEST_SPREAD * summary.frequency_hz:
+        yield "rate erratic"
+    if summary.ventricular_residue > _CLEAR_RESIDUE:
+        yield "QRS remains"
+    if summary.rhythm not in _RHYTHMS and summary.n_beats:
+        yield "rhythm does not agree"

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from atrialviewer.analysis.results.summary import is_enough
+from atrialviewer.analysis.results.statistics import is_enough
 from atrialviewer.analysis.results.time_frequency import AdaptiveFeatures
 
 if TYPE_CHECKING:

@@ -9,10 +9,12 @@ from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.results.tables import (
     ATRIAL_FS,
     Alignment,
+    Artefact,
     BeatClass,
     Beats,
     Episode,
     LeadSummary,
+    Signs,
     Spectrogram,
     Trend,
 )
@@ -41,6 +43,8 @@ class Measurements:
     profile_history: Array  # (trend entries, bins)
     profile_fundamental: Array  # the bin of each profile's first peak
     wave_s: Array = field(default_factory=lambda: np.empty(0))  # each atrial wave of an organised rhythm
+    signs: Signs | None = None  # None without beats
+    artefacts: tuple[Artefact, ...] = ()
 
     @property
     def complete(self) -> bool:
@@ -55,3 +59,7 @@ class Measurements:
         """The rows of `atrial_mv` in a span."""
         edges_s = np.array([self.start_s if start_s is None else start_s, self.end_s if end_s is None else end_s])
         return slice(*np.round((edges_s - self.start_s) * ATRIAL_FS).clip(0, len(self.atrial_mv)).astype(int))
+
+    def in_episodes(self, time_s: Array) -> Array:
+        edges_s = np.ravel([(episode.start_s, episode.end_s) for episode in self.episodes])
+        return np.searchsorted(edges_s, time_s, "right") % 2 == 1

@@ -3,14 +3,17 @@
 NaN always means "not available". This module imports nothing heavy.
 """
 
-from dataclasses import dataclass
-from enum import IntEnum
+import math
+from dataclasses import dataclass, field
+from enum import Enum, IntEnum
 
 import numpy as np
 
 from atrialviewer.recording import Array
 
 ATRIAL_FS = 50.0
+SHORT_EPISODE_S = 30  # by clinical convention, shorter runs are counted apart
+SHORTEST_CLEARED_S = 8  # fewer beats cannot show that a rhythm is regular
 
 
 def per_sample(values: Array, edges_s: Array) -> Array:
@@ -31,6 +34,21 @@ class Reason(IntEnum):
     @property
     def text(self) -> str:
         return self.name.lower().replace("_", " ")
+
+
+class Source:
+    """Whose word a rhythm is."""
+
+    ANALYSIS = "analysis"
+    READER = "reader"
+    ASSUMPTION = "assumption"  # the reader is trying it
+
+
+class Verdict(Enum):
+    FOUND = "found"
+    RHYTHM_ONLY = "rhythm only"  # an episode, but no atrial waves that can be measured
+    NONE = "none"
+    NOT_ASSESSED = "not assessed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +97,20 @@ class Trend:
     concentration: Array  # share of the atrial band's power on the tracked peak
     valid: Array
     reason: Array  # Reason values
+    probability: Array = field(default_factory=lambda: np.empty(0))  # of fibrillation or flutter, valid or not
+
+    def __post_init__(self) -> None:
+        if not len(self.probability):
+            object.__setattr__(self, "probability", np.full(len(self.time_s), np.nan))
+
+
+@dataclass(frozen=True, eq=False)
+class Signs:
+    """What a clinician would look at, at the trend's times."""
+
+    irregularity: Array  # the change of the RR interval that no pattern explains, as a share of it
+    p_likeness: Array  # the correlation between the stretches before different beats
+    qrs_width_s: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +151,19 @@ class Episode:
     rhythm: str  # "fibrillation" or "flutter" (which includes atrial tachycardia)
     frequency_hz: float  # NaN if none of it is valid
     pattern: str  # "flutter", "chaotic", "uniform", or "" if not available
+    probability: float = math.nan  # that it is fibrillation or flutter
+    source: str = Source.ANALYSIS
+
+
+@dataclass(frozen=True)
+class Artefact:
+    """A stretch in which an electrode shakes or is loose. If it is known which, its voltage is taken out."""
+
+    start_s: float
+    end_s: float
+    electrode: str  # such as "right arm", "V3" or "right arm and left arm"; "" if the leads do not show it
+    frequency_hz: float  # of a tremor; NaN for noise that has no rhythm
+    lead: str = ""  # that shows it, if the electrode is not known
 
 
 @dataclass(frozen=True)
@@ -155,3 +200,24 @@ class Summary:
     ventricular_rate_bpm: float
     ventricular_residue: float  # residual amplitude in the QRS over that outside it; 1 is ideal
     warnings: tuple[str, ...]  # sentences on what limits these figures
+    probability: float = math.nan  # that it holds fibrillation or flutter
+    reasons: tuple[str, ...] = ()  # for the verdict, each a few words
+    notes: tuple[str, ...] = ()  # sentences on the ventricles in fibrillation
+    source: str = Source.ANALYSIS  # of the verdict
+    reader_s: float = 0.0  # the time whose rhythm the reader set
+    n_episodes: int = 0  # without the short ones
+    n_short_episodes: int = 0
+    finding: str = field(init=False)  # a Verdict's value
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "finding", self._verdict().value)
+
+    def _verdict(self) -> Verdict:
+        if self.atrial_signal and self.frequency_hz > 0:
+            return Verdict.FOUND
+        if self.rhythm != "none":
+            return Verdict.RHYTHM_ONLY
+        # Absence is a finding only where the recording could have shown the waves.
+        long_enough = self.end_s - self.start_s >= SHORTEST_CLEARED_S
+        could_be_read = self.main_reason == Reason.NO_ATRIAL_SIGNAL.text and math.isfinite(self.burden)
+        return Verdict.NONE if (long_enough and could_be_read) or self.source == Source.READER else Verdict.NOT_ASSESSED

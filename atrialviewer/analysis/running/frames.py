@@ -81,6 +81,14 @@ class Frames:
         """Which frames have one of the sorted events within reach of their centre."""
         return np.searchsorted(events_s, self.time_s + reach_s) > np.searchsorted(events_s, self.time_s - reach_s)
 
+    def within(self, start_s: float, end_s: float) -> Array:
+        """Which frames speak mostly for a stretch or, if it is shorter than one, which holds most of it."""
+        shared_s = np.diff(self.edges_s.clip(start_s, end_s))
+        inside = shared_s > np.diff(self.edges_s) / 2
+        if shared_s.any() and not inside.any():
+            inside[shared_s.argmax()] = True
+        return inside
+
     def overlapping(self, stretches_s: Iterable[Span]) -> Array:
         """Which frames' windows reach into any of the stretches."""
         touched = np.zeros(len(self), bool)

@@ -1,15 +1,21 @@
-"""The episode stage: runs of one rhythm, each with its frequency and pattern."""
+"""The episode stage: runs of one rhythm, each with its probability, frequency and pattern."""
 
-from atrialviewer.analysis.results import time_frequency
-from atrialviewer.analysis.results.summary import median
-from atrialviewer.analysis.results.tables import ATRIAL_FS, Episode, Trend, per_sample
+import math
+
+import numpy as np
+
+from atrialviewer.analysis.edits import RHYTHMS, RhythmLabel
+from atrialviewer.analysis.results import odds, time_frequency
+from atrialviewer.analysis.results.statistics import median
+from atrialviewer.analysis.results.tables import ATRIAL_FS, Episode, Source, Trend, per_sample
 from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Frames
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.profile import Shapes
-from atrialviewer.analysis.stages.rhythm import FIBRILLATION, FLUTTER, RHYTHMS, Rhythm
+from atrialviewer.analysis.stages.rhythm import FIBRILLATION, FLUTTER, Rhythm
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.engine.segments import runs
+from atrialviewer.recording import Array
 
 _FARTHEST_PATTERN = 3.5  # standard deviations; beyond this an episode is like none of the three
 
@@ -19,9 +25,11 @@ def episodes_of(
 ) -> tuple[Episode, ...]:
     trend, _ = profile
     x_mv, valid = atrial.signal_mv[:, lead], per_sample(trend.valid, frames.edges_s)
+    labels, edges_s = step.edits.rhythms, _edges_at_labels(frames, step.edits.rhythms)
+    probability = _probability_of_runs(frames, rhythm)
 
-    def pattern_name(first: int, start_s: float, end_s: float) -> str:
-        samples = slice(*(round((edge_s - frames.start_s) * ATRIAL_FS) for edge_s in (start_s, end_s)))
+    def pattern_name(first: int, stop: int) -> str:
+        samples = slice(*(round((edge_s - frames.start_s) * ATRIAL_FS) for edge_s in frames.edges_s[[first, stop]]))
         pattern = step.part(
             (step.is_whole, first),
             digest(x_mv[samples], valid[samples]),
@@ -31,9 +39,47 @@ def episodes_of(
 
     def episode(run: tuple[int, int]) -> Episode:
         first, stop = run
-        start_s, end_s = float(frames.edges_s[first]), float(frames.edges_s[stop])
-        frequency_hz = median(trend.frequency_hz[first:stop][trend.valid[first:stop]])
-        return Episode(start_s, end_s, RHYTHMS[rhythm.kind[first]], frequency_hz, pattern_name(first, start_s, end_s))
+        start_s, end_s = float(edges_s[first]), float(edges_s[stop])
+        source = _source(labels, start_s, end_s, RHYTHMS[rhythm.kind[first]])
+        return Episode(
+            start_s=start_s,
+            end_s=end_s,
+            rhythm=RHYTHMS[rhythm.kind[first]],
+            frequency_hz=median(trend.frequency_hz[first:stop][trend.valid[first:stop]]),
+            pattern=pattern_name(first, stop),
+            probability=1.0 if source == Source.READER else float(probability[first]),
+            source=source,
+        )
 
     found = [(first, stop) for kind in (FIBRILLATION, FLUTTER) for first, stop in runs(rhythm.kind == kind).tolist()]
     return tuple(step.map(episode, sorted(found)))
+
+
+def _edges_at_labels(frames: Frames, labels: tuple[RhythmLabel, ...]) -> Array:
+    """The frames' edges, with the nearest moved onto each end of a label, so that the reader's times are kept."""
+    edges_s = frames.edges_s.copy()
+    for label in labels:
+        ends_s = np.clip([label.start_s, label.end_s], frames.start_s, frames.end_s)
+        first, stop = np.abs(frames.edges_s - ends_s[:, None]).argmin(axis=1)
+        if first < stop:
+            edges_s[[first, stop]] = ends_s
+    return edges_s
+
+
+def _probability_of_runs(frames: Frames, rhythm: Rhythm) -> Array:
+    """For each frame, that of the whole run of fibrillation and flutter in which it lies."""
+    probability, lasts_s = np.full(len(frames), math.nan), np.diff(frames.edges_s)
+    known, log_odds = np.isfinite(rhythm.probability), odds.log_odds_of(rhythm.probability)
+    for first, stop in runs(rhythm.atrial):
+        rows = first + np.flatnonzero(known[first:stop])
+        if len(rows):
+            switches = int(known[:first].any()) + int(known[stop:].any())
+            probability[first:stop] = odds.of_episode(log_odds[rows], lasts_s[rows], switches)
+    return probability
+
+
+def _source(labels: tuple[RhythmLabel, ...], start_s: float, end_s: float, rhythm: str) -> str:
+    own = [label for label in labels if label.rhythm == rhythm and label.start_s < end_s and label.end_s > start_s]
+    if not own:
+        return Source.ANALYSIS
+    return Source.ASSUMPTION if any(label.assumed for label in own) else Source.READER

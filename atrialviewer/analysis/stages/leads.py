@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from atrialviewer.analysis.channels import index_of_lead
-from atrialviewer.analysis.results.summary import is_enough, median, ventricular_residue
+from atrialviewer.analysis.results.statistics import is_enough, median, ventricular_residue
 from atrialviewer.analysis.results.tables import LeadSummary, Reason, Trend
 from atrialviewer.analysis.running.frames import Frames
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
@@ -25,6 +25,7 @@ def residues(step: Step, atrial: AtrialSignal) -> list[float]:
 
 def lead_table(
     step: Step,
+    atrial: AtrialSignal,
     frames: Frames,
     ridges: Ridges,
     obstacles: Obstacles,
@@ -33,7 +34,8 @@ def lead_table(
     residue: list[float],
 ) -> tuple[LeadSummary, ...]:
     atrial_frames = rhythm.atrial if rhythm.atrial.any() else slice(None)
-    quality = _quality(ridges, has_signal(obstacles.reason))[atrial_frames].mean(axis=0)
+    has_say = np.isin(np.arange(len(residue)), atrial.used) | (not atrial.used)
+    quality = _quality(ridges, has_signal(obstacles.reason) & has_say)[atrial_frames].mean(axis=0)
     valid = reason == Reason.VALID
     return tuple(
         LeadSummary(
@@ -51,18 +53,19 @@ def with_trend(row: LeadSummary, frames: Frames, trend: Trend) -> LeadSummary:
     return replace(row, **_figures(frames, trend.valid, trend.frequency_hz, trend.effective_amplitude_uv))  # type: ignore[arg-type]
 
 
-def chosen_lead(step: Step, table: tuple[LeadSummary, ...]) -> int:
+def chosen_lead(step: Step, atrial: AtrialSignal, table: tuple[LeadSummary, ...]) -> int:
     leads = step.recording.leads
     if step.parameters.lead != "auto":
         return index_of_lead(step.recording, step.parameters.lead)
     if step.parameters.prefer_v1 and "V1" in leads and table[leads.index("V1")].quality > 0:
         return leads.index("V1")
-    if not any(row.valid_fraction for row in table):
+    candidates = atrial.used or range(len(table))
+    if not any(table[lead].valid_fraction for lead in candidates):
         # With no waves to choose by, show the lead in which clinicians look for them.
         for usual in ("V1", "II"):
             if usual in leads and table[leads.index(usual)].quality > 0:
                 return leads.index(usual)
-    return max(range(len(table)), key=lambda lead: (table[lead].frequency_hz > 0, table[lead].quality))
+    return max(candidates, key=lambda lead: (table[lead].frequency_hz > 0, table[lead].quality))
 
 
 def _quality(ridges: Ridges, usable: Array) -> Array:

@@ -32,9 +32,12 @@ def find_obstacles(step: Step, atrial: AtrialSignal, grid: Grid, ridges: Ridges)
     reason = np.zeros(ridges.rms_uv.shape, np.uint8)
     reason[grid.near(beat_s[rare], reach_s)] = Reason.RARE_BEAT
     reason[beatless] = Reason.NOISE
+    for label in step.edits.rhythms:
+        if label.rhythm == "none":
+            reason[grid.within(label.start_s, label.end_s)] = Reason.NO_ATRIAL_SIGNAL
     reason[ridges.missing | (ridges.rms_uv < _FLAT_UV)] = Reason.GAP
     reason[grid.overlapping(step.edits.excluded_s)] = Reason.EXCLUDED
-    return Obstacles(reason, has_signal(reason).any(axis=1) & ~beatless, rare)
+    return Obstacles(reason, has_signal(reason)[:, atrial.used or slice(None)].any(axis=1) & ~beatless, rare)
 
 
 def has_signal(reason: Array) -> Array:

@@ -1,37 +1,26 @@
-"""Which frames lie in fibrillation or flutter, from RR intervals, P waves and the atrial spectrum.
-
-Each kind of evidence is a log-odds per second, positive for fibrillation or flutter. Their sum decides.
-"""
+"""The rhythm stage: which frames lie in fibrillation or flutter. The reader's word replaces the evidence."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
+from atrialviewer.analysis.edits import RHYTHMS
 from atrialviewer.analysis.parameters import EpisodeParameters
+from atrialviewer.analysis.results import odds
+from atrialviewer.analysis.results.tables import Reason
 from atrialviewer.analysis.running.frames import Frames
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
+from atrialviewer.analysis.stages.evidence import Evidence
 from atrialviewer.analysis.stages.obstacles import Obstacles
+from atrialviewer.analysis.stages.organisation import flutter_frames, repeating_wave
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.analysis.stages.tracking import Ridges
-from atrialviewer.engine.rhythm.intervals import irregularity, likeliest_states
+from atrialviewer.engine.rhythm.states import likeliest_states
 from atrialviewer.engine.segments import runs
-from atrialviewer.engine.ventricular.beat_classes import WIDE_QRS_S
 from atrialviewer.recording import Array
 
-NONE, FIBRILLATION, FLUTTER = range(3)
-RHYTHMS = ("none", "fibrillation", "flutter")
-
-_CHANCE_CLARITY = 0.4  # the best lead of a rhythm without f-waves stays under this
-_PEAK_WEIGHT, _LEAST_PEAK = 9.0, -0.7  # fine fibrillation has no peak, so its absence says only so much
-_P_WEIGHT, _MOST_NO_P = 3.0, 0.2  # P waves rule fibrillation out, but noise alone can hide them
-_UNEVEN_LIMITS = (-1.5, 0.5)  # a regular pulse says more against it than an irregular one for it
-# f-waves never pause, while P waves stand alone and make the signal spiky.
-_UNBROKEN_KURTOSIS, _UNBROKEN_WEIGHT, _UNBROKEN_LIMITS = 4.5, 2.0, (-2.0, 0.3)
-_HARMONIC_DISCOUNT = 0.35
-_LOCKED = 2.0
-_SWITCH_COST = 4.0  # of a change of rhythm
-_FASTEST_FLUTTER_HZ, _STEADY_HZ_PER_S, _FLUTTER_CLARITY = 5.5, 0.15, 0.6
+NONE, FIBRILLATION, FLUTTER = map(RHYTHMS.index, ("none", "fibrillation", "flutter"))
+_BRIDGED_S = 60  # an episode goes on across unreadable time no longer than this
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,82 +28,61 @@ class Rhythm:
     """One entry a frame."""
 
     kind: Array  # NONE outside episodes
-    atrial: Array  # there are waves to measure: in episodes, and under a paced rhythm
-    doubtful: Array  # the beats speak for fibrillation and the spectrum does not, as when noise buries fine f-waves
+    probability: Array  # of fibrillation or flutter; not available where the ECG cannot be read
+    unreadable: Array  # there is a signal, but noise hides the rhythm, and the reader has not given it
     assessable: Array  # it counts toward the burden
+    has_rate: Array  # the atrial rate is known without the spectrum: from a repeating wave, or from the reader
+
+    @property
+    def atrial(self) -> Array:
+        return self.kind != NONE
 
 
-@dataclass(frozen=True, eq=False)
-class _Peak:
-    """Of the lead that is clearest at each frame."""
+def decide(
+    step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obstacles: Obstacles, evidence: Evidence
+) -> Rhythm:
+    settings, excluded = step.parameters.episodes, (obstacles.reason == Reason.EXCLUDED).all(axis=1)
+    of_wave = repeating_wave(atrial, frames)
+    has_rate = of_wave > 0
+    log_odds = with_repeating_wave(evidence.log_odds, of_wave)
+    readable = obstacles.readable & ~evidence.unreadable
+    probability = np.where(readable & (evidence.signs is not None), odds.probability_of(log_odds), np.nan)
 
-    clarity: Array
-    frequency_hz: Array
-    step_hz: Array  # from the frame before
-    kurtosis: Array
-    contested: Array  # another lead has a clear peak elsewhere
+    found = episode_frames(frames, log_odds, readable, settings) & ~excluded
+    kind = np.where(found, FIBRILLATION, NONE).astype(np.uint8)
+    kind[flutter_frames(frames, ridges, atrial.used, found, has_rate)] = FLUTTER
 
+    is_set = np.zeros(len(frames), bool)
+    for label in step.edits.rhythms:
+        rows = frames.within(label.start_s, label.end_s) & ~excluded
+        kind[rows], is_set[rows] = RHYTHMS.index(label.rhythm), True
+        has_rate[rows] = (label.frequency_hz is not None) | (has_rate[rows] & (label.rhythm == "flutter"))
+        probability[rows] = np.nan if label.assumed else label.rhythm != "none"
 
-def decide(step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obstacles: Obstacles) -> Rhythm:
-    """A signal that has no beats is judged on its spectrum alone."""
-    readable, parameters = obstacles.readable, step.parameters.episodes
-    peak = _clearest_peak(frames, ridges)
-    of_shape = np.clip(_UNBROKEN_WEIGHT * np.log(_UNBROKEN_KURTOSIS / (peak.kurtosis + 1e-3)), *_UNBROKEN_LIMITS)
-    if len(atrial.beats.time_s):
-        of_beats, of_peak, locked, paced = _evidence(frames, atrial, peak, parameters)
-        evidence, doubt = np.where(locked, _LOCKED, of_beats + of_peak + of_shape), of_beats
-    else:
-        # Spikes here are likely QRS complexes that were not cancelled, and that hide whatever the atria do.
-        evidence, doubt = _PEAK_WEIGHT * (peak.clarity - _CHANCE_CLARITY) + np.minimum(of_shape, 0), -of_shape
-        locked = paced = np.zeros(len(readable), bool)
-    found = likeliest_states(evidence * readable * frames.step_s, _SWITCH_COST) & readable
-    kind = np.where(found & ~paced, FIBRILLATION, NONE).astype(np.uint8)
-
-    # Flutter is one circuit: slow, with a single peak that hardly moves and that all leads share.
-    steady = ndimage.median_filter(peak.step_hz, frames.count_of(9)) < _STEADY_HZ_PER_S * frames.step_s
-    organised = steady & ~peak.contested & (peak.clarity > _FLUTTER_CLARITY) & (peak.frequency_hz < _FASTEST_FLUTTER_HZ)
-    flutter = np.select([locked, organised], [1, 0.25], -0.5) * frames.step_s
-    shortest_s = min(parameters.min_duration_s, frames.end_s - frames.start_s)
-    for first, stop in runs(kind != NONE):
-        if frames.edges_s[stop] - frames.edges_s[first] < shortest_s:
-            kind[first:stop], found[first:stop] = NONE, False
-        else:
-            kind[first:stop][likeliest_states(flutter[first:stop], _SWITCH_COST)] = FLUTTER
-    doubtful = likeliest_states(np.where(found, -1, doubt) * frames.step_s, _SWITCH_COST) & ~found
-    return Rhythm(kind, found, doubtful, readable & ~(found & (kind == NONE)) & ~doubtful)
+    kind[~without_brief(frames, kind != NONE, is_set, settings)] = NONE
+    return Rhythm(kind, probability, evidence.unreadable & ~is_set, readable | is_set | (kind != NONE), has_rate)
 
 
-def _clearest_peak(frames: Frames, ridges: Ridges) -> _Peak:
-    clarity = ndimage.uniform_filter1d(ridges.clarity * ~ridges.missing, frames.count_of(5), axis=0)
-    rows, lead = np.arange(len(clarity)), clarity.argmax(axis=1)
-    frequency_hz, neighbour = ridges.frequency_hz[rows, lead], np.abs(rows - 1).clip(max=rows[-1])
-    step_hz = np.abs(frequency_hz - ridges.frequency_hz[neighbour, lead])
-    ratio = ridges.frequency_hz / frequency_hz[:, None]
-    contested = ((clarity > _CHANCE_CLARITY + 0.1) & (np.abs(ratio - ratio.round()) > 0.1)).any(axis=1)
-    return _Peak(clarity[rows, lead], frequency_hz, step_hz, ridges.kurtosis[rows, lead], contested)
+def with_repeating_wave(log_odds: Array, of_wave: Array) -> Array:
+    """A wave that repeats is evidence enough, however regular the pulse, and however much it looks like P waves."""
+    return np.where(of_wave > 0, np.maximum(log_odds, of_wave), log_odds)
 
 
-def _evidence(
-    frames: Frames, atrial: AtrialSignal, peak: _Peak, parameters: EpisodeParameters
-) -> tuple[Array, Array, Array, Array]:
-    """For each frame: the evidence of the beats and of the peak, whether flutter is locked, whether it looks paced."""
-    beat_s, classes = atrial.beats.time_s, atrial.beats.classes
-    width_s = np.array([known.qrs_end_s - known.qrs_onset_s for known in classes])[atrial.beats.class_index]
+def episode_frames(frames: Frames, log_odds: Array, readable: Array, parameters: EpisodeParameters) -> Array:
+    """The likeliest run of states. Unreadable time says nothing, so the state carries across it."""
+    margin = log_odds - odds.log_odds_of(np.array(parameters.threshold))
+    looks = np.diff(frames.edges_s) / odds.ONE_LOOK_S
+    found = likeliest_states(np.where(readable, margin, 0) * looks, odds.SWITCH_COST)
+    for first, stop in runs(~readable):
+        is_inside = first > 0 and stop < len(frames) and found[first - 1] and found[stop]
+        found[first:stop] = is_inside and frames.edges_s[stop] - frames.edges_s[first] <= _BRIDGED_S
+    return found
 
-    def at_frames(of_beats: Array) -> Array:
-        return np.interp(frames.time_s, beat_s, of_beats)
 
-    uneven = np.log(irregularity(beat_s, width_s, frames.time_s) / parameters.irregularity + 1e-3)
-    uneven = np.nan_to_num(uneven, nan=-0.5).clip(*_UNEVEN_LIMITS)
-    no_p = np.minimum(_P_WEIGHT * (parameters.p_wave_likeness - at_frames(atrial.views.p_wave)), _MOST_NO_P)
-
-    # A regular rhythm leaves sharp peaks at twice and three times its own rate.
-    turns = peak.frequency_hz * at_frames(ndimage.median_filter(np.diff(beat_s, prepend=frames.start_s), 5))
-    on_harmonic = ndimage.uniform_filter1d(np.cos(2 * np.pi * turns) * (turns < 3.5), frames.count_of(5))
-    discount = _HARMONIC_DISCOUNT * on_harmonic.clip(min=0) * (-uneven).clip(0, 1)
-    of_peak = np.maximum(_PEAK_WEIGHT * (peak.clarity - discount - _CHANCE_CLARITY), _LEAST_PEAK)
-
-    locked = at_frames(atrial.locked) > 0.5
-    wide = (at_frames(width_s) > WIDE_QRS_S) & ~locked
-    paced = likeliest_states(np.where(wide, -uneven, -1) * frames.step_s, _SWITCH_COST / 2)
-    return uneven + no_p, of_peak, locked, paced
+def without_brief(frames: Frames, found: Array, is_set: Array, parameters: EpisodeParameters) -> Array:
+    """An episode that the reader has set stays, however brief."""
+    kept, shortest_s = found.copy(), min(parameters.min_duration_s, frames.duration_s)
+    for first, stop in runs(found):
+        if frames.edges_s[stop] - frames.edges_s[first] < shortest_s - 1e-6 and not is_set[first:stop].any():
+            kept[first:stop] = False
+    return kept

@@ -2,10 +2,12 @@
 
 from atrialviewer.analysis.running.chain import Stage, readers
 from atrialviewer.analysis.stages import (
+    artefacts,
     classes,
     corrections,
     detection,
     episodes,
+    evidence,
     filtering,
     grid,
     lead_spectra,
@@ -15,6 +17,7 @@ from atrialviewer.analysis.stages import (
     rhythm,
     spectrogram,
     tracking,
+    tremor,
     validity,
 )
 from atrialviewer.analysis.stages.cancellation.stage import cancel
@@ -41,13 +44,14 @@ STAGES = (
         edits=("excluded_s", "rhythms"),
         view="residual",
     ),
-    Stage("residues", leads.residues, after=("cancellation",), view="leads"),
+    Stage("tremor", tremor.mend, after=("cancellation",), parameters=("validity.mend_tremor",), view="spectrogram"),
+    Stage("residues", leads.residues, after=("tremor",), view="leads"),
     Stage("grid", grid.grid, parameters=("spectrum",), view="spectrogram"),
-    Stage("spectra", lead_spectra.lead_spectra, after=("cancellation", "grid"), view="spectrogram"),
+    Stage("spectra", lead_spectra.lead_spectra, after=("tremor", "grid"), view="spectrogram"),
     Stage(
         "tracking",
         tracking.track,
-        after=("cancellation", "spectra", "grid"),
+        after=("tremor", "spectra", "grid"),
         parameters=("tracking.lowest_hz", "tracking.highest_hz", "tracking.drift_hz"),
         edits=("rhythms",),
         view="spectrogram",
@@ -55,17 +59,32 @@ STAGES = (
     Stage(
         "obstacles",
         obstacles.find_obstacles,
-        after=("cancellation", "grid", "tracking"),
+        after=("tremor", "grid", "tracking"),
         parameters=("cancellation.is_on", "beats.min_class_size", "validity.method"),
-        edits=("excluded_s",),
+        edits=("excluded_s", "rhythms"),
+        view="overview",
+    ),
+    Stage(
+        "evidence",
+        evidence.weigh,
+        after=("tremor", "grid", "tracking", "obstacles"),
+        parameters=("episodes.irregularity", "episodes.p_wave_likeness"),
         view="overview",
     ),
     Stage(
         "rhythm",
         rhythm.decide,
-        after=("cancellation", "grid", "tracking", "obstacles"),
-        parameters=("episodes",),
+        after=("tremor", "grid", "tracking", "obstacles", "evidence"),
+        parameters=("episodes.threshold", "episodes.min_duration_s"),
+        edits=("rhythms",),
         view="overview",
+    ),
+    Stage(
+        "artefacts",
+        artefacts.list_artefacts,
+        after=("tremor", "grid", "tracking", "evidence", "rhythm"),
+        parameters=("episodes.p_wave_likeness",),
+        view="spectrogram",
     ),
     Stage(
         "validity",
@@ -77,15 +96,15 @@ STAGES = (
     Stage(
         "leads",
         leads.lead_table,
-        after=("grid", "tracking", "obstacles", "rhythm", "validity", "residues"),
+        after=("tremor", "grid", "tracking", "obstacles", "rhythm", "validity", "residues"),
         view="leads",
     ),
-    Stage("lead", leads.chosen_lead, after=("leads",), parameters=("lead", "prefer_v1"), view="residual"),
-    Stage("spectrogram", spectrogram.spectrogram, after=("cancellation", "grid", "lead"), view="spectrogram"),
+    Stage("lead", leads.chosen_lead, after=("tremor", "leads"), parameters=("lead", "prefer_v1"), view="residual"),
+    Stage("spectrogram", spectrogram.spectrogram, after=("tremor", "grid", "lead"), view="spectrogram"),
     Stage(
         "profile",
         profile.trend_of,
-        after=("cancellation", "grid", "tracking", "obstacles", "rhythm", "validity", "lead", "spectrogram"),
+        after=("tremor", "grid", "tracking", "obstacles", "rhythm", "validity", "lead", "spectrogram"),
         parameters=("tracking.method", "adaptive", "profile", "validity"),
         edits=("rhythms",),
         view="profile",
@@ -93,8 +112,9 @@ STAGES = (
     Stage(
         "episodes",
         episodes.episodes_of,
-        after=("cancellation", "grid", "rhythm", "lead", "profile"),
+        after=("tremor", "grid", "rhythm", "lead", "profile"),
         parameters=("distribution.sigma",),
+        edits=("rhythms",),
         view="compare",
     ),
 )

@@ -27,12 +27,13 @@ def reasons(frames: Frames, obstacle: Array, ridges: Ridges, rhythm: Rhythm, par
     # Noise throws up a peak for a few seconds at a time; f-waves keep theirs.
     lasting = [ndimage.uniform_filter1d(ridges.clarity, frames.count_of(length_s), axis=0) for length_s in (5, 21)]
     faint = np.mean(lasting, axis=0) < parameters.min_concentration
+    unclear = (faint | (burst & (ridges.concentration < _PLAIN_PEAK))) & ~rhythm.has_rate[:, None]
     rules = (
         ((obstacle != Reason.VALID) & (obstacle != Reason.RARE_BEAT), obstacle),
-        (rhythm.doubtful[:, None], Reason.NOISE),
+        (rhythm.unreadable[:, None], Reason.NOISE),
         (~rhythm.atrial[:, None], Reason.NO_ATRIAL_SIGNAL),
-        (obstacle == Reason.RARE_BEAT, Reason.RARE_BEAT),
-        (faint | (burst & (ridges.concentration < _PLAIN_PEAK)), Reason.NOISE),
+        ((obstacle == Reason.RARE_BEAT) & ~rhythm.has_rate[:, None], Reason.RARE_BEAT),
+        (unclear, Reason.NOISE),
     )
     return np.select([where for where, _ in rules], [np.asarray(why) for _, why in rules]).astype(np.uint8)
 

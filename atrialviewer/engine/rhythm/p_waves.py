@@ -1,31 +1,81 @@
-"""Whether a P wave comes before each QRS complex."""
+"""Whether a P wave comes before each QRS complex.
+
+A P wave keeps its shape and its distance from the QRS, so the stretches before different beats correlate. f-waves
+arrive in any phase, and give about zero.
+"""
+
+from functools import cache
 
 import numpy as np
-from scipy import ndimage
 
-from atrialviewer.engine.segments import Segments
+from atrialviewer.engine.rhythm.windows import Windows, quantiles, ratio
 from atrialviewer.recording import Array
 
-WINDOW_S = (-0.28, -0.08)  # from the centre of a narrow QRS
-_NEIGHBOURS = 4  # on each side
-_SMALLEST_MV = 0.005  # RMS: what repeats below this is the cancellation's own trace
+BEFORE_QRS_S = np.arange(-20, -3) / 50  # from the centre of a narrow QRS
+_USUAL, _NEAR, _FAR = slice(6, None), slice(10, None), slice(0, 11)  # from 280 ms, from 200 ms, and up to 200 ms
+_SMALLEST_MV = 0.004  # RMS: what repeats below this is the cancellation's own trace
 
 
-def repeating_share(atrial: Array, fs: float, beat_s: Array, conducted: Array) -> Array:
-    """For each beat, how well the stretch before it matches that before its neighbours, from -1 to 1.
+def p_wave_features(
+    beat_s: Array, ecg_mv: Array, residual_mv: Array, is_late: Array, spans_s: list[Array]
+) -> list[dict[str, Array]]:
+    """For each set of spans. The signals are (beats, BEFORE_QRS_S, leads), of conducted beats only.
 
-    A P wave keeps its shape and its distance from the QRS; f-waves arrive in any phase and give about zero.
-    The better half of the leads counts. A beat that is not `conducted` takes its neighbours' value.
+    The ECG shows a P wave that the T wave's template would take, and the residual one that the T wave would hide.
+    `is_late` marks the beats after the longer intervals, which are neither premature nor close to a T wave. The names
+    that end in `_likeness` are correlations.
     """
-    if conducted.sum() < 2:
-        return np.zeros(len(beat_s))
-    waves = Segments.around(beat_s[conducted], *WINDOW_S, fs, len(atrial)).cut(atrial)
-    length = waves.shape[1]
-    trend = np.linalg.qr(np.vander(np.arange(length), 2))[0].astype(np.float32)
-    waves -= trend @ (trend.T @ waves)
-    waves /= np.sqrt(np.square(waves).sum(axis=1, keepdims=True) + length * _SMALLEST_MV**2)
-    width = 2 * _NEIGHBOURS + 1
-    others = width * ndimage.uniform_filter1d(waves, width, axis=0, mode="constant") - waves
-    match = (waves * others).sum(axis=1) / (np.sqrt(np.square(others).sum(axis=1)) + 1e-6)
-    match = np.sort(ndimage.uniform_filter1d(match, 5, axis=0), axis=1)[:, match.shape[1] // 2 :].mean(axis=1)
-    return np.interp(beat_s, beat_s[conducted], match)
+    residual = _shapes(residual_mv[:, _USUAL], degree=1)
+    ecg = _shapes(ecg_mv[:, _USUAL], degree=2)
+    shapes = {
+        "residual": residual,
+        "near": _shapes(residual_mv[:, _NEAR], degree=1),
+        "far": _shapes(residual_mv[:, _FAR], degree=2),
+        "ecg": ecg,
+        "late": residual * is_late[:, None, None],
+        "late_ecg": ecg * is_late[:, None, None],
+    }
+    twin = _best_neighbour(residual)
+    waves_mv = _detrended(residual_mv[:, _USUAL], degree=1)
+    found = []
+    for spans in spans_s:
+        windows, features = Windows.over(beat_s, spans), {}
+        for name, shape in shapes.items():
+            count = windows.sums(is_late) if name.startswith("late") else windows.count
+            by_lead = _mean_correlation(windows, shape, count)
+            features[f"{name}_likeness"], features[f"{name}_best_likeness"] = quantiles(by_lead, 0.5, 1)
+        features["twin_likeness"], features["upper_twin_likeness"] = quantiles(windows.rows(twin), 0.5, 0.8)
+        mean_mv = ratio(windows.sums(waves_mv), windows.count[:, None, None])
+        features["p_size_mv"] = np.sqrt(np.square(mean_mv).mean(axis=(1, 2)))
+        found.append(features)
+    return found
+
+
+def _mean_correlation(windows: Windows, shapes: Array, count: Array) -> Array:
+    """(windows, leads), over all pairs of beats: the square of a sum is the sum of the products of all pairs."""
+    with_themselves = windows.sums(np.square(shapes).sum(axis=1))
+    return ratio(np.square(windows.sums(shapes)).sum(axis=1) - with_themselves, (count * (count - 1))[:, None])
+
+
+def _best_neighbour(shapes: Array) -> Array:
+    """How well each beat matches the likest of the three before it. Among many ectopic beats, some pairs still do."""
+    best = np.full(len(shapes), np.nan)
+    for lag in (1, 2, 3):
+        best[lag:] = np.fmax(best[lag:], (shapes[lag:] * shapes[:-lag]).sum(axis=1).mean(axis=1))
+    return best
+
+
+def _shapes(waves_mv: Array, degree: int) -> Array:
+    """Of about unit length, in each lead."""
+    waves_mv = _detrended(waves_mv, degree)
+    return waves_mv / np.sqrt(np.square(waves_mv).sum(axis=1, keepdims=True) + waves_mv.shape[1] * _SMALLEST_MV**2)
+
+
+def _detrended(waves_mv: Array, degree: int) -> Array:
+    return _without_polynomial(waves_mv.shape[1], degree) @ waves_mv
+
+
+@cache
+def _without_polynomial(length: int, degree: int) -> Array:
+    basis = np.linalg.qr(np.vander(np.arange(length), degree + 1))[0]
+    return (np.eye(length) - basis @ basis.T).astype(np.float32)

@@ -14,7 +14,7 @@ from atrialviewer.analysis.stages.classes import SortedBeats, work_template
 from atrialviewer.analysis.stages.detection import separate_unique
 from atrialviewer.engine.atrial.organised.search import Told
 from atrialviewer.engine.atrial.organised.stretch import Pulse
-from atrialviewer.engine.rhythm.intervals import conducted
+from atrialviewer.engine.rhythm.pulse import conducted
 from atrialviewer.engine.ventricular import templates
 from atrialviewer.recording import Array
 

@@ -1,0 +1,103 @@
+"""The evidence stage: for each frame, the fitted log-odds of fibrillation or flutter, and whether it can be read."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import ndimage
+
+from atrialviewer.analysis.parameters import EpisodeParameters
+from atrialviewer.analysis.results.odds import ONE_LOOK_S, SUREST, SWITCH_COST
+from atrialviewer.analysis.results.tables import Signs
+from atrialviewer.analysis.running.cache import digest
+from atrialviewer.analysis.running.frames import Frames, Section
+from atrialviewer.analysis.stages import features
+from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
+from atrialviewer.analysis.stages.obstacles import Obstacles, has_signal
+from atrialviewer.analysis.stages.step import Step
+from atrialviewer.analysis.stages.tracking import Ridges
+from atrialviewer.engine.rhythm.trees import Trees
+from atrialviewer.recording import Array
+from atrialviewer.shipped import resource
+
+FEWEST_INTERVALS = 4  # in the long look
+NOISE_LOG_ODDS = 1.0  # over this, the ECG is taken for unreadable
+_SIGNS = ("usual_unpatterned_change", "long_usual_unpatterned_change", "late_likeness", "qrs_width_s")
+
+# A signal without beats has only its spectrum to speak for it. These weights are log-odds a second, set by hand.
+_CHANCE_CLARITY, _PEAK_WEIGHT = 0.4, 9.0  # the best lead of a rhythm without f-waves stays under this clarity
+_UNBROKEN_KURTOSIS, _SPIKE_WEIGHT, _MOST_SPIKY = 4.5, 2.0, 2.0
+_BARE_SWITCH_COST = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """One entry a frame."""
+
+    log_odds: Array
+    unreadable: Array  # noise, or too few beats
+    signs: Signs | None  # None if there are no beats, and the log-odds then are not calibrated
+
+
+def weigh(step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obstacles: Obstacles) -> Evidence:
+    if not len(atrial.beats.time_s):
+        return _of_spectrum_alone(frames, ridges, atrial.used)
+    hidden, look_s = ~has_signal(obstacles.reason), features.look_times(step.span_s)
+
+    def of_section(section: Section) -> Array:
+        first, stop = np.searchsorted(look_s, frames.edges_s[[section.first, section.stop]])
+        centre_s = look_s[first:stop]
+        reach_s = features.spans_around(centre_s[[0, -1]], features.LONG_S, step.span_s)
+        seen = features.observations(atrial, frames, ridges, hidden, (reach_s[0, 0], reach_s[1, 1]))
+        return step.part(
+            (step.is_whole, section.index),
+            digest(centre_s, reach_s, *seen.arrays()),
+            lambda: weighed(
+                features.features_of(seen, centre_s, step.span_s), _shipped_models(), step.parameters.episodes
+            ),
+        )
+
+    return at_frames(frames, look_s, np.concatenate(step.map(of_section, frames.sections(margin=0)), axis=1))
+
+
+def weighed(found: dict[str, Array], models: dict[str, Trees], parameters: EpisodeParameters) -> Array:
+    """(rows, looks), from the looks' features: the two log-odds, the number of intervals, and the signs."""
+    log_odds = models["atrial"].log_odds(_as_if_default(found, parameters))
+    return np.array([log_odds, models["noise"].log_odds(found), found["long_intervals"], *map(found.get, _SIGNS)])
+
+
+def at_frames(frames: Frames, look_s: Array, by_look: Array) -> Evidence:
+    log_odds, of_noise, intervals, *signs = (np.interp(frames.time_s, look_s, values) for values in by_look)
+    short_change, long_change, p_likeness, width_s = (values.astype(np.float32) for values in signs)
+    return Evidence(
+        log_odds.clip(-SUREST, SUREST),
+        (of_noise > NOISE_LOG_ODDS) | (intervals < FEWEST_INTERVALS),
+        Signs(np.where(np.isnan(short_change), long_change, short_change), p_likeness, width_s),
+    )
+
+
+@cache
+def _shipped_models() -> dict[str, Trees]:
+    stored = resource("rhythm.json")
+    return {name: Trees.of(stored[name]) for name in ("atrial", "noise")}
+
+
+def _as_if_default(found: dict[str, Array], parameters: EpisodeParameters) -> dict[str, Array]:
+    """The features, moved so that the user's two thresholds fall where the model expects the default ones."""
+    scale = EpisodeParameters.irregularity / parameters.irregularity
+    shift = EpisodeParameters.p_wave_likeness - parameters.p_wave_likeness
+    changes = {name: values * scale for name, values in found.items() if name.endswith("_change")}
+    likenesses = {name: values + shift for name, values in found.items() if name.endswith("_likeness")}
+    return found | changes | likenesses
+
+
+def _of_spectrum_alone(frames: Frames, ridges: Ridges, used: list[int]) -> Evidence:
+    leads = used or slice(None)
+    clarity = ndimage.uniform_filter1d((ridges.clarity * ~ridges.missing)[:, leads], frames.count_of(5), axis=0)
+    kurtosis = ridges.kurtosis[:, leads][np.arange(len(frames)), clarity.argmax(axis=1)]
+    # Spikes are likely QRS complexes that were not cancelled, and that hide whatever the atria do.
+    spikiness = np.minimum(_SPIKE_WEIGHT * np.log(kurtosis / _UNBROKEN_KURTOSIS + 1e-9), _MOST_SPIKY)
+    per_second = _PEAK_WEIGHT * (clarity.max(axis=1) - _CHANCE_CLARITY) - spikiness.clip(min=0)
+    is_spiky = ndimage.uniform_filter1d(spikiness.clip(min=-0.3), frames.count_of(5)) > 0
+    log_odds = per_second * ONE_LOOK_S * SWITCH_COST / _BARE_SWITCH_COST
+    return Evidence(log_odds, is_spiky & (per_second < 0), None)

@@ -1,0 +1,132 @@
+"""What the rhythm is judged by: features of the pulse, the P waves, the atrial peak and the signal's quality.
+
+Each is taken over a short look, as long as a resting ECG, and over a long one around it. None has a voltage for its
+unit, since many files are not calibrated.
+"""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from atrialviewer.analysis.running.frames import Frames
+from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
+from atrialviewer.analysis.stages.tracking import Ridges
+from atrialviewer.engine.rhythm.p_waves import p_wave_features
+from atrialviewer.engine.rhythm.peak import peak_features
+from atrialviewer.engine.rhythm.pulse import conducted, pulse_features
+from atrialviewer.engine.rhythm.windows import Windows, quantiles, ratio
+from atrialviewer.recording import Array, Span
+
+SHORT_S, LONG_S, HOP_S = 10.0, 30.0, 2.5
+_USUAL_BEATS = 9  # an interval is late if it is no shorter than the median of this many around it
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """All that the features of some looks rest on."""
+
+    beat_s: Array
+    rr_s: Array
+    width_s: Array  # of the QRS
+    is_conducted: Array
+    is_mixed: Array  # it resembles no other beat
+    ecg_before_mv: Array
+    residual_before_mv: Array
+    qrs_mv: Array
+    misfit: Array
+    hiss_mv: Array
+    frame_s: Array
+    clarity: Array  # this and the next three are (frames, leads), NaN where a lead is missing
+    frequency_hz: Array
+    rms_mv: Array
+    kurtosis: Array
+
+    def arrays(self) -> list[Array]:
+        return [getattr(self, member.name) for member in fields(self)]
+
+
+def look_times(span_s: Span) -> Array:
+    """The centres of the short looks: on a grid fixed to the recording, and as near to each end as one fits."""
+    start_s, end_s = span_s
+    if end_s - start_s < SHORT_S + HOP_S / 2:
+        return np.array([(start_s + end_s) / 2])
+    grid_s = HOP_S * np.arange(np.ceil(start_s / HOP_S), end_s / HOP_S)
+    return np.unique(grid_s.clip(start_s + SHORT_S / 2, end_s - SHORT_S / 2))
+
+
+def spans_around(centre_s: Array, length_s: float, span_s: Span) -> Array:
+    """(looks, 2). Near an end of the span a look keeps its length, and lies off its centre."""
+    first_s = np.maximum(np.minimum(centre_s - length_s / 2, span_s[1] - length_s), span_s[0])
+    return np.column_stack([first_s, np.minimum(first_s + length_s, span_s[1])])
+
+
+def observations(atrial: AtrialSignal, frames: Frames, ridges: Ridges, hidden: Array, around_s: Span) -> Observations:
+    """`hidden` marks the (frames, leads) that are missing or excluded. A frame hidden in all leads hides its beats."""
+    beats, views = atrial.beats, atrial.views
+    rows = slice(*np.searchsorted(frames.time_s, (around_s[0] - frames.window_s, around_s[1] + frames.window_s)))
+    nearby = np.arange(*np.searchsorted(beats.time_s, around_s))
+    frame_of = np.searchsorted(frames.edges_s[1:-1], beats.time_s[nearby])
+    seen = nearby[~hidden[frame_of][:, atrial.used].all(axis=1)]
+    index = beats.class_index[seen]
+    width_s = np.array([known.qrs_end_s - known.qrs_onset_s for known in beats.classes])[index]
+
+    def of_frames(values: Array) -> Array:
+        return np.where(hidden[rows], np.nan, values[rows])[:, atrial.used]
+
+    return Observations(
+        beat_s=beats.time_s[seen],
+        rr_s=atrial.rr_s[seen],
+        width_s=width_s,
+        is_conducted=conducted(width_s),
+        is_mixed=np.array([known.mixed for known in beats.classes], bool)[index],
+        ecg_before_mv=views.ecg_before_mv[seen].astype(np.float32),
+        residual_before_mv=views.residual_before_mv[seen].astype(np.float32),
+        qrs_mv=views.qrs_mv[seen],
+        misfit=views.misfit[seen],
+        hiss_mv=views.hiss_mv[seen],
+        frame_s=frames.time_s[rows],
+        clarity=of_frames(ridges.clarity),
+        frequency_hz=of_frames(ridges.frequency_hz),
+        rms_mv=of_frames(ridges.rms_uv) / 1000,
+        kurtosis=of_frames(ridges.kurtosis),
+    )
+
+
+def features_of(seen: Observations, centre_s: Array, span_s: Span) -> dict[str, Array]:
+    """One entry a look. Those over the long look have names that start with `long_`."""
+    spans_s = [spans_around(centre_s, length_s, span_s) for length_s in (SHORT_S, LONG_S)]
+    kept = seen.is_conducted
+    of_p_waves = p_wave_features(
+        seen.beat_s[kept], seen.ecg_before_mv[kept], seen.residual_before_mv[kept], _is_late(seen)[kept], spans_s
+    )
+    short, long = (_features(seen, *look) for look in zip(spans_s, of_p_waves, strict=True))
+    leads = Windows.over(seen.frame_s, spans_s[0]).sums(np.isfinite(seen.clarity)).astype(bool).sum(axis=1)
+    return short | {f"long_{name}": values for name, values in long.items()} | {"leads": leads.astype(float)}
+
+
+def _features(seen: Observations, spans_s: Array, of_p_waves: dict[str, Array]) -> dict[str, Array]:
+    features = pulse_features(seen.beat_s, seen.rr_s, seen.is_conducted & ~seen.is_mixed, spans_s) | of_p_waves
+    features |= peak_features(
+        Windows.over(seen.frame_s, spans_s),
+        seen.clarity,
+        seen.frequency_hz,
+        seen.rms_mv,
+        seen.kurtosis,
+        features["rr_s"],
+    )
+    beats = Windows.over(seen.beat_s, spans_s)
+    small_qrs_mv, qrs_mv, large_qrs_mv = quantiles(beats.rows(seen.qrs_mv), 0.1, 0.5, 0.9)
+    features["misfit"], features["large_misfit"] = quantiles(beats.rows(seen.misfit), 0.5, 0.8)
+    features["qrs_width_s"] = quantiles(beats.rows(seen.width_s), 0.5)[0]
+    features["qrs_spread"] = ratio(large_qrs_mv, small_qrs_mv)
+    features["hiss_mv"] = quantiles(beats.rows(seen.hiss_mv), 0.5)[0]
+    features["p_prominence"] = ratio(features["p_size_mv"], features["residual_mv"])
+    features["hiss_prominence"] = ratio(features["hiss_mv"], features["residual_mv"])
+    for name in ("p_size", "peak", "residual", "hiss"):
+        features[f"{name}_over_qrs"] = ratio(features.pop(f"{name}_mv"), qrs_mv)
+    return features
+
+
+def _is_late(seen: Observations) -> Array:
+    around = Windows(*(np.arange(len(seen.rr_s)) + np.array([[-4], [_USUAL_BEATS - 4]])).clip(0, len(seen.rr_s)))
+    return seen.rr_s >= quantiles(around.rows(seen.rr_s), 0.5)[0]

@@ -1,0 +1,93 @@
+"""The tremor stage: the atrial signal without the voltage of an electrode that shakes or is loose."""
+
+from dataclasses import dataclass, fields, replace
+from itertools import groupby
+
+import numpy as np
+
+from atrialviewer.analysis.results.odds import SUREST
+from atrialviewer.analysis.results.statistics import median
+from atrialviewer.analysis.results.tables import ATRIAL_FS, Artefact
+from atrialviewer.analysis.running.blocks import cut_on_grid
+from atrialviewer.analysis.running.cache import digest
+from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
+from atrialviewer.analysis.stages.step import Step
+from atrialviewer.engine.rhythm.tremor import Montage, Shaking, find_shaking
+from atrialviewer.recording import Span
+
+_STRETCH_S = 10
+_REGULAR_S = 0.03  # the median change of the RR interval, in a pulse that leaves sharp harmonics
+_SAME_LINE_HZ = 0.35
+
+
+@dataclass(frozen=True, eq=False)
+class MendedSignal(AtrialSignal):
+    artefacts: tuple[Artefact, ...]
+
+
+def mend(step: Step, atrial: AtrialSignal) -> MendedSignal:
+    montage = Montage.of(step.recording.leads, atrial.used)
+    if montage is None or not step.parameters.validity.mend_tremor:
+        return _with_artefacts(atrial, [])
+
+    def of_stretch(span_s: Span) -> Shaking | None:
+        x_mv, pulse_hz = atrial.signal_mv[_samples(span_s, step.span_s)], _regular_pulse_hz(atrial, span_s)
+        return step.part(
+            (step.is_whole, span_s[0] // _STRETCH_S),
+            (digest(x_mv), pulse_hz, tuple(atrial.used)),
+            lambda: find_shaking(x_mv, ATRIAL_FS, montage, pulse_hz),
+        )
+
+    stretches = cut_on_grid(*step.span_s, _STRETCH_S)
+    found = [(span_s, shaking) for span_s in stretches if (shaking := of_stretch(span_s))]
+    return _with_artefacts(_mended(atrial, found, step.span_s) if found else atrial, found)
+
+
+def _samples(stretch_s: Span, span_s: Span) -> slice:
+    return slice(*(round(edge_s * ATRIAL_FS) - round(span_s[0] * ATRIAL_FS) for edge_s in stretch_s))
+
+
+def _beats(atrial: AtrialSignal, stretch_s: Span) -> slice:
+    return slice(*np.searchsorted(atrial.beats.time_s, stretch_s))
+
+
+def _regular_pulse_hz(atrial: AtrialSignal, stretch_s: Span) -> float | None:
+    rr_s = np.diff(atrial.beats.time_s[_beats(atrial, stretch_s)])
+    return 1 / median(rr_s) if median(np.abs(np.diff(rr_s))) < _REGULAR_S else None
+
+
+def _mended(atrial: AtrialSignal, found: list[tuple[Span, Shaking]], span_s: Span) -> AtrialSignal:
+    signal_mv, views = atrial.signal_mv.copy(), atrial.views
+    views = replace(views, ecg_before_mv=views.ecg_before_mv.copy(), residual_before_mv=views.residual_before_mv.copy())
+    for stretch_s, shaking in found:
+        x_mv, beats = signal_mv[_samples(stretch_s, span_s)], _beats(atrial, stretch_s)
+        x_mv += np.nan_to_num(x_mv) @ (shaking.mending - np.eye(len(shaking.mending)))  # what is missing stays so
+        for before_mv in views.ecg_before_mv, views.residual_before_mv:
+            before_mv[beats] = before_mv[beats] @ shaking.mending[np.ix_(atrial.used, atrial.used)]
+    return _without_false_waves(replace(atrial, key=digest(signal_mv), signal_mv=signal_mv, views=views), found)
+
+
+def _without_false_waves(atrial: AtrialSignal, found: list[tuple[Span, Shaking]]) -> AtrialSignal:
+    """Tremor repeats as flutter does, so the cancellation may have kept it, or every second shake of it, as a wave."""
+    cycle_s, organised, is_true = atrial.cycle_s.copy(), atrial.organised.copy(), np.ones(len(atrial.wave_s), bool)
+    for stretch_s, shaking in found:
+        beats = _beats(atrial, stretch_s)
+        shakes = shaking.frequency_hz * cycle_s[beats]  # in one cycle
+        if (np.abs(shakes - np.round(shakes)) < _SAME_LINE_HZ * cycle_s[beats]).any():
+            cycle_s[beats], organised[beats] = np.nan, -SUREST
+            is_true[slice(*np.searchsorted(atrial.wave_s, stretch_s))] = False
+    return replace(atrial, cycle_s=cycle_s, organised=organised, wave_s=atrial.wave_s[is_true])
+
+
+def _with_artefacts(atrial: AtrialSignal, found: list[tuple[Span, Shaking]]) -> MendedSignal:
+    """Stretches that follow each other with the same electrodes make one artefact."""
+    artefacts = []
+    starts_s = {span_s[1]: shaking.electrodes for span_s, shaking in found}
+    run = np.cumsum([starts_s.get(span_s[0]) != shaking.electrodes for span_s, shaking in found])
+    for _, members in groupby(zip(run, found, strict=True), key=lambda member: member[0]):
+        spans_s, shakings = zip(*(member for _, member in members), strict=True)
+        frequency_hz = median(np.array([shaking.frequency_hz for shaking in shakings]))
+        electrodes = " and ".join(shakings[0].electrodes)
+        artefacts.append(Artefact(float(spans_s[0][0]), float(spans_s[-1][1]), electrodes, frequency_hz))
+    given = {member.name: getattr(atrial, member.name) for member in fields(AtrialSignal)}
+    return MendedSignal(**given, artefacts=tuple(artefacts))

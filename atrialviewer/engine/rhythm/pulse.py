@@ -1,0 +1,71 @@
+"""What the RR intervals say. In fibrillation they have no pattern; ectopic beats and breathing leave one."""
+
+import numpy as np
+from scipy import ndimage
+
+from atrialviewer.engine.rhythm.windows import Windows, quantiles, ratio, row_means
+from atrialviewer.recording import Array
+
+_WIDER_S = 0.035  # an ectopic QRS outlasts a conducted one by more
+_RR_LIMITS_S = (0.2, 3.0)
+_EQUAL = 0.025  # two intervals that differ by less than this share are the same to the eye
+_ALIKE = 0.06
+_PAIRED_LAGS = range(1, 9)  # each interval is compared with this many after it
+
+
+def conducted(qrs_width_s: Array) -> Array:
+    """Which beats are about as narrow as the narrower ones around them, and so came through the AV node."""
+    if not len(qrs_width_s):
+        return np.empty(0, bool)
+    return qrs_width_s < ndimage.percentile_filter(qrs_width_s, 25, 15, mode="reflect") + _WIDER_S
+
+
+def pulse_features(beat_s: Array, rr_s: Array, is_usual: Array, spans_s: Array) -> dict[str, Array]:
+    """For each of the spans. `rr_s` is the interval before each beat, and `is_usual` leaves out the ectopic beats.
+
+    Intervals are taken as logarithms, so that a difference is a share, whatever the heart rate. The names that end
+    in `_change` are all in that unit.
+    """
+    log_rr = np.log(rr_s.clip(*_RR_LIMITS_S))
+    between_usual = is_usual & np.roll(is_usual, 1)
+    every = Windows.over(beat_s, spans_s).rows(log_rr)
+    usual = Windows.over(beat_s[between_usual], spans_s).rows(log_rr[between_usual])
+
+    shortest, lower, middle, upper, longest = quantiles(every, 0, 0.25, 0.5, 0.75, 1)
+    features = {
+        "intervals": np.isfinite(every).sum(axis=1).astype(float),
+        "rr_s": np.exp(middle),
+        "quartile_change": upper - lower,
+        "shortest_change": middle - shortest,
+        "longest_change": longest - middle,
+        "usual_share": ratio(np.isfinite(usual).sum(axis=1), np.isfinite(every).sum(axis=1)),
+    }
+    return features | _patterns(every) | {f"usual_{name}": values for name, values in _patterns(usual).items()}
+
+
+def _patterns(log_rr: Array) -> dict[str, Array]:
+    changes = [np.abs(log_rr[:, lag:] - log_rr[:, :-lag]) for lag in _PAIRED_LAGS]
+    small, one_beat, large = quantiles(changes[0], 0.25, 0.5, 0.75)
+    two_beats, three_beats = (quantiles(change, 0.5)[0] for change in changes[1:3])
+    pairs = np.concatenate(changes, axis=1)
+    # Sample entropy's idea: where two intervals are alike, are the two after them alike too?
+    runs_of_two = np.concatenate([np.maximum(change[:, 1:], change[:, :-1]) for change in changes], axis=1)
+    centred = log_rr - row_means(log_rr)[:, None]
+    variance = row_means(centred**2)
+    return {
+        "small_change": small,
+        "one_beat_change": one_beat,
+        "large_change": large,
+        # Bigeminy and trigeminy repeat after two or three intervals.
+        "unpatterned_change": np.fmin(one_beat, np.fmin(two_beats, three_beats)),
+        "pair_change": quantiles(pairs, 0.25)[0],
+        "run_change": quantiles(runs_of_two, 0.15)[0],
+        "equal_pairs": _share_under(pairs, _EQUAL),
+        "alike_runs": _share_under(runs_of_two, _ALIKE),
+        "next_correlation": ratio(row_means(centred[:, 1:] * centred[:, :-1]), variance),
+        "second_correlation": ratio(row_means(centred[:, 2:] * centred[:, :-2]), variance),
+    }
+
+
+def _share_under(rows: Array, limit: float) -> Array:
+    return ratio((rows < limit).sum(axis=1), np.isfinite(rows).sum(axis=1))
