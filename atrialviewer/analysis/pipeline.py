@@ -9,6 +9,8 @@ from atrialviewer.analysis.channels import index_of_lead
 from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.results.analysis import Analysis
+from atrialviewer.analysis.results.conduction import conduction_of
+from atrialviewer.analysis.results.measurements import Measurements
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Beats, Reason, Spectrogram
 from atrialviewer.analysis.running import chain
 from atrialviewer.analysis.running.blocks import BLOCK_S
@@ -123,7 +125,7 @@ def _assembled(request: chain.Request[Parameters, Edits], results: dict[str, Any
     lead_table[lead] = with_trend(lead_table[lead], grid, trend)
     valid_by_lead = results["validity"] == Reason.VALID
     valid_by_lead[:, lead] = trend.valid
-    return Analysis(
+    measured = Measurements(
         recording=request.recording,
         parameters=request.parameters,
         edits=request.edits,
@@ -147,3 +149,10 @@ def _assembled(request: chain.Request[Parameters, Edits], results: dict[str, Any
         profile_history=shapes.profile,
         profile_fundamental=shapes.fundamental,
     )
+    episodes = tuple(
+        replace(each, conduction=conduction_of(measured, each.start_s, each.end_s))
+        if each.rhythm == "flutter"
+        else each
+        for each in measured.episodes
+    )
+    return Analysis(**{**vars(measured), "episodes": episodes})

@@ -45,7 +45,7 @@ NUMBERS = ATRIAL | _CONTEXT | _VERDICT
 CATEGORIES = ("finding", "atrial_signal", "rhythm", "pattern", "lead")
 COLUMNS = (
     "record", "rhythm", "atrial_signal", *ATRIAL, "pattern", *_CONTEXT, "lead", "finding", "main_reason", "warnings",
-    "error", "path", "checksum", "version", "format_version", "relative_path", *_VERDICT, "source",
+    "error", "path", "checksum", "version", "format_version", "relative_path", *_VERDICT, "source", "conduction",
 )  # fmt: skip
 
 Row = dict[str, Any]

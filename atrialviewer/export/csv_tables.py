@@ -73,7 +73,7 @@ def _episodes(analysis: "Analysis") -> Columns:
     return {
         **_columns_of(episodes, ("start_s", "end_s")),
         "duration_s": [episode.end_s - episode.start_s for episode in episodes],
-        **_columns_of(episodes, ("rhythm", "frequency_hz", "pattern", "probability", "source")),
+        **_columns_of(episodes, ("rhythm", "frequency_hz", "pattern", "probability", "source", "conduction")),
     }
 
 

@@ -86,7 +86,7 @@ def test_each_doubt_lowers_the_reliability(summary):
 
 
 def test_in_a_paroxysmal_recording_the_valid_share_is_of_the_episodes():
-    analysis = av.analyze(av.simulate("paroxysmal", duration_s=60, fs=200))
+    analysis = av.analyze(av.simulate("paroxysmal", duration_s=160, fs=200))
     (episode,) = analysis.episodes
     share = analysis.summarize(episode.start_s, episode.end_s).valid_fraction
     assert analysis.summary.valid_fraction < share - 0.2

@@ -156,6 +156,8 @@ def _atrial_rows(summary: Summary, calibrated: bool) -> Iterator[Row]:
     frequency_hz = summary.frequency_hz
     yield Row("Atrial rate", f"{60 * frequency_hz:.0f}/min ({frequency_hz:.1f} Hz)", "The rate of the atrial waves.")
     yield Row("Cycle length", f"{1000 / frequency_hz:.0f} ms", "The time from one atrial wave to the next.")
+    if summary.conduction:
+        yield Row("Conduction", summary.conduction, "How many atrial waves there are to each ventricular beat.")
     if math.isfinite(summary.frequency_sd_hz):
         yield Row("Rate variation", f"±{60 * summary.frequency_sd_hz:.0f}/min", "The atrial rate's standard deviation.")
     if not calibrated:

@@ -8,6 +8,7 @@ import numpy as np
 
 from atrialviewer.analysis.results import grounds, odds
 from atrialviewer.analysis.results.cautions import cautions
+from atrialviewer.analysis.results.conduction import conduction_of
 from atrialviewer.analysis.results.measurements import Measurements
 from atrialviewer.analysis.results.statistics import is_enough, median, ventricular_residue
 from atrialviewer.analysis.results.tables import SHORT_EPISODE_S, Episode, Reason, Source, Summary
@@ -71,6 +72,8 @@ def summarize(measured: Measurements, start_s: float, end_s: float) -> Summary:
         n_episodes=len(episodes) - n_short,
         n_short_episodes=n_short,
     )
+    if summary.rhythm == "flutter":
+        summary = replace(summary, conduction=conduction_of(measured, start_s, end_s))
     if summary.finding == "not assessed":
         summary = replace(summary, probability=math.nan)
     else:

@@ -153,6 +153,7 @@ class Episode:
     pattern: str  # "flutter", "chaotic", "uniform", or "" if not available
     probability: float = math.nan  # that it is fibrillation or flutter
     source: str = Source.ANALYSIS
+    conduction: str = ""  # of flutter: "2:1", "3:1" and so on, or "variable"
 
 
 @dataclass(frozen=True)
@@ -207,6 +208,7 @@ class Summary:
     reader_s: float = 0.0  # the time whose rhythm the reader set
     n_episodes: int = 0  # without the short ones
     n_short_episodes: int = 0
+    conduction: str = ""  # as an episode's
     finding: str = field(init=False)  # a Verdict's value
 
     def __post_init__(self) -> None:
