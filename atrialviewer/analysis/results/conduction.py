@@ -61,7 +61,7 @@ def _runs(measurements: Measurements, start_s: float, end_s: float) -> list[tupl
     """For each run of waves in a span: its beats that are not ectopic, each one's place in `wave_s` as a fractional
     index, and the index of its first wave.
     """
-    from atrialviewer.engine.rhythm.intervals import conducted  # loads SciPy, which the viewer starts without
+    from atrialviewer.engine.rhythm.pulse import conducted  # loads SciPy, which the viewer starts without
 
     beats, wave_s = measurements.beats, measurements.wave_s
     first_wave, stop_wave = np.searchsorted(wave_s, (start_s - 1, end_s + 1))
