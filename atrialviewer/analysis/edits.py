@@ -10,7 +10,17 @@ import numpy as np
 
 SAME_BEAT_S = 0.08  # edits name beats by time, so that they outlive a change of parameters
 RHYTHMS = ("none", "fibrillation", "flutter")
+CLASS_NAMES = ("conducted", "ventricular", "paced", "artefact")
 ATRIAL_RATES_HZ = (1.5, 15.0)  # that a reader may give
+
+_SHAPES_OF_TIMES = {
+    "added_s": (),
+    "removed_s": (),
+    "reclassified_s": (2,),
+    "excluded_s": (2,),
+    "merged_classes_s": (2,),
+    "deleted_classes_s": (),
+}
 
 
 class RhythmLabel(NamedTuple):
@@ -34,9 +44,13 @@ class Edits:
     excluded_s: tuple[tuple[float, float], ...] = ()
     rhythms: tuple[RhythmLabel, ...] = ()  # in order of time, and apart
     excluded_leads: tuple[str, ...] = ()
+    # A class of beats is named by the time of one of its members.
+    merged_classes_s: tuple[tuple[float, float], ...] = ()  # (class, the class that takes it in)
+    deleted_classes_s: tuple[float, ...] = ()
+    named_classes: tuple[tuple[float, str], ...] = ()  # the later name wins
 
     def __post_init__(self) -> None:
-        for name, shape in ("added_s", ()), ("removed_s", ()), ("reclassified_s", (2,)), ("excluded_s", (2,)):
+        for name, shape in _SHAPES_OF_TIMES.items():
             times_s = np.array(getattr(self, name), float)
             if times_s.size and (times_s.shape[1:] != shape or not times_s.ndim or not np.isfinite(times_s).all()):
                 raise ValueError(f"{name} must hold {'pairs of ' * len(shape)}finite times, not {times_s.tolist()}.")
@@ -54,6 +68,11 @@ class Edits:
             raise ValueError(f"excluded_leads must hold the names of leads, not {self.excluded_leads!r}.")
         object.__setattr__(self, "excluded_leads", tuple(dict.fromkeys(self.excluded_leads)))
 
+        for time_s, name in self.named_classes:
+            if not math.isfinite(time_s) or name not in (*CLASS_NAMES, ""):
+                raise ValueError(f"A class takes a beat's time and one of {', '.join(CLASS_NAMES)}, not {name!r}.")
+        object.__setattr__(self, "named_classes", tuple((float(at), str(name)) for at, name in self.named_classes))
+
     def add_beat(self, time_s: float) -> "Edits":
         return replace(self, added_s=(*_without(self.added_s, time_s), time_s))
 
@@ -70,6 +89,17 @@ class Edits:
 
     def reclassify_beat(self, time_s: float, like_s: float) -> "Edits":
         return replace(self, reclassified_s=(*self._reclassified_without(time_s), (time_s, like_s)))
+
+    def name_class(self, example_s: float, name: str) -> "Edits":
+        """Say what the class of a beat is, or with "" leave that to the analysis. An artefact is no beat."""
+        others = tuple(entry for entry in self.named_classes if abs(entry[0] - example_s) > SAME_BEAT_S)
+        return replace(self, named_classes=(*others, (example_s, name)))
+
+    def merge_classes(self, example_s: float, into_s: float) -> "Edits":
+        return replace(self, merged_classes_s=(*self.merged_classes_s, (example_s, into_s)))
+
+    def delete_class(self, example_s: float) -> "Edits":
+        return replace(self, deleted_classes_s=(*self.deleted_classes_s, example_s))
 
     def exclude(self, start_s: float, end_s: float) -> "Edits":
         return replace(self, excluded_s=(*self.excluded_s, (start_s, end_s)))

@@ -69,3 +69,46 @@ def test_edits_that_make_no_sense(given):
 
 def test_lists_are_as_good_as_tuples():
     assert av.Edits(added_s=[1], excluded_s=[[2, 3]]) == av.Edits().add_beat(1).exclude(2, 3)
+
+
+@pytest.fixture(scope="module")
+def with_ectopy():
+    full = av.simulate("af", duration_s=120, fs=128, seed=2)
+    analysis = av.analyze(av.Recording.from_array(full.samples()[:, [1, 6]], 128, ["II", "V1"]))
+    assert len(analysis.classes) == 2 and analysis.classes[1].count > 2
+    return analysis
+
+
+def with_edits(analysis, edits, **span):
+    return av.analyze(analysis.recording, edits=edits, **span)
+
+
+def test_a_class_is_deleted_or_merged_as_a_whole(with_ectopy):
+    usual, ectopic = with_ectopy.classes
+    deleted = with_edits(with_ectopy, av.Edits().delete_class(ectopic.example_s))
+    assert deleted.beats.time_s == pytest.approx(with_ectopy.beats.time_s[with_ectopy.beats.class_index == 0])
+    merged = with_edits(with_ectopy, av.Edits().merge_classes(ectopic.example_s, usual.example_s))
+    assert [known.count for known in merged.classes] == [usual.count + ectopic.count]
+
+
+def test_an_artefact_is_no_beat_and_its_time_is_noise(with_ectopy):
+    usual, ectopic = with_ectopy.classes
+    analysis = with_edits(with_ectopy, av.Edits().name_class(ectopic.example_s, "artefact"))
+    assert analysis.summary.n_beats == usual.count
+    assert analysis.summarize(ectopic.example_s - 0.01, ectopic.example_s + 0.01).main_reason == "noise"
+
+
+def test_a_class_keeps_its_name_in_a_span_without_the_example(with_ectopy):
+    edits = av.Edits().name_class(with_ectopy.beats.time_s[with_ectopy.beats.class_index == 0][3], "paced")
+    assert with_edits(with_ectopy, edits, start_s=60).classes[0].name == "paced"
+    with pytest.raises(ValueError, match="conducted, ventricular"):
+        edits.name_class(3, "normal")
+
+
+def test_leads_that_come_and_go_do_not_split_the_beats():
+    """As on a printed ECG: each group of leads for 2.5 s, and a rhythm strip throughout."""
+    full = av.simulate("af", duration_s=10, fs=250)
+    printed = np.where(np.arange(2500)[:, None] // 625 == np.arange(12) // 3, full.samples(), np.nan)
+    printed[:, 1] = full.samples()[:, 1]
+    summary = av.analyze(av.Recording.from_array(printed, 250, full.leads)).summary
+    assert (summary.lead, summary.rhythm, summary.atrial_signal) == ("II", "fibrillation", True)

@@ -71,6 +71,12 @@ class BeatClass:
     qrs_end_s: float
     t_end_s: float
     mixed: bool = False  # it gathers the beats that resemble no other, and its template is not used
+    name: str = ""  # the reader's: "conducted", "ventricular" or "paced"
+
+    @property
+    def said_conducted(self) -> float:
+        """1 or 0, or NaN if the reader has not said."""
+        return float(self.name == "conducted") if self.name else math.nan
 
 
 @dataclass(frozen=True, eq=False)

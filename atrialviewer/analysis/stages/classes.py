@@ -1,6 +1,6 @@
 """The class stage: link the blocks' classes, so that a shape that is rare in one can borrow from the rest."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class SortedBeats:
     time_s: Array
     class_index: Array
     classes: tuple[BeatClass, ...]
+    artefact_s: Array = field(default_factory=lambda: np.empty(0))  # were taken for beats, until the reader said not
 
 
 NO_BEATS = SortedBeats(np.empty(0), np.empty(0, int), ())

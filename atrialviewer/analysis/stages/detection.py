@@ -20,6 +20,7 @@ WORK_FS = 100.0  # enough for the QRS, once beats are aligned to a fraction of a
 TEMPLATE_START_S = -0.35
 _MAX_CLASSES = 12
 _SEAM_S = 0.1
+_NEARLY_THROUGHOUT = 0.9
 _QRS_ONSET_S = 0.08  # before a beat's centre; the beat before it is averaged up to there
 _SHAPE_S = beat_classes.HALF_WIDTH_S + beat_classes.MAX_LAG_S
 WAVE_TIME_S = np.arange(round(TEMPLATE_START_S * WORK_FS), round(END_S * WORK_FS) + 1) / WORK_FS
@@ -80,6 +81,7 @@ def _find_beats(
     if not len(time_s):
         return nothing
     shapes = Segments.around(time_s, -_SHAPE_S, _SHAPE_S, WORK_FS, len(ecg)).cut(ecg) / noise_mv
+    shapes = shapes[:, :, _comparable(signal.present[:, used])]
     labels, lag_s = beat_classes.cluster(
         shapes, np.ones(len(shapes)), WORK_FS, parameters.class_correlation, _MAX_CLASSES
     )
@@ -92,9 +94,17 @@ def _find_beats(
     labels = np.unique(labels, return_inverse=True)[1]
     span = Segments.around(time_s[own], WAVE_TIME_S[0], WAVE_TIME_S[-1], WORK_FS, len(ecg))
     usable = until_next_beat(time_s, WAVE_TIME_S, _QRS_ONSET_S)[own]
+    if not signal.present.all():
+        usable = usable * span.cut(signal.present)
     return BlockBeats(
         time_s[own] + block.first_s, labels, average_beats(span.cut(signal.ecg_mv), usable, labels), noise_mv
     )
+
+
+def _comparable(present: Array) -> Array | slice:
+    """The leads that are there nearly throughout, if any are. One that comes and goes would split every class."""
+    is_whole = present[::10].mean(axis=0) > _NEARLY_THROUGHOUT
+    return is_whole if is_whole.any() and not is_whole.all() else slice(None)
 
 
 def _noise(ecg: Array) -> Array:

@@ -77,7 +77,7 @@ def observations(atrial: AtrialSignal, frames: Frames, ridges: Ridges, hidden: A
         beat_s=beats.time_s[seen],
         rr_s=atrial.rr_s[seen],
         width_s=width_s,
-        is_conducted=conducted(width_s),
+        is_conducted=conducted(width_s, np.array([known.said_conducted for known in beats.classes])[index]),
         is_mixed=np.array([known.mixed for known in beats.classes], bool)[index],
         ecg_before_mv=views.ecg_before_mv[seen].astype(np.float32),
         residual_before_mv=views.residual_before_mv[seen].astype(np.float32),

@@ -31,7 +31,7 @@ def find_obstacles(step: Step, atrial: AtrialSignal, grid: Grid, ridges: Ridges)
 
     reason = np.zeros(ridges.rms_uv.shape, np.uint8)
     reason[grid.near(beat_s[rare], reach_s)] = Reason.RARE_BEAT
-    reason[beatless] = Reason.NOISE
+    reason[beatless | grid.near(atrial.beats.artefact_s, reach_s)] = Reason.NOISE
     for label in step.edits.rhythms:
         if label.rhythm == "none":
             reason[grid.within(label.start_s, label.end_s)] = Reason.NO_ATRIAL_SIGNAL

@@ -33,7 +33,7 @@ STAGES = (
         corrections.correct,
         after=("filter", "classes"),
         parameters=("cancellation.is_on", "beats.class_correlation"),
-        edits=("added_s", "removed_s", "reclassified_s"),
+        edits=("added_s", "removed_s", "reclassified_s", "merged_classes_s", "deleted_classes_s", "named_classes"),
         view="beats",
     ),
     Stage(

@@ -13,11 +13,15 @@ _ALIKE = 0.06
 _PAIRED_LAGS = range(1, 9)  # each interval is compared with this many after it
 
 
-def conducted(qrs_width_s: Array) -> Array:
-    """Which beats are about as narrow as the narrower ones around them, and so came through the AV node."""
+def conducted(qrs_width_s: Array, said: Array | float = np.nan) -> Array:
+    """Which beats came through the AV node: those about as narrow as the narrower ones around them.
+
+    `said` overrules that for each beat where it is not NaN.
+    """
     if not len(qrs_width_s):
         return np.empty(0, bool)
-    return qrs_width_s < ndimage.percentile_filter(qrs_width_s, 25, 15, mode="reflect") + _WIDER_S
+    is_narrow = qrs_width_s < ndimage.percentile_filter(qrs_width_s, 25, 15, mode="reflect") + _WIDER_S
+    return np.where(np.isnan(said), is_narrow, said == 1)
 
 
 def pulse_features(beat_s: Array, rr_s: Array, is_usual: Array, spans_s: Array) -> dict[str, Array]:
