@@ -10,9 +10,11 @@ import pickle
 import warnings
 import zlib
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from scipy import special
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
 
@@ -29,10 +31,10 @@ CREDIT = (
 FOLDS, T_SHAPES = 5, 12
 # Their labels do not say whether a given stretch holds an organised atrial rhythm.
 UNCERTAIN = ("paced", "af-or-flutter", "af+flutter", "some", "unknown")
-LOOKED_AT = -5.5  # proposals from here up are measured, which is further than the search goes
-MADE_WEIGHT, FLUTTER_COPIES = 0.3, 24
+LOOKED_AT = -4.7  # proposals from here up are measured, which is further than the search goes
+MADE_WEIGHT, FLUTTER_COPIES = 0.3, 14
 # Waves are far commoner among the examples than among patients. These shift the odds to those of a clinic.
-SCREEN_OFFSET, JUDGE_OFFSET = -3.0, -1.3
+SCREEN_OFFSET, JUDGE_OFFSET = -3.0, -0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +96,7 @@ def with_cycle(example: Example) -> Example:
         return replace(example, cycle_s=np.median(rr_s) / 2)
     slopes = stretch.slopes_between_beats(example.ecg_mv, example.usable, example.pulse)
     seen = stretch.Stretch.of(slopes, slice(0, 1000))
-    phases = [phase.follow(seen, cycle_s) for cycle_s in np.geomspace(0.17, 0.33, 12)]
+    phases = [phase.follow(seen, cycle_s) for cycle_s in np.geomspace(0.165, 0.33, 12)]
     measured = [evidence.measures_of(seen, one) for one in phases]
     best = int(np.argmax([one["wave_best"] + (one["first_harmonic"] > 0.1) for one in measured]))
     plain = measured[best]["wave_best"] > 0.2 and measured[best]["uneven_pace"] < np.log(0.03)
@@ -112,7 +114,7 @@ def altered(examples: list[Example], rng: np.random.Generator) -> list[Example]:
         if example.rhythm == "flutter":
             percents = rng.integers(80, 115, FLUTTER_COPIES * np.isfinite(example.cycle_s))
             changed = [organised_examples.played_at(example, int(percent)) for percent in percents]
-            changed = [copy for copy in changed if copy.cycle_s > 0.16]
+            changed = [copy for copy in changed if copy.cycle_s > 0.155]
         else:
             percents = rng.integers(105, 140, 4 if rr_s < 0.62 else int(rr_s < 0.75))
             changed = [organised_examples.played_at(example, int(percent)) for percent in percents]
@@ -149,7 +151,7 @@ def fit_screen(windows: list[Window]) -> Network:
     share = np.where(true | likely, 1, 0.15)
     taken = (true | ~(distance < 2.5)) & (np.random.default_rng(0).random(true.shape) < share)
     weight = np.array([[window.weight] for window in windows]) / share * np.where(true, 8, 1)
-    settings = {"units": 20, "members": 1, "epochs": 20, "alpha": 0.01, "offset": SCREEN_OFFSET}
+    settings = {"units": 28, "members": 1, "epochs": 25, "alpha": 0.01, "offset": SCREEN_OFFSET}
     return fitted(screen.MEASURES, measures[taken], true[taken], weight[taken], **settings)
 
 
@@ -170,9 +172,8 @@ def proposed(windows: list[Window], log_odds: np.ndarray) -> list[tuple[int, flo
         if proposals := screen.proposals(log_odds[index], LOOKED_AT):
             seen = stretch.Stretch.of(window.slopes, window.rows)
         for cycle_s, odds in proposals:
-            followed = phase.follow(seen, cycle_s)
-            if search.is_tachyarrhythmia(seen, followed):
-                rows.append((index, odds, followed.cycle_s, evidence.measures_of(seen, followed)))
+            if wave := search.examined(seen, cycle_s):
+                rows.append((index, odds, wave[0].cycle_s, wave[1]))
     return rows
 
 
@@ -186,7 +187,7 @@ def judged(windows: list[Window], rows: list) -> tuple[Network, np.ndarray]:
     fold, weight = np.array([(owner.fold, owner.weight) for owner in owners]).T
 
     def fit(taken: np.ndarray) -> Network:
-        settings = {"units": 24, "members": 3, "epochs": 60, "alpha": 0.1, "offset": JUDGE_OFFSET}
+        settings = {"units": 24, "members": 4, "epochs": 50, "alpha": 1.0, "offset": JUDGE_OFFSET}
         return fitted(names, x[taken], right[taken], weight[taken], **settings)
 
     log_odds = np.zeros(len(rows))
@@ -196,7 +197,7 @@ def judged(windows: list[Window], rows: list) -> tuple[Network, np.ndarray]:
 
 
 def verdicts(windows: list[Window], rows: list, log_odds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each window's log-odds and cycle, as the search would give them."""
+    """Each window's log-odds and cycle, as the search would give them if it looked at every promising stretch."""
     best, cycle_s = np.full(len(windows), search.LEAST_LOG_ODDS), np.full(len(windows), np.nan)
     for (index, screen_odds, followed_s, _), odds in zip(rows, log_odds, strict=True):
         if screen_odds > search.WORTH_A_LOOK and odds > best[index]:
@@ -222,6 +223,15 @@ def report(windows: list[Window], best: np.ndarray, cycle_s: np.ndarray) -> None
         records, of = (len({windows[index].example.name for index in part}) for part in (accepted, members))
         share = len(accepted) / len(members)
         print(f"{' '.join(key):42} {len(members):5} {len(accepted):5} {share:7.2%} {wrong:3}   {records} of {of}")
+
+
+def calibration(windows: list[Window], best: np.ndarray) -> None:
+    real = np.array([window.teaches and window.example.source != "made" for window in windows])
+    organised = np.array([np.isfinite(window.example.cycle_s) for window in windows])
+    print("probability given: real stretches and their altered copies; those that are flutter")
+    for low, high in pairwise((0, 0.01, 0.1, 0.5, 0.9, 1)):
+        taken = real & (special.expit(best) > low) & (special.expit(best) <= high)
+        print(f"{low} to {high}: {taken.sum():6} {organised[taken].mean():6.1%}")
 
 
 def _toml(values: np.ndarray) -> str:
@@ -270,7 +280,9 @@ def main() -> None:
     rows = cached(arguments.cache, "proposed", lambda: proposed(windows, log_odds))
     judge, judged_odds = judged(windows, rows)
     save({"screen": fit_screen(windows), "judge": judge})
-    report(windows, *verdicts(windows, rows, judged_odds))
+    best, cycle_s = verdicts(windows, rows, judged_odds)
+    report(windows, best, cycle_s)
+    calibration(windows, best)
 
 
 if __name__ == "__main__":

@@ -173,7 +173,7 @@ def _conducted(rng, wave_s, cycle_s):
 
 
 def _organised(rng, donor):
-    cycle_s = rng.uniform(0.3, 0.465) if rng.random() < 0.3 else rng.uniform(0.165, 0.3)
+    cycle_s = rng.uniform(0.3, 0.465) if rng.random() < 0.3 else rng.uniform(0.155, 0.3)
     wave_s = _paced_evenly(rng, cycle_s, log_uniform(rng, 0.001, 0.02))
     wave_s += rng.normal(0, rng.uniform(0.0005, 0.003), len(wave_s))
     turns = np.interp(TIME_S, wave_s, np.arange(len(wave_s)))

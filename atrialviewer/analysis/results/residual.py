@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.signal.windows import tukey
 
 from atrialviewer.analysis.channels import used_leads
 from atrialviewer.analysis.edits import Edits
@@ -16,10 +15,9 @@ from atrialviewer.analysis.stages.cancellation.methods import rate_of
 from atrialviewer.analysis.stages.classes import SortedBeats
 from atrialviewer.analysis.stages.filtering import filter_block
 from atrialviewer.engine.filtering import remove_baseline, resample
-from atrialviewer.engine.segments import Segments
 from atrialviewer.recording import Array, Recording
 
-_SHARP_HZ = 32.0
+_BANDWIDTH = 0.32  # of the method's rate
 
 
 def residual_recording(
@@ -45,15 +43,13 @@ def residual_recording(
 def _block_residual(recording: Recording, block: Block, parameters: Parameters, beats: BlockInput) -> Array:
     raw = block.read(recording)
     full = filter_block(raw, recording.fs, block, parameters.filter, recording.fs)
-    residual = full.ecg_mv
+    residual, fs = full.ecg_mv, rate_of(parameters.cancellation.method)
     if len(beats.beat_s):
-        fs = rate_of(parameters.cancellation.method)
         work = full if fs == full.fs else filter_block(raw, recording.fs, block, parameters.filter, fs)
         found, _ = ventricular(work, beats, recording.leads, parameters.cancellation)
         residual = residual - with_length(resample(found.signal_mv, fs, full.fs), len(residual))
-        if fs < full.fs:
-            # The sharp part of each QRS lies above the rate that the method works at, and the atria have nothing there.
-            span = Segments.around(beats.beat_s, -0.15, 0.15, full.fs, len(residual))
-            in_qrs = span.paste(np.tile(tukey(len(span.time_s), 0.25)[:, None], (len(beats.beat_s), 1, 1))).clip(max=1)
-            residual -= in_qrs * remove_baseline(residual, full.fs, _SHARP_HZ, order=8)
+    if parameters.cancellation.is_on and fs < full.fs:
+        # The sharp part of each QRS lies above the rate that the method works at, and the atria have nothing there.
+        # It is removed everywhere: noise that was left between the beats alone would look like bursts.
+        residual = residual - remove_baseline(residual, full.fs, _BANDWIDTH * fs, order=8)
     return np.where(full.present, residual, np.nan)

@@ -44,10 +44,16 @@ class Phase:
         return np.interp(turns, self.turns, self.knot_s) + beyond * self.cycle_s
 
 
+@compiled
 def harmonic_waves(turns: Array, harmonics: int) -> Array:
     """(samples, 2 * harmonics): the cosine and the sine of each harmonic, side by side."""
-    first = np.exp(2j * np.pi * turns)
-    return np.cumprod(np.repeat(first[:, None], harmonics, axis=1), axis=1).view(float)
+    waves = np.empty((len(turns), 2 * harmonics))
+    for row in range(len(turns)):
+        wave = first = np.exp(2j * np.pi * turns[row])
+        for order in range(harmonics):
+            waves[row, 2 * order], waves[row, 2 * order + 1] = wave.real, wave.imag
+            wave *= first
+    return waves
 
 
 def follow(stretch: Stretch, cycle_s: float) -> Phase:
@@ -114,11 +120,13 @@ def _likeliest_offsets(match: Array, knot: Array, place: Array, knots: int) -> A
         for offset in range(_OFFSETS):
             own[offset] += row[start + offset - (_OFFSETS if start + offset >= _OFFSETS else 0)]
     reach, steps = _OFFSETS // 6, np.zeros((knots, _OFFSETS), np.int64)
+    cost = 0.5 * (np.arange(reach + 1) / (_STEP_SD * _OFFSETS)) ** 2
     for index in range(1, knots):
+        around = np.concatenate((score[index - 1, -reach:], score[index - 1], score[index - 1, :reach]))
         for offset in range(_OFFSETS):
             best = -np.inf
             for step in range(-reach, reach + 1):
-                value = score[index - 1, (offset - step) % _OFFSETS] - 0.5 * (step / (_STEP_SD * _OFFSETS)) ** 2
+                value = around[reach + offset - step] - cost[abs(step)]
                 if value > best:
                     best, steps[index, offset] = value, step
             score[index, offset] += best

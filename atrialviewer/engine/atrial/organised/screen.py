@@ -2,35 +2,45 @@
 
 import numpy as np
 
-from atrialviewer.engine.atrial.organised.stretch import FS, MOST_DIMENSIONS, SLOPE_DELAY_S, Slopes
+from atrialviewer.engine.atrial.organised.stretch import FS, MOST_DIMENSIONS, SLOPE_DELAY_S, Slopes, t_wave_scale
 from atrialviewer.engine.compiled import compiled
+from atrialviewer.engine.segments import covered
 from atrialviewer.recording import Array
 
-CYCLES = np.arange(16, 48)  # in samples: 128 to 375 a minute
+CYCLES = np.arange(15, 48)  # in samples: 128 to 400 a minute, so that 130 and 350 lie inside
 _MULTIPLES = {"third": 1 / 3, "half": 0.5, "early": 0.85, "one": 1, "late": 1.15, "three_halves": 1.5, "two": 2}
 _LAGS = np.round(np.outer(CYCLES, list(_MULTIPLES.values()))).astype(int)
+_VIEWS = ("repeats", "diastole_repeats", "unlocked_repeats")  # all that is seen; after the T wave; less the mean beat
 MEASURES = [
-    *(f"{view}_{lag}" for view in ("repeats", "unlocked_repeats") for lag in _MULTIPLES),
-    *("pairs_one", "pairs_two", "unlocked_share", "whole_cycles", "whole_cycles_in_two", "cycles_in_rr", "uneven_rr"),
-    *("cycle", "leads"),
+    *(f"{view}_{lag}" for view in _VIEWS for lag in _MULTIPLES),
+    *("pairs_one", "pairs_two", "diastole_pairs_one", "diastole_pairs_two", "diastole_share", "unlocked_share"),
+    *("whole_cycles", "whole_cycles_in_two", "cycles_in_rr", "uneven_rr", "cycle", "leads"),
 ]
 _MOST_PROPOSALS, _DISTINCT = 2, 0.1  # two cycles that differ by less than this share are the same
 _CONTENDS = 5.0  # a second peak may lie this far under the first
 _REACH = 96  # lags that are computed
+_STRIDE = 3  # neighbouring slopes say much the same
+_T_WAVE_S = 0.36  # from the end of the QRS, at the usual rate
 _FLOOR = 0.01  # of the total power, under which a direction is not raised by whitening
 _AFTER, _BEFORE = 45, 30  # samples of the mean beat on each side of a QRS
 
 
 def screen_measures(slopes: Slopes, edges: Array) -> Array:
     """(stretches, cycles, measures), for the stretches between the rows `edges`."""
-    beat_s, leads = slopes.pulse.time_s, slopes.slope.shape[1]
-    beat_rows = np.round((beat_s - SLOPE_DELAY_S) * FS).astype(np.int64)
-    repeats, pairs, unlocked = _repetition(np.ascontiguousarray(slopes.slope), slopes.seen, beat_rows, edges)
-    of_pulse = _pulse_measures(beat_s * FS, edges, CYCLES)
-    alone = [unlocked[:, None], np.log(CYCLES), np.log(min(leads, MOST_DIMENSIONS))]
-    unlocked, cycle, count = (np.broadcast_to(values, of_pulse.shape[:2])[..., None] for values in alone)
-    seen_twice = np.sqrt(pairs[:, np.outer(CYCLES, (1, 2))])
-    columns = [repeats[:, 0, _LAGS], repeats[:, 1, _LAGS], seen_twice, unlocked, of_pulse, cycle, count]
+    pulse, (samples, leads) = slopes.pulse, slopes.slope.shape
+    beat_rows = np.round((pulse.time_s - SLOPE_DELAY_S) * FS).astype(np.int64)
+    in_t_wave = covered(pulse.time_s, pulse.end_s + _T_WAVE_S * t_wave_scale(pulse.rr_s), FS, samples)
+    masks = np.array([slopes.seen, slopes.seen & ~in_t_wave], np.float32)
+    repeats, pairs, shares = _repetition(np.ascontiguousarray(slopes.slope), masks, beat_rows, edges)
+    shape = len(edges) - 1, len(CYCLES), -1
+    columns = [
+        repeats[:, :, _LAGS].swapaxes(1, 2).reshape(shape),
+        np.sqrt(pairs[:, :, np.outer(CYCLES, (1, 2))]).swapaxes(1, 2).reshape(shape),
+        shares[:, None].repeat(len(CYCLES), axis=1),
+        _pulse_measures(pulse.time_s * FS, edges, CYCLES),
+        np.broadcast_to(np.log(CYCLES)[:, None], (*shape[:2], 1)),
+        np.full((*shape[:2], 1), np.log(min(leads, MOST_DIMENSIONS))),
+    ]
     return np.concatenate(columns, axis=2, dtype=np.float32)
 
 
@@ -48,25 +58,25 @@ def proposals(log_odds: Array, least: float) -> list[tuple[float, float]]:
 
 
 @compiled
-def _repetition(slope: Array, seen: Array, beat_rows: Array, edges: Array) -> tuple[Array, Array, Array]:
-    """For each stretch: the correlation at each lag, with the mean beat and without it; the share of samples that
-    are seen again after each lag; and the share of the power that is not in the mean beat.
+def _repetition(slope: Array, masks: Array, beat_rows: Array, edges: Array) -> tuple[Array, Array, Array]:
+    """For each stretch: each view's correlation at each lag; the share of samples that are seen again after each lag,
+    under each of the two masks; and the share of the power that is in the second and in the third view.
     """
     count = len(edges) - 1
-    repeats, pairs = np.zeros((count, 2, _REACH), np.float32), np.zeros((count, _REACH), np.float32)
-    unlocked = np.zeros(count, np.float32)
+    repeats, pairs = np.zeros((count, 3, _REACH), np.float32), np.zeros((count, 2, _REACH), np.float32)
+    power = np.zeros((count, 3), np.float32)
     for index in range(count):
         first, stop = edges[index], edges[index + 1]
         white = _whitened(slope[first:stop])
-        mask = np.zeros(white.shape[1], np.float32)
-        mask[: stop - first] = seen[first:stop]
-        repeats[index, 0], power = _correlation(white, mask)
-        _remove_mean_beat(white, mask, beat_rows - first)
-        repeats[index, 1], left = _correlation(white, mask)
-        _add_lagged(pairs[index], mask, mask)
-        pairs[index] *= 2 / (stop - first)
-        unlocked[index] = left / (power + 1e-9)
-    return repeats, pairs, unlocked
+        mask = np.zeros((2, white.shape[1]), np.float32)
+        mask[:, : stop - first] = masks[:, first:stop]
+        for view in range(2):
+            power[index, view] = _correlate(repeats[index, view], white * mask[view], mask[view])
+            _add_lagged(pairs[index, view], mask[view], mask[view])
+        pairs[index] *= _STRIDE / (stop - first)
+        _remove_mean_beat(white, mask[0], beat_rows - first)
+        power[index, 2] = _correlate(repeats[index, 2], white, mask[0])
+    return repeats, pairs, power[:, 1:] / (power[:, :1] + np.float32(1e-9))
 
 
 @compiled
@@ -92,8 +102,8 @@ def _whitened(slope: Array) -> Array:
 
 
 @compiled
-def _correlation(white: Array, mask: Array) -> tuple[Array, float]:
-    """At each lag, over the pairs of samples that are both seen; and the total power."""
+def _correlate(out: Array, white: Array, mask: Array) -> float:
+    """At each lag, over the pairs of samples that are both seen. Gives the total power."""
     power = np.zeros(len(mask), np.float32)
     products, sizes = np.zeros(_REACH, np.float32), np.zeros(_REACH, np.float32)
     for index in range(len(white)):
@@ -103,13 +113,14 @@ def _correlation(white: Array, mask: Array) -> tuple[Array, float]:
             power[row] += lead[row] ** 2
     _add_lagged(sizes, power, mask)
     _add_lagged(sizes, mask, power)
-    return np.float32(2) * products / (sizes + np.float32(0.02 * sizes[0] + 1e-12)), power.sum()
+    for lag in range(_REACH):
+        out[lag] = 2 * products[lag] / (sizes[lag] + 0.02 * sizes[0] + 1e-12)
+    return power.sum()
 
 
 @compiled
 def _add_lagged(sums: Array, early: Array, late: Array) -> None:
-    """Neighbouring slopes say much the same, so every second one is enough."""
-    for row in range(0, len(early) - _REACH, 2):
+    for row in range(0, len(early) - _REACH, _STRIDE):
         value = early[row]
         if value != 0:
             following = late[row : row + _REACH]

@@ -17,9 +17,11 @@ from atrialviewer.recording import Array
 STRETCH_S = 10  # each stretch of about this length is judged by itself
 LEAST_LOG_ODDS, MOST_LOG_ODDS = -12.0, 12.0
 WORTH_A_LOOK = -4.0  # the screen's log-odds, under which a stretch is passed over
+_WORTH_A_START, _SHORT_STRETCHES, _MOST_IN_VAIN = -1.0, 3, 2  # see `_looked_at`
 _PASSED_OVER = -4.0  # added to the screen's log-odds there, since a closer look seldom finds anything
 _LEAST_BEATS, _LEAST_SEEN_S = 3, 1.5
-_LONGEST_CYCLE_S = 0.47
+_SHORTEST_CYCLE_S, _LONGEST_CYCLE_S = 0.155, 0.47
+_WHOLE_COMB = 0.8  # of the power in every second or third harmonic shows that the true cycle is that much shorter
 _LEAST_WAVES_A_BEAT = 1.2  # at 1:1 nothing tells an atrial tachycardia from a sinus or a junctional one
 _ALONE = 4.0  # the most that its neighbours can change a stretch's log-odds
 _SAME_CYCLE = 0.1
@@ -97,9 +99,18 @@ def can_be_judged(slopes: Slopes, rows: slice) -> bool:
     return bool(stop - first >= _LEAST_BEATS and slopes.seen[rows].sum() >= _LEAST_SEEN_S * FS)
 
 
-def is_tachyarrhythmia(stretch: Stretch, phase: Phase) -> bool:
+def examined(stretch: Stretch, cycle_s: float) -> tuple[Phase, dict[str, float]] | None:
+    """The phase and the measures of a wave of about this cycle, unless it would be no tachyarrhythmia."""
+    phase = follow(stretch, cycle_s)
     waves_a_beat = stretch.pulse.rr_s[stretch.beats].mean() / phase.cycle_s
-    return bool(phase.cycle_s <= _LONGEST_CYCLE_S and waves_a_beat >= _LEAST_WAVES_A_BEAT)
+    if not _SHORTEST_CYCLE_S <= phase.cycle_s <= _LONGEST_CYCLE_S or waves_a_beat < _LEAST_WAVES_A_BEAT:
+        return None
+    measures = evidence.measures_of(stretch, phase)
+    # What repeats after one cycle does so after two and three, too. The fundamental is told by its whole comb.
+    for multiple, share in (2, measures["even_harmonics"]), (3, measures["third_harmonics"]):
+        if share > _WHOLE_COMB:
+            return examined(stretch, phase.cycle_s / multiple)
+    return phase, measures
 
 
 def with_neighbours(log_odds: Array) -> Array:
@@ -130,10 +141,7 @@ def _readings(
 
 
 def _by_evidence(slopes: Slopes, edges: Array, bar: float) -> list[_Reading]:
-    stretches = [slice(*pair) for pair in pairwise(edges)]
-    screened = shipped_network("screen").log_odds(screen.screen_measures(slopes, edges))
-    least = WORTH_A_LOOK + min(bar, 0)
-    readings = [_likeliest(slopes, rows, odds, least) for rows, odds in zip(stretches, screened, strict=True)]
+    readings = _looked_at(slopes, edges, min(bar, 0))
     own = np.array([reading.log_odds for reading in readings]) - min(bar, 2 * MOST_LOG_ODDS)
     own = np.where([reading.phase is None for reading in readings], own.clip(max=-1), own)
     agreed = with_neighbours(own)
@@ -145,20 +153,42 @@ def _by_evidence(slopes: Slopes, edges: Array, bar: float) -> list[_Reading]:
     return [_Reading(odds, reading.phase) for odds, reading in zip(agreed, readings, strict=True)]
 
 
+def _looked_at(slopes: Slopes, edges: Array, bar: float) -> list[_Reading]:
+    """A closer look costs as much as fifty screenings. So in a long block it starts at the likeliest stretches only,
+    spreads from where it finds something, and gives up if it finds nothing.
+    """
+    screened = shipped_network("screen").log_odds(screen.screen_measures(slopes, edges))
+    promise, is_long = screened.max(axis=1) - bar, len(screened) > _SHORT_STRETCHES
+    readings = [_Reading(odds + _PASSED_OVER) for odds in screened.max(axis=1)]
+    waiting = sorted(np.flatnonzero(promise > (_WORTH_A_START if is_long else WORTH_A_LOOK)), key=promise.__getitem__)
+    done: set[int] = set()
+    in_vain = 0
+    while waiting and not (is_long and in_vain == len(done) == _MOST_IN_VAIN):
+        index = waiting.pop()
+        if index in done or not 0 <= index < len(readings) or promise[index] <= WORTH_A_LOOK:
+            continue
+        done.add(index)
+        readings[index] = _likeliest(slopes, slice(*edges[index : index + 2]), screened[index], WORTH_A_LOOK + bar)
+        if readings[index].log_odds > bar - _ALONE / 2:
+            waiting += [index - 1, index + 1]
+        else:
+            in_vain += 1
+    return readings
+
+
 def _likeliest(slopes: Slopes, rows: slice, screened: Array, least: float) -> _Reading:
     """The best of the screen's proposals, after a closer look."""
-    if screened.max() <= least:
-        return _Reading(screened.max() + _PASSED_OVER)
     best, judge = _Reading(LEAST_LOG_ODDS), shipped_network("judge")
     if not can_be_judged(slopes, rows):
         return best
     stretch = Stretch.of(slopes, rows)
     for cycle_s, _ in screen.proposals(screened, least):
-        phase = follow(stretch, cycle_s)
-        if is_tachyarrhythmia(stretch, phase):
-            measures = evidence.measures_of(stretch, phase)
+        if wave := examined(stretch, cycle_s):
+            phase, measures = wave
             log_odds = float(judge.log_odds(np.array([measures[name] for name in judge.measures])))
             best = _Reading(log_odds, phase) if log_odds > best.log_odds else best
+        if best.log_odds > _ALONE:
+            break
     return best
 
 

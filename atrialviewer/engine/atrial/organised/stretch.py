@@ -66,8 +66,8 @@ def slope_gain(frequency_hz: Array) -> Array:
     return 0.5j * (np.sin(1.5 * angle) + np.sin(0.5 * angle))
 
 
-def t_wave_scale(rr_s: float) -> float:
-    return float(np.clip(rr_s / _USUAL_RR_S, 0.3, 1.4) ** _QT_EXPONENT)
+def t_wave_scale(rr_s: Array | float) -> Array:
+    return np.clip(rr_s / _USUAL_RR_S, 0.3, 1.4) ** _QT_EXPONENT
 
 
 def slopes_between_beats(ecg: Array, usable: Array, pulse: Pulse) -> Slopes:
