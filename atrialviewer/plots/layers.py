@@ -15,6 +15,7 @@ Points = tuple[Array, Array]  # x and y of a line, which breaks at NaN
 NO_POINTS: Points = (np.empty(0), np.empty(0))
 
 Dash = Literal["solid", "dashed", "dotted"]
+Texture = Literal["plain", "hatched", "framed"]  # the last two mark what lies under them, and hide little of it
 Shape = Literal["circle", "triangle", "square", "diamond", "wedge", "cross"]
 SHAPES: tuple[Shape, ...] = ("circle", "triangle", "square", "diamond", "wedge")  # so that groups differ in grey too
 
@@ -26,6 +27,11 @@ class Layer:
     colour: Colour = "atrial"
     opacity: float = 1.0
     keyed: bool = True
+    detail: str = ""  # follows the name in the legend
+
+    @property
+    def key_text(self) -> str:
+        return f"{self.name}, {self.detail}" if self.detail else self.name
 
     @property
     def is_blank(self) -> bool:
@@ -93,6 +99,7 @@ class Spans(Layer):
     labels: tuple[str, ...] = ()  # one for each stretch
     depths: Array | None = None  # a share of the opacity for each; the stretches are then equal and adjoin
     lane: Span = (0.0, 1.0)  # shares of the plot's height, from its foot
+    texture: Texture = "plain"
 
     @property
     def is_blank(self) -> bool:
@@ -120,6 +127,20 @@ class Image(Layer):
     @property
     def x_edges(self) -> Span:
         return self.x[0] - self.x_step / 2, self.x[-1] + self.x_step / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Texts(Layer):
+    """Each hangs from its point."""
+
+    x: Array
+    y: Array
+    texts: tuple[str, ...]
+    side: Literal["left", "center", "right"] = "left"  # of the text, that stands at the point
+
+    @property
+    def is_blank(self) -> bool:
+        return not self.texts
 
 
 def pinned_line(x: Array, y: Array, name: str = "Pinned", step: float = 0.0) -> Line:

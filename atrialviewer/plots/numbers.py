@@ -17,6 +17,8 @@ Columns = dict[str, Array]
 
 def numbers_of(plot: Plot) -> Columns:
     """Within the limits of the x axis. Time is in seconds from the start of the recording."""
+    if plot.table is not None:
+        return plot.table
     low, high = plot.x.limits
     parts = []
     for layer in plot.layers:

@@ -1,35 +1,72 @@
-"""The whole recording in a strip: episodes, frequency and validity."""
+"""The whole recording in a strip: episodes and their probability, heart rate, atrial rate and validity."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from atrialviewer.plots.layers import Spans
+from atrialviewer.analysis.results.holter import MINUTE_S, intervals_of, middles
+from atrialviewer.plots.episodes import episode_layers
+from atrialviewer.plots.layers import Layer, Line, Spans
 from atrialviewer.plots.plot import Plot
-from atrialviewer.plots.reducing.stretches import episode_stretches
-from atrialviewer.plots.scales import Axis, padded, time_axis
+from atrialviewer.plots.scales import Axis, time_axis
 from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.series import trend_layers, values_of
 from atrialviewer.plots.validity import shades
 
-RIBBON = (0.87, 1.0)  # the lane of the episodes
-_LEAST_RANGE_HZ = 3
-_HEADROOM = 0.2  # keeps the line clear of the ribbon
+RIBBON = (0.84, 1.0)  # the lane of the episodes
+_PROBABILITY_LANE = (0.76, 0.82)
+_RATE = Axis("Rate", "/min", scale="none")
+_LEAST_RATIO = 2  # of the axis' limits
+_MARGIN, _HEADROOM = 0.06, 0.42  # shares of the lines' range; the second keeps them clear of the lanes
+_SHORTEST_MEAN_S = 3
+_COLUMNS_A_MEAN = 2
 
 
 def overview_plot(scene: Scene) -> Plot:
-    lines = [replace(layer, keyed=False) for layer in trend_layers(scene, "frequency_hz", "Frequency", width=1.5)]
-    ribbons = [
-        Spans(stretches.start_s, stretches.end_s, lane=RIBBON, name=rhythm.capitalize(), colour=rhythm)
-        for rhythm, stretches in episode_stretches(scene.analysis.episodes).items()
-    ]
-    values_hz = values_of(lines)
-    low, high = padded(values_hz, least=_LEAST_RANGE_HZ)
-    y = Axis("Frequency", "Hz", (low, high + _HEADROOM * (high - low)), "linear" if len(values_hz) else "none")
-    layers = (*shades(scene), *lines, *ribbons)
-    return Plot("", scene.time_axis, y, layers, subject=f"Lead {scene.analysis.lead}", grid=False)
+    """Both rates share one logarithmic axis, on which a like change looks alike."""
+    lines = [*_heart_rate(scene), *_atrial_rate(scene)]
+    lanes = [*_probability(scene), *episode_layers(scene.analysis.episodes, RIBBON)]
+    layers = (*shades(scene), *lines, *lanes)
+    return Plot("", scene.time_axis, _rate_axis(lines), layers, subject=f"Lead {scene.analysis.lead}", grid=False)
 
 
 def unanalysed_overview(duration_s: float, reason: str) -> Plot:
     shade = Spans(np.zeros(1), np.array([duration_s]), (reason,), opacity=0)
-    return Plot("", time_axis(0, duration_s), Axis("Frequency", "Hz", scale="none"), (shade,))
+    return Plot("", time_axis(0, duration_s), _RATE, (shade,))
+
+
+def _heart_rate(scene: Scene) -> list[Layer]:
+    count = max(round(min(scene.columns / _COLUMNS_A_MEAN, scene.length_s / _SHORTEST_MEAN_S)), 1)
+    edges_s = np.linspace(*scene.span_s, count + 1)
+    rates_bpm = intervals_of(scene.analysis, scene.span_s).rates_bpm(edges_s)
+    return [Line(middles(edges_s), rates_bpm, step=scene.length_s / count, name="Heart rate", colour="ecg")]
+
+
+def _atrial_rate(scene: Scene) -> list[Layer]:
+    layers = trend_layers(scene, "frequency_hz", "Atrial rate", width=1.5)
+    lines = [layer for layer in layers if isinstance(layer, Line)]
+    return [replace(line, y=MINUTE_S * line.y, keyed=line.name == "Atrial rate") for line in lines]
+
+
+def _probability(scene: Scene) -> list[Spans]:
+    """As deep as the mean of each column."""
+    analysis = scene.analysis
+    known = np.isfinite(analysis.trend.probability)
+    if not known.any():
+        return []
+    lasts_s = np.diff(analysis.frame_edges_s)
+    running = np.append(0, np.cumsum(np.where(known, analysis.trend.probability, 0) * lasts_s))
+    edges_s = np.linspace(*scene.span_s, max(round(scene.columns), 1) + 1)
+    means = (np.diff(np.interp(edges_s, analysis.frame_edges_s, running)) / np.diff(edges_s)).clip(0, 1)
+    return [Spans(edges_s[:-1], edges_s[1:], (), means, _PROBABILITY_LANE, name="Probability", colour="adaptive")]
+
+
+def _rate_axis(lines: list[Layer]) -> Axis:
+    rates = values_of(lines)
+    if not len(rates):
+        return _RATE
+    low, high = rates.min(), rates.max()
+    spare = max(_LEAST_RATIO * low / high, 1) ** 0.5
+    low, high = low / spare, high * spare
+    ratio = high / low
+    return replace(_RATE, limits=(low / ratio**_MARGIN, high * ratio**_HEADROOM), scale="log")

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from atrialviewer.plots.layers import Layer
 from atrialviewer.plots.scales import Axis, ColourScale
-from atrialviewer.recording import Span
+from atrialviewer.recording import Array, Span
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,8 @@ class Plot:
     legend: Literal["above", "inside", "below"] = "above"  # inside is the upper right corner
     grid: bool = True  # on screen
     help: str = ""
+    bare: bool = False  # it has no axes to read: its places are those of a page
+    table: dict[str, Array] | None = None  # its numbers, if the places of its layers are not those
 
     @property
     def heading(self) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from atrialviewer.analysis.results.analysis import Analysis
 from atrialviewer.plots.reducing.pyramid import Pooled, Pyramid
 from atrialviewer.plots.scales import Axis, time_axis
 from atrialviewer.plots.screen import Screen
+from atrialviewer.plots.ticks import moment_text
 from atrialviewer.recording import Array, Recording, Span
 
 # Reduces a series to some columns of a span. It is told the series' name and the object that the series comes from,
@@ -17,6 +19,7 @@ from atrialviewer.recording import Array, Recording, Span
 Pool = Callable[[str, object, Pyramid, Span, int], Pooled | None]
 
 _SHORTEST_S = 0.1
+_LONGEST_IN_SECONDS_S = 120
 _PAGE_COLUMNS = 1800  # about 300 dpi across a journal's page
 
 
@@ -37,6 +40,7 @@ class Scene:
     screen: Screen = field(default_factory=Screen)
     columns: float = _PAGE_COLUMNS  # how many can be told apart across the span
     pool: Pool = pool_now
+    clock_start: datetime | None = None  # time is told as the time of day
 
     @classmethod
     def of(
@@ -89,7 +93,25 @@ class Scene:
 
     @property
     def time_axis(self) -> Axis:
-        return time_axis(self.start_s, self.end_s)
+        return time_axis(self.start_s, self.end_s, self.clock_start)
+
+    def on_the_clock(self) -> "Scene":
+        """Told as the time of day, if the recording has one and the reader has not turned that off."""
+        return replace(self, clock_start=self.analysis.recording.start_time if self.screen.clock_time else None)
+
+    def moment_text(self, time_s: float) -> str:
+        """As the axis tells it."""
+        duration_s = self.analysis.recording.duration_s
+        if self.clock_start is None and duration_s <= _LONGEST_IN_SECONDS_S:
+            return f"{round(time_s, 1):g} s"
+        return moment_text(time_s, self.clock_start, duration_s)
+
+    def span_text(self, span_s: Span) -> str:
+        return f"{self.moment_text(span_s[0]).removesuffix(' s')} to {self.moment_text(span_s[1])}"
+
+    @property
+    def is_whole(self) -> bool:
+        return self.span_s == (self.analysis.start_s, self.analysis.end_s)
 
     @property
     def length_s(self) -> float:

@@ -12,3 +12,5 @@ class Screen:
     pinned: Analysis | None = None
     cells: tuple[Cell, ...] = ()  # of the ECG; with none, all leads are stacked
     sweep: Swept | None = None
+    clock_time: bool = True  # where a figure can tell the time of day, it does
+    moments_s: tuple[float, ...] = ()  # chosen for the waterfall

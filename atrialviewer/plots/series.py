@@ -70,7 +70,8 @@ def sample_of(chosen: Array) -> Array:
 def _shown(scene: Scene, field: str, rows: slice | Array) -> Array:
     trend = scene.analysis.trend
     # Where the SNR alone decides validity, it is the reason and not a finding: all of it is shown.
-    everywhere = field == "snr" and scene.analysis.parameters.validity.method == "snr"
+    is_reason = field == "snr" and scene.analysis.parameters.validity.method == "snr"
+    everywhere = is_reason or field == "probability"
     return np.where(trend.valid[rows] | everywhere, getattr(trend, field)[rows], np.nan)
 
 

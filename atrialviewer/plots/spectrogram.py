@@ -44,6 +44,7 @@ def spectrogram_plot(scene: Scene, adaptive_hz: Points = NO_POINTS) -> Plot:
         tuple(layers),
         ColourScale("Magnitude", scene.microvolts, (0, top_uv), lift=_LIFT),
         grid=False,
+        help="Double-click a ridge to say that the atrial rate is there.",
     )
 
 

@@ -4,6 +4,8 @@ import math
 from datetime import datetime
 from functools import lru_cache
 
+from atrialviewer.analysis.results.holter import DAY_S, HOUR_S, since_midnight_s
+
 Ticks = list[tuple[float, str]]
 
 _TIME_STEPS_S = (
@@ -40,10 +42,7 @@ def number(value: float) -> str:
 @lru_cache(32)  # stacked plots ask for the same ones in every frame
 def time_ticks(low_s: float, high_s: float, most: float, unit: str, clock_start: datetime | None) -> Ticks:
     """The time of day if `clock_start` is given."""
-    offset_s = 0.0
-    if clock_start:
-        midnight = clock_start.replace(hour=0, minute=0, second=0, microsecond=0)
-        offset_s = (clock_start - midnight).total_seconds()
+    offset_s = since_midnight_s(clock_start)
     wide_enough = (step for step in _TIME_STEPS_S if step * max(most, 2) >= high_s - low_s)
     step_s = next(wide_enough, _TIME_STEPS_S[-1])
     decimals = 0 if step_s >= 1 else 1 if step_s >= 0.1 else 2
@@ -51,6 +50,14 @@ def time_ticks(low_s: float, high_s: float, most: float, unit: str, clock_start:
         (value - offset_s, _time_text(value, unit, decimals, clock_start is not None))
         for value in _multiples(low_s + offset_s, high_s + offset_s, step_s)
     ]
+
+
+def moment_text(time_s: float, clock_start: datetime | None, duration_s: float, decimals: int = 0) -> str:
+    """The time of day if `clock_start` is given, else the time from the start, as [h:]min:s."""
+    time_s = round(time_s + since_midnight_s(clock_start), decimals)
+    has_hours = clock_start or max(duration_s, time_s) > HOUR_S  # or 20:34 could be taken for either
+    day = f"day {time_s // DAY_S + 1:.0f}, " if clock_start and duration_s > DAY_S else ""
+    return day + _time_text(time_s, "h:min:s" if has_hours else "min:s", decimals, clock_start is not None)
 
 
 def _time_text(time_s: float, unit: str, decimals: int, clock: bool) -> str:

@@ -1,4 +1,4 @@
-"""The six trends of Stridh et al. 2004, figure 8."""
+"""The six trends of Stridh et al. 2004, figure 8, and the probability of the rhythm."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from atrialviewer.analysis.results.analysis import Analysis
-from atrialviewer.plots.layers import Rules
+from atrialviewer.plots.episodes import episode_layers
+from atrialviewer.plots.layers import Layer, Rules
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scales import Axis, padded
 from atrialviewer.plots.scene import Scene, amplitude_unit
 from atrialviewer.plots.series import trend_layers, true_frequency, usual_values, values_of
 from atrialviewer.plots.validity import row_at, shades
+
+_RIBBON = (0.9, 1.0)
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,8 @@ class Quantity:
 # fmt: off
 FREQUENCY = Quantity("frequency_hz", "Frequency", Axis("Frequency", "Hz"), 2, 2,
                      "The fundamental frequency of the atrial waves.")
+PROBABILITY = Quantity("probability", "Probability", Axis("p", "0 to 1", (-0.05, 1.18), symbol="p"), 2, 1,
+                       "That the ECG round each moment is fibrillation or flutter. The ribbon marks the episodes.")
 QUANTITIES = (
     Quantity("effective_amplitude_uv", "Amplitude, RMS", Axis("RMS", "µV"), 0, 20,
              "The effective amplitude of the atrial waves."),
@@ -42,6 +47,7 @@ QUANTITIES = (
              "How fast the harmonics fall off: low for sawtooth waves."),
     Quantity("snr", "SNR", Axis("κ", "ratio", symbol="κ"), 1, 3,
              "The profile's first two peaks over the level between them."),
+    PROBABILITY,
 )
 # fmt: on
 
@@ -53,6 +59,8 @@ def trend_plot(scene: Scene, quantity: Quantity) -> Plot:
         replace(layer, keyed=False) if layer.name == quantity.title else layer
         for layer in trend_layers(scene, field, quantity.title)
     ]
+    if quantity is PROBABILITY:
+        return _probability_plot(scene, lines)
     validity = analysis.parameters.validity
     if field == "snr" and validity.method == "snr":
         # A threshold is read against the values near it, and those of a profile's first seconds would dwarf both.
@@ -76,10 +84,26 @@ def trend_plot(scene: Scene, quantity: Quantity) -> Plot:
     )
 
 
+def _probability_plot(scene: Scene, lines: list[Layer]) -> Plot:
+    """It holds whether or not the waves can be measured, so nothing is shaded."""
+    analysis = scene.analysis
+    threshold = Rules("y", np.array([analysis.parameters.episodes.threshold]), "dotted", colour="ghost")
+    episodes = [each for each in analysis.episodes if each.end_s > scene.start_s and each.start_s < scene.end_s]
+    return Plot(
+        PROBABILITY.title,
+        scene.time_axis,
+        PROBABILITY.axis,
+        (threshold, *lines, *episode_layers(episodes, _RIBBON)),
+        subject=f"lead {analysis.lead}",
+        remark="" if analysis.signs else "not available",
+        help=PROBABILITY.help,
+    )
+
+
 def readout(analysis: Analysis, quantity: Quantity, time_s: float) -> str:
     """The value at a moment, if that is valid."""
     row = row_at(analysis, time_s)
-    if row is None or not analysis.trend.valid[row]:
+    if row is None or not (analysis.trend.valid[row] or quantity is PROBABILITY):
         return ""
     value = getattr(analysis.trend, quantity.field)[row]
     unit = "" if quantity.axis.symbol else f" {quantity.unit(analysis)}"

@@ -42,7 +42,7 @@ def test_at_its_smallest_a_view_has_real_legible_text_with_units(analysis, tmp_p
     figure = av.figure(replace(odd, lead_table=table), view, size_mm=size_mm)
     texts = svg_text(figure, tmp_path)
     assert any(r"$\zz$" in text for text in texts)
-    assert {"Time (s)", "Frequency (Hz)", "(Hz)"} & set(texts)
+    assert {"Time (s)", "Frequency (Hz)", "(Hz)"} & set(texts) or any("mm/s" in text for text in texts)
     labels = [label for axes in figure.axes for label in (axes.get_xlabel(), axes.get_ylabel()) if label]
     assert all("(" in label for label in labels)
     assert_nothing_cut_or_covered(figure)

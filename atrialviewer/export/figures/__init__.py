@@ -38,13 +38,14 @@ VIEWS = {
     "residual": View("Residual", "layouts.residual", (180, 75), ((80, 60),), 10),
     "spectrogram": View("Spectrogram", "layouts.spectrogram", (180, 70), ((80, 50),)),
     "profile": View("Spectral profile", "layouts.profile", (85, 70), ((60, 50),), has_moment=True),
-    "trends": View("Trends", "layouts.trends", (180, 120), ((120, 100), (80, 180))),
+    "trends": View("Trends", "layouts.trends", (180, 145), ((120, 100), (80, 180))),
     "three-panel": View(
         "Spectrogram, profile and trend", "layouts.three_panel", (180, 70), ((170, 55), (80, 140)), has_moment=True
     ),
     "compare": View("Distributions compared", "layouts.compare", (180, 140), ((130, 90),), 60, has_moment=True),
     "beats": View("Beats and cancellation", "layouts.beats", (180, 150), ((160, 135),)),
     "leads": View("Table of leads", "leads.draw", (180, 46), ((140, 50),), lead_mm=4, has_span=False),
+    "atrial-wave": View("Mean atrial wave", "waves.draw", (180, 110), ((80, 60),)),
     "report": View("One-page report", "report.draw", (297, 210), ((297, 210),), 10),
 }
 # Only the window has one to draw.

@@ -62,6 +62,8 @@ def draw_plot(axes: Axes, plot: Plot, *, names_x: bool = True, legend: bool = Tr
                 keys[_key_text(layer, brief=plot.legend == "inside" or is_narrow(axes))] = handle
     draw_axis(axes, "x", plot.x, named=names_x)
     draw_axis(axes, "y", plot.y)
+    if plot.bare:
+        axes.set_axis_off()
     axes.set_title(", ".join(plot.notes), loc="right", fontweight="normal")
     if legend:
         _draw_legend(axes, plot, keys)
@@ -127,7 +129,7 @@ def _key_text(layer: Layer, brief: bool) -> str:
     """On screen each stretch carries its own label."""
     if isinstance(layer, Spans) and layer.labels and not brief:
         return f"{layer.name}: {', '.join(sorted(set(layer.labels)))}"
-    return layer.name
+    return layer.key_text
 
 
 def _with_remark(keys: Keys, remark: str) -> Keys:

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
-from atrialviewer.plots.layers import Band, Bars, Dots, Image, Layer, Line, Rules, Spans
+from atrialviewer.plots.layers import Band, Bars, Dots, Image, Layer, Line, Rules, Spans, Texts
 from atrialviewer.plots.palette import Palette
 from atrialviewer.plots.plot import Plot
 
@@ -40,6 +40,12 @@ def draw_layer(axes: Axes, plot: Plot, layer: Layer, palette: Palette) -> Artist
             axes.bar(start, plot.y.place(layer.height), end - start, align="edge", color=colour, **edges)
         case Spans():
             _spans(axes, plot, layer, colour)
+            if layer.texture != "plain":
+                under = palette.ghost if layer.texture == "hatched" else "none"
+                return Patch(**_texture(layer, colour) | {"facecolor": under})
+        case Texts():
+            for text, x, y in zip(layer.texts, plot.x.place(layer.x), plot.y.place(layer.y), strict=True):
+                axes.text(x, y, text, color=colour, ha=layer.side, va="top")
         case Rules():
             return _rules(axes, plot, layer, colour)
         case Image():
@@ -86,16 +92,22 @@ def _spans(axes: Axes, plot: Plot, spans: Spans, colour: Any) -> None:
     colours = np.array([colour])
     if spans.depths is not None:
         colours = np.column_stack([np.tile(colour[:3], (len(start), 1)), colour[3] * spans.depths])
+    look = {"color": colours, "linewidth": _LEAST_RIBBON_POINTS if spans.opacity == 1 and spans.depths is None else 0}
     foot, top = spans.lane
     axes.broken_barh(
         np.column_stack([start, end - start]).tolist(),
         (foot, top - foot),
         transform=axes.get_xaxis_transform(),
-        color=colours,
-        linewidth=_LEAST_RIBBON_POINTS if spans.opacity == 1 else 0,
         antialiased=spans.depths is None,  # or seams would show
         rasterized=spans.depths is not None,
+        **(look if spans.texture == "plain" else _texture(spans, colour)),
     )
+
+
+def _texture(spans: Spans, colour: Any) -> dict[str, Any]:
+    if spans.texture == "hatched":
+        return {"facecolor": "none", "edgecolor": colour, "linewidth": 0, "hatch": "//////"}
+    return {"facecolor": "none", "edgecolor": colour, "linewidth": 0.7}
 
 
 def _rules(axes: Axes, plot: Plot, rules: Rules, colour: Any) -> Artist:

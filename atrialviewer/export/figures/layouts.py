@@ -57,7 +57,7 @@ def profile(figure: Figure, scene: Scene) -> None:
 
 def last_profile(scene: Scene) -> Plot:
     """At the moment asked for, or else the last valid one."""
-    plot = profile_plot(scene.analysis, scene.moment_s(1), scene.analysis.welch, scene.screen.pinned)
+    plot = profile_plot(scene, scene.moment_s(1))
     plot = plot.adjusted(y=(0, _LEGEND_ROOM * plot.y.limits[1]))
     return replace(plot, title=f"Profile, {plot.subject}", subject="")
 
@@ -65,10 +65,11 @@ def last_profile(scene: Scene) -> Plot:
 def trends(figure: Figure, scene: Scene) -> None:
     columns = 1 if _width_mm(figure) < 120 else 2
     plots = lettered(trend_plot(replace(scene, columns=_TREND_COLUMNS), quantity) for quantity in QUANTITIES)
-    panels = figure.subplots(len(plots) // columns, columns).ravel()
+    grid = figure.add_gridspec(len(plots[:-1]) // columns + 1, columns)
+    panels = [*(figure.add_subplot(grid[index]) for index in range(len(plots) - 1)), figure.add_subplot(grid[-1, :])]
     keys: Keys = {}
     for axes, plot in zip(panels, plots, strict=True):
-        keys |= draw_plot(axes, plot, names_x=axes in panels[-columns:], legend=False)
+        keys |= draw_plot(axes, plot, names_x=axes is panels[-1], legend=False)
     figure.align_ylabels()
     legend_below(figure, keys, plots[0].subject, columns=3 if columns == 1 else 0)
 

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
+from atrialviewer.analysis.channels import is_catheter
 from atrialviewer.analysis.results.findings import duration_text
 from atrialviewer.analysis.results.lead_cells import COLUMNS, cell_text
 from atrialviewer.export.figures.sizes import MM_PER_POINT
@@ -21,6 +22,8 @@ def draw(figure: Figure, scene: Scene) -> None:
     rows = [
         [cell_text(analysis, pinned, row, column)[:16] for column in COLUMNS] for row in range(len(analysis.lead_table))
     ]
+    for cells, lead in zip(rows, analysis.recording.leads, strict=True):
+        cells[0] += " (catheter)" if is_catheter(lead) else " (out)" * (lead in analysis.edits.excluded_leads)
     width_mm, height_mm = np.subtract(size_of(figure), (2 * _MARGIN_MM, _TOP_MM + _NOTE_MM))
     height_mm = min(height_mm, _HEADING_MM + _TALLEST_ROW_MM * len(rows))
     figure.set_layout_engine("none")

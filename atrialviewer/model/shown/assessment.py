@@ -30,6 +30,7 @@ class Assessment:
     findings: Findings
     details: tuple[Row, ...]
     differences: tuple[Row, ...]  # from the pinned analysis
+    summary: Summary  # of the span
 
 
 def assess(analysis: "Analysis", pinned: "Analysis | None", span_s: Span | None, *, detailed: bool) -> Assessment:
@@ -38,7 +39,7 @@ def assess(analysis: "Analysis", pinned: "Analysis | None", span_s: Span | None,
     words = findings_of(analysis, summary)
     details = _details(analysis, summary, span_s) if detailed and words.verdict is Verdict.FOUND else []
     if pinned is None:
-        return Assessment(words, tuple(details), ())
+        return Assessment(words, tuple(details), (), summary)
     before = pinned.summarize(*span_s) if span_s else pinned.summary
     rows = []
     if pinned.lead != analysis.lead:
@@ -48,7 +49,7 @@ def assess(analysis: "Analysis", pinned: "Analysis | None", span_s: Span | None,
     else:
         rows.append(Row("Figures", "not comparable", "The two results do not cover the same time."))
     rows.append(Row("Changed", _changes(pinned, analysis) or "nothing yet", "What was changed since it was pinned."))
-    return Assessment(words, tuple(details), tuple(rows))
+    return Assessment(words, tuple(details), tuple(rows), summary)
 
 
 def pattern_text(name: str) -> str:

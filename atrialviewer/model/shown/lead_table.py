@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
+from atrialviewer.analysis.channels import is_catheter
 from atrialviewer.analysis.results.lead_cells import COLUMNS, cell_text, is_withheld
 from atrialviewer.analysis.results.time_frequency import AdaptiveFeatures
 from atrialviewer.model.faults import guarded
@@ -17,17 +18,21 @@ if TYPE_CHECKING:
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 
+_CATHETER = "A catheter channel is shown, but has no say in the beats, the rhythm or the choice of lead."
+_SWITCH = "Untick it, or press Space, and this lead has no say in the beats, the rhythm or the choice of lead."
+
 
 @guarded
 class LeadTable(QAbstractTableModel):
     def __init__(self, workspace: Workspace, parent: QObject) -> None:
         super().__init__(parent)
-        self._analyser = workspace.analyser
+        self._workspace, self._analyser = workspace, workspace.analyser
         self._analysis: Analysis | None = self._analyser.analysis
         self._features = Derived[dict[str, AdaptiveFeatures]](workspace, self)
         self._features.changed.connect(self._refresh)
         self._analyser.analysis_changed.connect(self._reset)
         self._analyser.pinned_changed.connect(self._refresh)
+        workspace.document.edits_changed.connect(self._refresh)
 
     @property
     def leads(self) -> tuple[str, ...]:
@@ -37,6 +42,45 @@ class LeadTable(QAbstractTableModel):
         """They take a pass over every lead, so they wait until the table is on screen."""
         if analysis := self._analysis:
             self._features.get(analysis, None, lambda _: analysis.adaptive_features)
+
+    def is_used(self, lead: str) -> bool:
+        excluded = map(str.lower, self._workspace.document.edits.excluded_leads)
+        return lead.lower() not in excluded and not is_catheter(lead)
+
+    def switch(self, lead: str) -> None:
+        """Into the analysis, or out of it."""
+        document, leaving = self._workspace.document, self.is_used(lead)
+        if is_catheter(lead):
+            self._workspace.said.emit(_CATHETER)
+        elif leaving and sum(map(self.is_used, self.leads)) == 1:
+            self._workspace.said.emit("The analysis needs at least one lead.")
+        else:
+            name = next((name for name in document.edits.excluded_leads if name.lower() == lead.lower()), lead)
+            step = f"switch lead {lead} {'out' if leaving else 'in'}"
+            document.undo_stack.beginMacro(step)
+            if leaving and document.parameters.lead.lower() == lead.lower():
+                document.set_values({"lead": "auto"})
+            document.set_edits(document.edits.exclude_lead(name, leaving), step)
+            document.undo_stack.endMacro()
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        return flags | Qt.ItemFlag.ItemIsUserCheckable if index.column() == 0 else flags
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        if role == Role.CheckStateRole:
+            self.switch(self.leads[index.row()])
+        return role == Role.CheckStateRole
+
+    def _name_cell(self, lead: str, role: int) -> Any:
+        match role:
+            case Role.DisplayRole:
+                return f"{lead} (catheter)" if is_catheter(lead) else lead
+            case Role.ToolTipRole:
+                return _CATHETER if is_catheter(lead) else _SWITCH
+            case Role.CheckStateRole if not is_catheter(lead):
+                return Qt.CheckState.Checked if self.is_used(lead) else Qt.CheckState.Unchecked
+        return None
 
     def _reset(self) -> None:
         self.beginResetModel()
@@ -62,6 +106,8 @@ class LeadTable(QAbstractTableModel):
         return COLUMNS[section].help if orientation == Qt.Orientation.Horizontal and role == Role.ToolTipRole else None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if index.column() == 0:
+            return self._name_cell(self.leads[index.row()], role)
         if role == Role.TextAlignmentRole:
             return Qt.AlignmentFlag.AlignCenter
         if self._analysis is None or role not in (Role.DisplayRole, Role.ToolTipRole):

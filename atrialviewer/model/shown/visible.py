@@ -7,7 +7,10 @@ import numpy as np
 
 from atrialviewer.analysis.results.tables import Alignment
 from atrialviewer.model.background.analyser import LazyPipeline
+from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.layers import Points
+from atrialviewer.plots.scene import Scene
+from atrialviewer.plots.screen import Screen
 from atrialviewer.recording import Array, Progress, Span
 
 if TYPE_CHECKING:
@@ -15,6 +18,14 @@ if TYPE_CHECKING:
 
 LONGEST_SPAN_S = 300
 _PAGE_S = 30
+
+
+def whole_scene(workspace: Workspace) -> Scene | None:
+    """All that has been analysed, as the window tells it."""
+    if (analysis := workspace.analyser.analysis) is None:
+        return None
+    screen = Screen(workspace.analyser.pinned, clock_time=workspace.timeline.clock_time)
+    return Scene(analysis, analysis.start_s, analysis.end_s, screen=screen).on_the_clock()
 
 
 def obstacle(analysis: "Analysis", span_s: Span, longest_s: int = LONGEST_SPAN_S) -> str:

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from atrialviewer.analysis.results.tables import Episode, Reason, Trend
+from atrialviewer.analysis.results.tables import Reason, Trend
 from atrialviewer.recording import Array
 
 
@@ -41,15 +41,6 @@ class Stretches:
 def reason_text(reason: int) -> str:
     """The stored words "no atrial signal" would be plainly wrong over the P waves of a sinus rhythm."""
     return "no f-waves" if reason == Reason.NO_ATRIAL_SIGNAL else Reason(reason).text
-
-
-def episode_stretches(episodes: tuple[Episode, ...]) -> dict[str, Stretches]:
-    """By rhythm."""
-    found = {}
-    for rhythm in sorted({episode.rhythm for episode in episodes}):
-        start_s, end_s = np.array([(each.start_s, each.end_s) for each in episodes if each.rhythm == rhythm]).T
-        found[rhythm] = Stretches(start_s, end_s, np.zeros(len(start_s), int))
-    return found
 
 
 _invalid: WeakKeyDictionary[Trend, Stretches] = WeakKeyDictionary()

@@ -34,7 +34,7 @@ class Canvas(Frame):
         self.set_message(plot.empty)
         if plot.empty:
             return
-        self.grid, self.y_axis = plot.grid, plot.y
+        self.grid, self.framed, self.y_axis = plot.grid, not plot.bare, plot.y
         if plot.colours:
             self.right_px = colour_bar_px(self, plot.colours) if self.shows_colour_bar else RIGHT_PX
         self.show_x_axis(plot.x)

@@ -15,14 +15,14 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from atrialviewer.model import faults
-from atrialviewer.plots.layers import Shape
+from atrialviewer.plots.layers import Shape, Texture
 from atrialviewer.plots.scales import Axis
 from atrialviewer.recording import Span
 from atrialviewer.views import theme
 from atrialviewer.views.canvas.kept_picture import KeptPicture
 from atrialviewer.views.canvas.labels import Label, labels_across, labels_up, name_within
 from atrialviewer.views.canvas.pens import SOLID, pen
-from atrialviewer.views.canvas.shapes import paint_marks
+from atrialviewer.views.canvas.shapes import paint_marks, paint_patches
 from atrialviewer.views.canvas.words import laid_out
 
 RIGHT_PX = 8
@@ -48,6 +48,7 @@ class Key:
     colour: str | QColor | None = None
     style: Qt.PenStyle | None = SOLID  # None draws a patch
     shape: Shape | None = None  # or a dot
+    texture: Texture = "plain"  # of a patch
 
 
 @faults.guarded
@@ -69,7 +70,7 @@ class Frame(QAbstractScrollArea):
         self.shows_x_axis = self.shows_y_axis = True  # a neighbour's may serve both
         self.names_x_below = False  # for a name so long that it would take the room of the numbers
         self.legend: list[Key] = []  # the last entries give way in a narrow plot
-        self.grid = True
+        self.grid = self.framed = True
         self.message = ""
         self.stale = False
         self._font, self._bold = theme.small_font(), theme.small_font(bold=True)
@@ -205,8 +206,9 @@ class Frame(QAbstractScrollArea):
                 layer(painter)
         if self.stale:
             painter.fillRect(area, theme.translucent(colours.background, 0.45))
-        painter.setPen(pen(colours.rule))
-        painter.drawRect(area)
+        if self.framed:
+            painter.setPen(pen(colours.rule))
+            painter.drawRect(area)
         if self.shows_x_axis:
             self._paint_x_axis(painter)
 
@@ -286,7 +288,10 @@ class Frame(QAbstractScrollArea):
         if key.colour and key.shape:
             paint_marks(painter, [QPointF(x + 10, y)], key.shape, 7, QColor(key.colour))
         elif key.colour and key.style is None:
-            painter.fillRect(QRectF(x + 5, y - 5, 10, 10), QColor(key.colour))
+            patch = QRectF(x + 5, y - 5, 10, 10)
+            if key.texture == "hatched":
+                painter.fillRect(patch, QColor(theme.current().ghost))
+            paint_patches(painter, [patch], key.texture, QColor(key.colour))
         elif key.colour and key.style:
             painter.setPen(pen(key.colour, 2, key.style))
             painter.drawLine(QLineF(x + 1, y, x + 15, y))

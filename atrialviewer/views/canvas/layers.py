@@ -5,12 +5,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from atrialviewer.plots.layers import Band, Bars, Dots, Layer, Line, Points, Rules, Spans
+from atrialviewer.plots.layers import Band, Bars, Dots, Layer, Line, Points, Rules, Spans, Texts
 from atrialviewer.recording import Array
 from atrialviewer.views import theme
 from atrialviewer.views.canvas.frame import Frame, Key
 from atrialviewer.views.canvas.pens import DASHES, pen
-from atrialviewer.views.canvas.shapes import paint_marks
+from atrialviewer.views.canvas.shapes import paint_marks, paint_patches
 from atrialviewer.views.canvas.strokes import paint_stroke, stroke_of
 
 _MOST_BOLD_POINTS = 260  # a smooth wide line costs some microseconds a point, and much more where it zigzags
@@ -36,13 +36,17 @@ def paint_layer(frame: Frame, painter: QPainter, layer: Layer) -> None:
             _paint_spans(frame, painter, layer, colour)
         case Rules():
             _paint_rules(frame, painter, layer, colour)
+        case Texts():
+            _paint_texts(frame, painter, layer, colour)
 
 
 def key_of(layer: Layer) -> Key:
     colour = theme.current().of(layer.colour)
     if isinstance(layer, Line | Rules):
-        return Key(layer.name, colour, DASHES[layer.dash])
-    return Key(layer.name, colour, None, layer.shape if isinstance(layer, Dots) else None)
+        return Key(layer.key_text, colour, DASHES[layer.dash])
+    if isinstance(layer, Spans):
+        return Key(layer.key_text, colour, None, texture=layer.texture)
+    return Key(layer.key_text, colour, None, layer.shape if isinstance(layer, Dots) else None)
 
 
 def dot_points(frame: Frame, dots: Dots) -> list[QPointF]:
@@ -147,8 +151,7 @@ def _paint_spans(frame: Frame, painter: QPainter, spans: Spans, colour: QColor) 
     if spans.depths is not None:
         _paint_depths(frame, painter, spans, spans.depths, colour)
         return
-    for rectangle, _ in span_rectangles(frame, spans):
-        painter.fillRect(rectangle, colour)
+    paint_patches(painter, [rectangle for rectangle, _ in span_rectangles(frame, spans)], spans.texture, colour)
 
 
 def _paint_depths(frame: Frame, painter: QPainter, spans: Spans, depths: Array, colour: QColor) -> None:
@@ -159,6 +162,13 @@ def _paint_depths(frame: Frame, painter: QPainter, spans: Spans, depths: Array, 
     left, right = frame.across_px(spans.start[0]), frame.across_px(spans.end[-1])
     target = QRectF(left, area.bottom() - top * area.height(), right - left, (top - foot) * area.height())
     painter.drawImage(target, QImage(pixels.data, len(depths), 1, QImage.Format.Format_RGBA8888))
+
+
+def _paint_texts(frame: Frame, painter: QPainter, texts: Texts, colour: QColor) -> None:
+    share = {"left": 0, "center": 0.5, "right": 1}[texts.side]
+    painter.setPen(pen(colour))
+    for text, x_px, y_px in zip(texts.texts, frame.across_px(texts.x), frame.up_px(texts.y), strict=True):
+        frame.paint_text(painter, text, x_px - share * frame.text_px(text), y_px)
 
 
 def _paint_rules(frame: Frame, painter: QPainter, rules: Rules, colour: QColor) -> None:

@@ -1,7 +1,9 @@
 """A plot on screen, with what the mouse can do to every one."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QWheelEvent
@@ -19,6 +21,13 @@ from atrialviewer.views.canvas.pens import pen
 NOTCH = 120  # of the wheel, in Qt's eighths of a degree
 ZOOM_A_NOTCH = 0.8
 _REACH_PX = 9  # how near the pointer must be to a dot
+
+
+class Offer(NamedTuple):
+    """What can be done at a place in the data: by a double click, since a single one moves the cursor, or by menu."""
+
+    text: str
+    take: Callable[[], object]
 
 
 class PlotView(Canvas):
@@ -87,6 +96,9 @@ class PlotView(Canvas):
         shift = QPointF(_REACH_PX + 2 if fits else -_REACH_PX - 2 - width, -self.line_px / 2)
         self.paint_tag(painter, label, point + shift, colour)
 
+    def offer_at(self, position: QPointF) -> Offer | None:
+        return None
+
     def press(self, event: QMouseEvent) -> None:
         pass
 
@@ -113,6 +125,8 @@ class PlotView(Canvas):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if part := self._part_at(event.position()):
             self.adjustment.reset(part)
+        elif event.button() == Qt.MouseButton.LeftButton and (offer := self._offer_under(event.position())):
+            offer.take()
         else:
             self.mousePressEvent(event)
 
@@ -152,6 +166,8 @@ class PlotView(Canvas):
             menu.popup(event.globalPos())
 
     def fill_menu(self, menu: QMenu, event: QContextMenuEvent) -> None:
+        if offer := self._offer_under(QPointF(event.pos())):
+            menu.addAction(offer.text, offer.take)
         menu.addActions(self.actions())
         menu.addSeparator()
         if self._can_zoom():
@@ -180,6 +196,10 @@ class PlotView(Canvas):
         exporter = Exporter(self)
         exporter.said.connect(self.said)
         return exporter
+
+    def _offer_under(self, position: QPointF) -> Offer | None:
+        self.bring_up_to_date()
+        return self.offer_at(position) if self.area.contains(position) and not self.message else None
 
     def _can_zoom(self) -> bool:
         return not self.message and self.y_axis.scale in ("linear", "log")

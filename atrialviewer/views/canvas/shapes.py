@@ -1,15 +1,17 @@
-"""The marks of dots, so that groups differ in shape as well as in colour."""
+"""The marks of dots, so that groups differ in shape as well as in colour, and the textures of patches."""
 
 import math
 from functools import cache
+from itertools import product
 
-from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QPolygonF
 
-from atrialviewer.plots.layers import Shape
+from atrialviewer.plots.layers import Shape, Texture
 
 # The number of corners, their distance from the middle in half sizes, and how far the first is turned from the top.
 _POLYGONS = {"triangle": (3, 1.3, 0), "square": (4, 1.2, 0.5), "diamond": (4, 1.2, 0), "wedge": (3, 1.3, 0.5)}
+_HATCH_PX = 6
 
 
 def paint_marks(painter: QPainter, points: list[QPointF], shape: Shape, size_px: float, colour: QColor) -> None:
@@ -18,6 +20,24 @@ def paint_marks(painter: QPainter, points: list[QPointF], shape: Shape, size_px:
     corner = QPointF(half_px, half_px)
     for point in points:
         painter.drawImage(point - corner, stamp)
+
+
+def paint_patches(painter: QPainter, patches: list[QRectF], texture: Texture, colour: QColor) -> None:
+    for patch in patches:
+        if texture == "framed":
+            painter.setPen(QPen(colour, 1.5))
+            painter.drawRect(patch.adjusted(0, 1, 0, 0))
+        else:
+            painter.fillRect(patch, _hatching(colour.rgba()) if texture == "hatched" else colour)
+
+
+@cache
+def _hatching(rgba: int) -> QBrush:
+    """Qt's own pattern is too sparse to show in a ribbon of a few pixels."""
+    tile = QImage(_HATCH_PX, _HATCH_PX, QImage.Format.Format_ARGB32)
+    for x, y in product(range(_HATCH_PX), repeat=2):
+        tile.setPixel(x, y, rgba if (x + y) % _HATCH_PX < _HATCH_PX / 2 else 0)
+    return QBrush(tile)
 
 
 @cache

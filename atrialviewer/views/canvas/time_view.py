@@ -59,7 +59,8 @@ class TimeView(PlotView):
 
     def scene_of(self, analysis: Analysis) -> Scene:
         span_s, columns = self.page()
-        return Scene(analysis, *span_s, None, Screen(self.analyser.pinned), columns, self._pools.view)
+        screen = Screen(self.analyser.pinned)
+        return Scene(analysis, *span_s, None, screen, columns, self._pools.view, self.clock_start())
 
     def page(self) -> tuple[Span, float]:
         """The span to describe, and its width in pixels."""

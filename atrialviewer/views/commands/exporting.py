@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtGui import QGuiApplication
 
 from atrialviewer.analysis.results.findings import RESEARCH_USE, findings_of
+from atrialviewer.export.figures import VIEWS
 from atrialviewer.model.shown.sweep import Sweep
 from atrialviewer.plots.screen import Screen
 from atrialviewer.views.dialogs.export_base import ExportDialog
@@ -13,7 +14,7 @@ from atrialviewer.views.dialogs.export_figure import FigureDialog
 from atrialviewer.views.dialogs.questions import tell
 from atrialviewer.views.window.workbench import Workbench
 
-_FIGURE_OF_TAB = {"trends": "trends", "compare": "compare", "beats": "beats", "leads": "leads", "sweep": "sweep"}
+_FIGURE_OF_TAB = {name: name for name in (*VIEWS, "sweep")} | {"waves": "atrial-wave"}
 
 
 def export_figure(window: Workbench, view: str = "") -> None:

@@ -15,6 +15,7 @@ from atrialviewer.views.panels.profile import ProfilePanel
 from atrialviewer.views.panels.spectrogram import SpectrogramPanel
 from atrialviewer.views.panels.sweep import SweepPanel
 from atrialviewer.views.panels.trends import TrendsPanel
+from atrialviewer.views.panels.waves import WavesPanel
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class PanelEntry:
 PANELS = (
     PanelEntry("spectrogram", "Spectrogram", "spectra", SpectrogramPanel),
     PanelEntry("profile", "Profile", "spectra", ProfilePanel),
+    PanelEntry("waves", "Waves", "tabs", WavesPanel),
     PanelEntry("trends", "Trends", "tabs", TrendsPanel),
     PanelEntry("compare", "Compare", "tabs", ComparePanel),
     PanelEntry("beats", "Beats", "tabs", BeatsPanel),

@@ -7,10 +7,23 @@ from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from atrialviewer.model.faults import guarded
+from atrialviewer.views.canvas.frame import Frame
 
 Cell = tuple[int, int, int, int]  # row, column, and how many of each it takes
 
 TIME_AXIS_PX = 16  # what the last row needs more than the others
+
+
+def in_columns(plots: Sequence[Frame], rows: int) -> list[tuple[QWidget, Cell]]:
+    """Down one column after another. The last plot fills its own, and the lowest of each shows the x axis."""
+    cells: list[tuple[QWidget, Cell]] = []
+    for index, plot in enumerate(plots):
+        column, row = divmod(index, rows)
+        tall = rows - row if plot is plots[-1] else 1
+        cells.append((plot, (row, column, tall, 1)))
+        plot.shows_x_axis = row + tall == rows
+        plot.invalidate()
+    return cells
 
 
 @guarded

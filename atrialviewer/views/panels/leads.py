@@ -1,9 +1,9 @@
-"""Every lead's figures in one table. A click on a row analyses that lead."""
+"""Every lead's figures in one table. A click on a row analyses that lead, and its tick box switches it out."""
 
 from typing import Any
 
-from PySide6.QtCore import QModelIndex, Qt
-from PySide6.QtGui import QKeyEvent, QPaintEvent
+from PySide6.QtCore import QEvent, QModelIndex, Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 
 from atrialviewer.model.faults import guarded
@@ -21,6 +21,7 @@ class LeadsPanel(QTableView):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName("Leads")
         self._analyser, self._document = workspace.analyser, workspace.document
+        self._said, self._edits_before = workspace.said, self._document.edits
         self.table = LeadTable(workspace, self)
         self.setModel(self.table)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -41,8 +42,23 @@ class LeadsPanel(QTableView):
         self._analyser.status_changed.connect(self.viewport().update)
 
     def _choose(self, index: QModelIndex) -> None:
-        if index.isValid():
-            self._document.set_values({"lead": self.table.leads[index.row()]})
+        """A click that switched the lead in or out chooses nothing."""
+        if index.isValid() and self._document.edits == self._edits_before:
+            lead = self.table.leads[index.row()]
+            if self.table.is_used(lead):
+                self._document.set_values({"lead": lead})
+            else:
+                self._said.emit(f"{lead} has no say in the analysis, so it cannot be the analysed lead.")
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._edits_before = self._document.edits
+        super().mousePressEvent(event)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and event.text() == " ":
+            event.accept()  # or the window would start to play
+            return True
+        return super().event(event)
 
     def _mark_analysed_lead(self) -> None:
         analysis = self._analyser.analysis
@@ -70,7 +86,10 @@ class LeadsPanel(QTableView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._edits_before = self._document.edits
             self._choose(self.currentIndex())
+        elif event.key() == Qt.Key.Key_Space and self.currentIndex().isValid():
+            self.table.switch(self.table.leads[self.currentIndex().row()])
         else:
             super().keyPressEvent(event)
 

@@ -1,4 +1,4 @@
-"""The six trends of Stridh et al. 2004, figure 8."""
+"""The six trends of Stridh et al. 2004, figure 8, and the probability of the rhythm."""
 
 from PySide6.QtGui import QPainter
 
@@ -8,7 +8,7 @@ from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.trends import QUANTITIES, Quantity, readout, trend_plot
 from atrialviewer.views.canvas.frame import Key
 from atrialviewer.views.canvas.time_view import SlidingView
-from atrialviewer.views.panels.grid import PlotGrid
+from atrialviewer.views.panels.grid import PlotGrid, in_columns
 
 
 class TrendView(SlidingView):
@@ -33,7 +33,7 @@ class TrendView(SlidingView):
 
 
 class TrendsPanel(PlotGrid):
-    """One column when there is the height for it, else two or three."""
+    """One column when there is the height for it, else two or four."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -42,8 +42,5 @@ class TrendsPanel(PlotGrid):
 
     def arrange(self) -> None:
         row_px = 5.5 * self.plots[0].line_px
-        rows = next((rows for rows in (6, 3) if rows * row_px <= self.height()), 2)
-        self.place([(plot, (index % rows, index // rows, 1, 1)) for index, plot in enumerate(self.plots)])
-        for index, plot in enumerate(self.plots):
-            plot.shows_x_axis = index % rows == rows - 1
-            plot.invalidate()
+        rows = next((rows for rows in (len(self.plots), 4) if rows * row_px <= self.height()), 2)
+        self.place(in_columns(self.plots, rows))

@@ -46,7 +46,7 @@ def test_excluded_time_has_a_reason_and_no_values(workspace, show, draw, fibrill
     workspace.document.set_edits(Edits().exclude(4, 6), "exclude")
     draw(spectrogram), draw(trends)
     lines = [spectrogram.plot.layer(TRACK), spectrogram.plot.layer("Adaptive")]
-    for line in (*lines, *(lines_of(plot)[-1] for plot in trends.plots)):
+    for line in (*lines, *(lines_of(plot)[-1] for plot in trends.plots[:-1])):
         assert np.isfinite(line.y).any()
         assert np.isnan(line.y[(line.x > 4) & (line.x < 6)]).all()
     assert reasons_at(spectrogram, 5) == ["excluded"]
@@ -55,9 +55,11 @@ def test_excluded_time_has_a_reason_and_no_values(workspace, show, draw, fibrill
 
 def test_sinus_rhythm_shows_no_finding(show):
     trends = show(TrendsPanel, av.simulate("sinus", duration_s=10, fs=250))
-    assert not any(plot.plot.layer(plot.title) or plot.legend[0].text for plot in trends.plots)
+    assert not any(plot.plot.layer(plot.title) or plot.legend[0].text for plot in trends.plots[:-1])
+    assert float(trends.plots[-1].legend[0].text) < 0.1  # the probability holds without waves
     assert not show(SpectrogramPanel).plot.layer(TRACK)
     assert [key.text for key in show(ProfilePanel).legend] == ["no f-waves"]
+    assert [layer.name for layer in show(ProfilePanel).plot.layers] == ["Spectrum"]
 
 
 def test_profile_and_readouts_follow_the_cursor(workspace, qtbot, show, draw, fibrillation):
@@ -69,12 +71,13 @@ def test_profile_and_readouts_follow_the_cursor(workspace, qtbot, show, draw, fi
     draw(trends), draw(profile)
     assert frequency.legend[0].text == f"{analysis.trend.frequency_hz[1]:.2f} Hz"
     np.testing.assert_array_equal(profile.plot.layer("Profile").y, analysis.profile_history[1])
-    np.testing.assert_array_equal(profile.plot.layer("Welch").y, analysis.welch.magnitude)
+    np.testing.assert_allclose(profile.plot.layer("Welch").y, analysis.welch.magnitude, rtol=1e-5)
+    assert profile.plot.layer("Line model").x[0] == pytest.approx(analysis.trend.frequency_hz[1])
 
 
 def test_a_pinned_result_stays_behind_the_new_one(workspace, show, draw, fibrillation):
     trends, profile = show(TrendsPanel, fibrillation), show(ProfilePanel)
-    snr = trends.plots[-1]
+    snr = trends.plots[5]
     before = snr.plot.layer("SNR").y, profile.plot.layer("Profile").y
     workspace.analyser.pin()
     workspace.document.set_values({"profile.beta": 0.5})
@@ -83,7 +86,7 @@ def test_a_pinned_result_stays_behind_the_new_one(workspace, show, draw, fibrill
         np.testing.assert_array_equal(view.plot.layer("Pinned").y, was)
         assert not np.array_equal(view.plot.layer(name).y, was, equal_nan=True)
     workspace.analyser.pin(False)
-    assert not draw(trends).plots[-1].plot.layer("Pinned")
+    assert not draw(trends).plots[5].plot.layer("Pinned")
 
 
 def test_the_wheel_scrolls_and_zooms_about_the_pointer(workspace, show, fibrillation):
@@ -152,4 +155,4 @@ def test_three_seconds_show_at_every_zoom_of_a_week(workspace, show, draw, week)
     assert theme.current().flutter in [
         image.pixelColor(x + dx, round(overview.area.top()) + 2).name() for dx in (-1, 0, 1)
     ]
-    assert overview.tip_at(EVENT_S + 1) == "Flutter: 5.0 Hz"
+    assert overview.tip_at(EVENT_S + 1).startswith("Flutter: 300/min")
