@@ -63,6 +63,7 @@ def draw_plot(axes: Axes, plot: Plot, *, names_x: bool = True, legend: bool = Tr
     draw_axis(axes, "x", plot.x, named=names_x)
     draw_axis(axes, "y", plot.y)
     if plot.bare:
+        axes.set(xlabel="", ylabel="")
         axes.set_axis_off()
     axes.set_title(", ".join(plot.notes), loc="right", fontweight="normal")
     if legend:

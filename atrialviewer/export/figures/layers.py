@@ -41,8 +41,9 @@ def draw_layer(axes: Axes, plot: Plot, layer: Layer, palette: Palette) -> Artist
         case Spans():
             _spans(axes, plot, layer, colour)
             if layer.texture != "plain":
-                under = palette.ghost if layer.texture == "hatched" else "none"
-                return Patch(**_texture(layer, colour) | {"facecolor": under})
+                key = Patch(**_texture(layer, colour))
+                key.set_facecolor(palette.ghost if layer.texture == "hatched" else "none")
+                return key
         case Texts():
             for text, x, y in zip(layer.texts, plot.x.place(layer.x), plot.y.place(layer.y), strict=True):
                 axes.text(x, y, text, color=colour, ha=layer.side, va="top")

@@ -35,7 +35,7 @@ class TimeView(PlotView):
     def __init__(self, workspace: Workspace, name: str = "", adjustment: Adjustment | None = None) -> None:
         super().__init__(workspace, name, adjustment)
         self.document, self.timeline, self.analyser = workspace.document, workspace.timeline, workspace.analyser
-        self._name = name
+        self._name, self._paper = name, workspace.paper
         self._pressed_s: float | None = None
         self._pools = Pools(workspace, self)
         self._pools.changed.connect(self.invalidate)
@@ -44,6 +44,7 @@ class TimeView(PlotView):
         self.analyser.pinned_changed.connect(self.invalidate)
         self.analyser.status_changed.connect(self.invalidate_message)
         self.timeline.span_changed.connect(self.follow_span)
+        self._paper.changed.connect(self.follow_span)
         self.timeline.cursor_changed.connect(self.repaint_later)
         self.timeline.selection_changed.connect(self.repaint_later)
 
@@ -76,7 +77,8 @@ class TimeView(PlotView):
         self.invalidate()
 
     def shown_span_s(self) -> Span:
-        return self.timeline.span_s
+        """The paper's, so that the two line up even where a recording is shorter than the page."""
+        return self.timeline.span_s if self._paper.detached else self._paper.span_s
 
     def clock_start(self) -> datetime | None:
         recording = self.document.recording

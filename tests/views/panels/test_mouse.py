@@ -169,7 +169,7 @@ def test_an_exported_plot_has_the_zoom_and_says_what_it_is_of(show, export, fibr
     turn_wheel(view, on_axis(view, 0.02), -10)
     export(view, "Export the plot", tmp_path / "profile.svg")
     svg = (tmp_path / "profile.svg").read_text(encoding="utf-8")
-    assert "Spectral profile, V1 at" in svg and ">Welch<" in svg and ">2<" in svg.replace(".0<", "<")
+    assert "Spectral profile, V1 at" in svg and ">Welch, −" in svg and ">2<" in svg.replace(".0<", "<")
 
 
 def test_an_export_never_replaces_the_recording(show, export, fibrillation, tmp_path):

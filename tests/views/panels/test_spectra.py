@@ -133,7 +133,7 @@ def week(workspace, fibrillation):
     analysis = replace(
         av.analyze(fibrillation), recording=recording, end_s=recording.duration_s, trend=trend,
         spectrogram=Spectrogram(time_s, np.geomspace(2.5, 25, 8), magnitude_uv), frame_edges_s=np.arange(WEEK_S + 1.0),
-        episodes=(Episode(EVENT_S, EVENT_S + 3, "flutter", 5.0, ""),),
+        episodes=(Episode(EVENT_S, EVENT_S + 3, "flutter", 5.0, ""),), assessable=valid,
     )  # fmt: skip
     workspace.document.open(recording)
     workspace.analyser.adopt(analysis)
