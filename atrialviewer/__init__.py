@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.parameters import Parameters as Parameters
     from atrialviewer.analysis.pipeline import analyze as analyze
     from atrialviewer.analysis.results.analysis import Analysis as Analysis
+    from atrialviewer.analysis.results.change import compare as compare
+    from atrialviewer.analysis.results.measures import measure as measure
     from atrialviewer.cohort.batch import batch as batch
     from atrialviewer.cohort.study import Cohort as Cohort
     from atrialviewer.engine.simulation import simulate as simulate
@@ -33,8 +35,10 @@ _HOMES = {
     "Recording": "recording",
     "analyze": "analysis.pipeline",
     "batch": "cohort.batch",
+    "compare": "analysis.results.change",
     "figure": "export.figures",
     "load_results": "export.results",
+    "measure": "analysis.results.measures",
     "read": "formats",
     "save_residual": "export.signals",
     "save_results": "export.results",

@@ -19,6 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="DIR", help="write the results here; without it, only print them")
     parser.add_argument("--residual", choices=_RESIDUAL_FILES, help="also write the residual ECG, in this format")
     options.add_csv_option(parser)
+    parser.add_argument("--clock", action="store_true", help="add the time of day to the tables")
 
 
 def run(arguments: Namespace) -> int:
@@ -36,7 +37,7 @@ def _write(analysis: "Analysis", arguments: Namespace) -> list[str]:
     residuals = [_RESIDUAL_FILES[arguments.residual]] if arguments.residual else []
     for name in residuals:
         save_residual(analysis, arguments.out / name)
-    paths = save_results(analysis, arguments.out, semicolons=arguments.semicolons)
+    paths = save_results(analysis, arguments.out, semicolons=arguments.semicolons, clock=arguments.clock)
     for name in _RESIDUAL_FILES.values():
         if name not in residuals and (arguments.out / name).exists():
             inputs.warn(f"{arguments.out / name} is from an earlier run. Give --residual to write it anew.")

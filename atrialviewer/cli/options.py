@@ -12,8 +12,8 @@ from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.export.script import EDIT_WORDS
 
 _EDIT_FORMS = (
-    "add=S, remove=S, reclassify=S,LIKE_S, exclude=START,END, exclude-lead=NAME, rhythm=START,END,NAME[,HZ] "
-    "or assume=START,END,NAME[,HZ]"
+    "add=S, remove=S, reclassify=S,LIKE_S, exclude=START,END, exclude-lead=NAME, rhythm=START,END,NAME[,HZ], "
+    "assume=START,END,NAME[,HZ], merge-classes=S,INTO_S, delete-class=S or name-class=S,NAME"
 )
 
 
@@ -92,6 +92,8 @@ def _edit(text: str) -> Callable[[Edits], Edits]:
         return lambda saved: saved.exclude_lead(given)
     if word in ("rhythm", "assume") and len(values) in (3, 4):
         edit = partial(_with_rhythm, values, word == "assume")
+    elif word == "name-class" and len(values) == 2:
+        edit = partial(_with_class_name, values)
     elif word in EDIT_WORDS and len(values) == EDIT_WORDS[word][1]:
         edit = partial(_with_times, values, EDIT_WORDS[word][0])
     else:
@@ -107,6 +109,10 @@ def _with_rhythm(values: list[str], assumed: bool, saved: Edits) -> Edits:
     start_s, end_s, rhythm, *rate = values
     frequency_hz = number(rate[0]) if rate else None
     return saved.set_rhythm(number(start_s), number(end_s), rhythm.lower(), frequency_hz, assumed=assumed)
+
+
+def _with_class_name(values: list[str], saved: Edits) -> Edits:
+    return replace(saved, named_classes=(*saved.named_classes, (number(values[0]), values[1].lower())))
 
 
 def _with_times(values: list[str], name: str, saved: Edits) -> Edits:

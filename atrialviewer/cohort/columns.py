@@ -14,6 +14,27 @@ ADAPTIVE = {
     "e_std_uv": "Envelope, SD (µV)",
     "power_ratio": "Power ratio",
 }
+_LEAD_MEASURES = {
+    "dominant_frequency_hz": "Dominant frequency (Hz)",
+    "organisation_index": "Organisation index",
+    "peak_to_peak_uv": "Peak-to-peak amplitude (µV)",
+    "sample_entropy": "Sample entropy",
+}
+OF_EACH_LEAD = ADAPTIVE | _LEAD_MEASURES
+_SHARED_MEASURES = {"nondipolar_share": "Nondipolar share"}
+_INTERVALS = {
+    "frequency_low_hz": "Frequency, lower limit (Hz)",
+    "frequency_high_hz": "Frequency, upper limit (Hz)",
+    "amplitude_low_uv": "Peak amplitude, lower limit (µV)",
+    "amplitude_high_uv": "Peak amplitude, upper limit (µV)",
+    "decay_low": "Harmonic decay, lower limit",
+    "decay_high": "Harmonic decay, upper limit",
+}
+_RR = {"rr_mean_ms": "RR, mean (ms)", "rr_sd_ms": "RR, SD (ms)", "rr_rmssd_ms": "RR, RMSSD (ms)"}
+_VENTRICULAR = {
+    "ventricular_rate_in_episodes_bpm": "Ventricular rate in episodes (/min)",
+    "ventricular_rate_outside_bpm": "Ventricular rate outside episodes (/min)",
+}
 _SUMMARY = {
     "frequency_hz": "Frequency (Hz)",
     "frequency_sd_hz": "Frequency, SD (Hz)",
@@ -28,7 +49,7 @@ _PATTERN = {
     "pattern_bandwidth_hz": "Bandwidth (Hz)",
     "pattern_deviation_hz": "Frequency deviation (Hz)",
 }
-ATRIAL = _SUMMARY | ADAPTIVE | _PATTERN
+ATRIAL = _SUMMARY | ADAPTIVE | _PATTERN | _LEAD_MEASURES | _SHARED_MEASURES
 _CONTEXT = {
     "pattern_distance": "Distance to the pattern",
     "burden": "Burden",
@@ -41,11 +62,12 @@ _CONTEXT = {
     "end_s": "End (s)",
 }
 _VERDICT = {"probability": "Probability", "n_episodes": "Episodes", "n_short_episodes": "Episodes under 30 s"}
-NUMBERS = ATRIAL | _CONTEXT | _VERDICT
+NUMBERS = ATRIAL | _RR | _VENTRICULAR | _CONTEXT | _VERDICT | _INTERVALS
 CATEGORIES = ("finding", "atrial_signal", "rhythm", "pattern", "lead")
 COLUMNS = (
-    "record", "rhythm", "atrial_signal", *ATRIAL, "pattern", *_CONTEXT, "lead", "finding", "main_reason", "warnings",
-    "error", "path", "checksum", "version", "format_version", "relative_path", *_VERDICT, "source", "conduction",
+    "record", "rhythm", "atrial_signal", *_SUMMARY, *ADAPTIVE, *_PATTERN, "pattern", *_CONTEXT, "lead", "finding",
+    "main_reason", "warnings", "error", "path", "checksum", "version", "format_version", "relative_path", *_VERDICT,
+    "source", "conduction", *_INTERVALS, *_VENTRICULAR, *_RR, *_LEAD_MEASURES, *_SHARED_MEASURES,
 )  # fmt: skip
 
 Row = dict[str, Any]
@@ -55,10 +77,13 @@ def row_of(summary: Mapping[str, Any]) -> Row:
     """From the contents of summary.json. Without an atrial signal the atrial figures are no finding, and stay out."""
     row = {name: summary[name] for name in COLUMNS if name in summary and name not in ("pattern", *ATRIAL)}
     row |= {"warnings": " ".join(summary["warnings"]), "checksum": summary["input"]["checksum"]}
+    measures = summary["measures"]
+    row |= {name: measures[name] for name in _RR}
     if summary["atrial_signal"]:
+        row |= {name: measures[name] for name in _SHARED_MEASURES} | measures["leads"][summary["lead"]]
         row |= {name: summary[name] for name in _SUMMARY} | summary["adaptive_features"][summary["lead"]]
         for lead, features in summary["adaptive_features"].items():
-            row |= {f"{name}.{lead}": features[name] for name in ADAPTIVE}
+            row |= {f"{name}.{lead}": value for name, value in (features | measures["leads"][lead]).items()}
         if pattern := summary["pattern"]:
             row["pattern"] = pattern["nearest"]
             row |= {name: pattern[name.removeprefix("pattern_")] for name in (*_PATTERN, "pattern_distance")}
@@ -74,7 +99,7 @@ def columns_of(rows: list[Row]) -> dict[str, list[Any]]:
 def split(column: str) -> tuple[str, str]:
     """The feature and the lead, which is empty unless the column is one lead's."""
     feature, _, lead = column.partition(".")
-    return (feature, lead) if feature in ADAPTIVE else (column, "")
+    return (feature, lead) if feature in OF_EACH_LEAD else (column, "")
 
 
 def is_own(column: str) -> bool:
@@ -84,4 +109,4 @@ def is_own(column: str) -> bool:
 
 def title(column: str) -> str:
     feature, lead = split(column)
-    return f"{lead}: {ADAPTIVE[feature]}" if lead else NUMBERS.get(column, column)
+    return f"{lead}: {OF_EACH_LEAD[feature]}" if lead else NUMBERS.get(column, column)

@@ -83,6 +83,7 @@ def _is_done(task: Task, recording: Recording) -> bool:
         return (
             all(stored[key] == value for key, value in wanted.items())
             and _inputs(stored["input"], task) == _inputs(describe_input(recording), task)
+            and "measures" in stored
             and not _unfinished_writing(task)
             and (stored["start_s"], stored["end_s"]) == (start_s, end_s)
             and semicolons == task.semicolons

@@ -3,13 +3,16 @@
 import csv
 import math
 from collections.abc import Callable, Iterable, Mapping
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from atrialviewer.analysis.results.measures import LeadMeasures, measure
 from atrialviewer.analysis.results.tables import Reason
 from atrialviewer.files import StrPath, replacing
+from atrialviewer.recording import Recording
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.results.analysis import Analysis
@@ -23,6 +26,7 @@ _TREND_FIGURES = (
 )  # fmt: skip
 _LEAD_FIGURES = ("lead", "frequency_hz", "effective_amplitude_uv", "quality", "valid_fraction", "ventricular_residue")
 _ADAPTIVE_FIGURES = ("f_mean_hz", "f_std_hz", "e_mean_uv", "e_std_uv", "power_ratio")
+_CLOCK_COLUMNS = {"time_s": "clock_time", "start_s": "start_clock_time", "end_s": "end_clock_time"}
 
 
 def write_csv(path: StrPath, columns: Columns, *, semicolons: bool = False, inputs: Iterable[Path] = ()) -> None:
@@ -60,12 +64,16 @@ def _trend(analysis: "Analysis") -> Columns:
         "reason": [Reason(reason).text for reason in trend.reason],
         **{name: getattr(trend, name) for name in _TREND_FIGURES},
         "probability": trend.probability,
+        "valid_frequency_hz": np.where(trend.valid, trend.frequency_hz, np.nan),
     }
 
 
 def _beats(analysis: "Analysis") -> Columns:
     beats = analysis.beats
-    return {"time_s": beats.time_s, "rr_s": beats.rr_s, "class_index": beats.class_index, "rare": beats.rare}
+    return {
+        **{name: getattr(beats, name) for name in ("time_s", "rr_s", "class_index", "rare")},
+        "class_name": [analysis.classes[index].name for index in beats.class_index],
+    }
 
 
 def _episodes(analysis: "Analysis") -> Columns:
@@ -79,7 +87,11 @@ def _episodes(analysis: "Analysis") -> Columns:
 
 def _leads(analysis: "Analysis") -> Columns:
     features = [analysis.adaptive_features[row.lead] for row in analysis.lead_table]
-    return {**_columns_of(analysis.lead_table, _LEAD_FIGURES), **_columns_of(features, _ADAPTIVE_FIGURES)}
+    return {
+        **_columns_of(analysis.lead_table, _LEAD_FIGURES),
+        **_columns_of(features, _ADAPTIVE_FIGURES),
+        **_columns_of(measure(analysis).leads.values(), LeadMeasures.__annotations__),
+    }
 
 
 def _columns_of(rows: Iterable[object], names: Iterable[str]) -> Columns:
@@ -94,13 +106,28 @@ TABLES: dict[str, Callable[["Analysis"], Columns]] = {
 }
 
 
-def table(analysis: "Analysis", name: str) -> Columns:
-    """One of `TABLES`. An uncalibrated recording leaves the microvolt columns empty."""
-    return {
+def table(analysis: "Analysis", name: str, *, clock: bool = False) -> Columns:
+    """One of `TABLES`. An uncalibrated recording leaves the microvolt columns empty.
+
+    With `clock`, each column of times is also given as the time of day.
+    """
+    columns: dict[str, Iterable[Any]] = {
         column: values if analysis.recording.calibrated or not column.endswith("_uv") else [None for _ in values]
         for column, values in TABLES[name](analysis).items()
     }
+    for column in filter(columns.__contains__, _CLOCK_COLUMNS if clock else ()):
+        columns[_CLOCK_COLUMNS[column]] = _clock_times(analysis.recording, columns[column])
+    return columns
 
 
-def save_table(analysis: "Analysis", name: str, path: StrPath, *, semicolons: bool = False) -> None:
-    write_csv(path, table(analysis, name), semicolons=semicolons, inputs=analysis.recording.files)
+def _clock_times(recording: Recording, times_s: Iterable[float]) -> list[str]:
+    """Without the date, which could name the patient."""
+    if (start := recording.start_time) is None:
+        raise ValueError(f"{recording.name} does not say when it starts. Leave out the clock time.")
+    return [(start + timedelta(seconds=float(time_s))).time().isoformat("milliseconds") for time_s in times_s]
+
+
+def save_table(
+    analysis: "Analysis", name: str, path: StrPath, *, semicolons: bool = False, clock: bool = False
+) -> None:
+    write_csv(path, table(analysis, name, clock=clock), semicolons=semicolons, inputs=analysis.recording.files)

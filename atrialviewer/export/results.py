@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from atrialviewer import __version__
 from atrialviewer.analysis.results.findings import findings_of
+from atrialviewer.analysis.results.measures import measure
 from atrialviewer.export.csv_tables import TABLES, table, write_rows
 from atrialviewer.export.provenance import describe_input, strict_json
 from atrialviewer.export.session import Session, load_even_without_recording, write_session
@@ -20,16 +21,17 @@ FORMAT_VERSION = 1
 FILE_NAMES = (*(f"{name}.csv" for name in TABLES), "analysis.h5", "summary.json")
 
 
-def save_results(analysis: "Analysis", folder: StrPath, *, semicolons: bool = False) -> list[Path]:
+def save_results(analysis: "Analysis", folder: StrPath, *, semicolons: bool = False, clock: bool = False) -> list[Path]:
     """Write the CSV tables, `analysis.h5` and `summary.json` into a folder, and return their paths.
 
-    `semicolons` separates cells with semicolons and writes decimal commas. If writing fails, no file is replaced.
+    `semicolons` separates cells with semicolons and writes decimal commas. `clock` adds the time of day to the
+    tables. If writing fails, no file is replaced.
     """
     folder = as_path(folder)
     paths = [folder / name for name in FILE_NAMES]
     with replacing_together(paths, inputs=analysis.recording.files) as scratch:
         for name in TABLES:
-            write_rows(scratch / f"{name}.csv", table(analysis, name), semicolons)
+            write_rows(scratch / f"{name}.csv", table(analysis, name, clock=clock), semicolons)
         write_session(Session.of(analysis), scratch / "analysis.h5", folder)
         text = json.dumps(summary_document(analysis), indent=2, allow_nan=False)
         (scratch / "summary.json").write_text(text + "\n", encoding="utf-8")
@@ -60,6 +62,7 @@ def summary_document(analysis: "Analysis") -> dict[str, Any]:
         "artefacts": analysis.artefacts,
         "pattern": analysis.pattern(),
         "adaptive_features": analysis.adaptive_features,
+        "measures": measure(analysis),
     }
     return {
         "format_version": FORMAT_VERSION,

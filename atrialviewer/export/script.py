@@ -19,6 +19,8 @@ EDIT_WORDS = {
     "remove": ("removed_s", 1),
     "reclassify": ("reclassified_s", 2),
     "exclude": ("excluded_s", 2),
+    "merge-classes": ("merged_classes_s", 2),
+    "delete-class": ("deleted_classes_s", 1),
 }
 _FLAGS = {"duration_s": "--duration", "snr_db": "--snr"}
 
@@ -41,6 +43,8 @@ def as_command(recording: Recording, parameters: Parameters, edits: Edits, span_
     for label in edits.rhythms:
         given = [value for value in label[:4] if value is not None]
         words += ["--edit", f"{'assume' if label.assumed else 'rhythm'}={_listed(given)}"]
+    for time_s, name in edits.named_classes:
+        words += ["--edit", f"name-class={time_s},{name}"]
     for lead in edits.excluded_leads:
         words += ["--edit", f"exclude-lead={lead}"]
     if span_s:

@@ -17,6 +17,8 @@ def summary(analysis):
         analysis.summary, lead="V1", atrial_signal=True, rhythm="fibrillation", frequency_hz=6.1, frequency_sd_hz=0.3,
         amplitude_uv=58.2, decay=1.1, start_s=0, end_s=60, valid_s=54, valid_fraction=0.9, main_reason="noise",
         burden=1.0, ventricular_rate_bpm=88.4, ventricular_residue=1.0, warnings=(), probability=0.996,
+        frequency_low_hz=5.7, frequency_high_hz=6.5, amplitude_low_uv=47.5, amplitude_high_uv=71.3, decay_low=0.75,
+        decay_high=1.45, ventricular_rate_outside_bpm=math.nan,
     )  # fmt: skip
 
 
@@ -27,11 +29,13 @@ def rows(summary, calibrated=True, **changes):
 def test_fibrillation_in_clinical_units(summary):
     assert findings(summary, calibrated=True).headline == "Atrial fibrillation"
     assert rows(summary) == {
-        "Atrial rate": "366/min (6.1 Hz)",
-        "Cycle length": "164 ms",
+        "Atrial rate": "366/min (342 to 390)",
+        "Frequency": "6.1 Hz (5.7 to 6.5)",
+        "Cycle length": "164 ms (153 to 176)",
         "Rate variation": "±18/min",
-        "Peak amplitude": "58 µV",
-        "Organisation": "moderate (decay 1.1)",
+        "Peak amplitude": "58 µV (47 to 72)",
+        "Harmonic decay": "1.1 (0.7 to 1.5)",
+        "Organisation": "high or moderate, by wave shape",
         "Ventricular rate": "88/min",
         "Burden": "100%",
         "Probability": "over 99%",
@@ -49,8 +53,16 @@ def test_an_impossible_amplitude_is_not_called_reliable(summary):
     assert rows(summary, calibrated=False, amplitude_uv=58_200)["Reliability"].startswith("good")
 
 
-def test_the_word_for_organisation_agrees_with_the_figure_shown(summary):
-    assert rows(summary, decay=0.97)["Organisation"] == "moderate (decay 1.0)"
+def test_no_class_of_organisation_is_named_that_the_interval_does_not_support(summary):
+    assert rows(summary, decay=0.5, decay_low=0.1, decay_high=0.9)["Organisation"] == "high, by wave shape"
+    assert rows(summary, decay=1.6, decay_low=1.2, decay_high=2)["Organisation"].startswith("moderate or low")
+    assert "Organisation" not in rows(summary, decay=1.2, decay_low=0.8, decay_high=1.6)
+
+
+def test_the_digits_follow_the_interval(summary):
+    assert rows(summary, frequency_low_hz=5.5, frequency_high_hz=6.7)["Atrial rate"] == "365/min (330 to 405)"
+    assert rows(summary, frequency_low_hz=5.1, frequency_high_hz=7.1)["Atrial rate"] == "370/min (300 to 430)"
+    assert rows(summary, frequency_low_hz=math.nan)["Atrial rate"] == "366/min"  # as stored by the first release
 
 
 def test_fibrillation_by_rhythm_alone_gives_no_atrial_figure(summary):

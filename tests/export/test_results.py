@@ -62,7 +62,7 @@ def test_a_flat_line_gives_nulls_and_empty_tables(tmp_path):
     av.save_results(av.analyze(av.Recording.from_array(np.zeros(2000), 200, ["II"])), tmp_path)
     document = strict(tmp_path / "summary.json")
     assert (document["finding"], document["frequency_hz"], document["pattern"]) == ("not assessed", None, None)
-    assert pd.read_csv(tmp_path / "beats.csv").shape == (0, 4)
+    assert pd.read_csv(tmp_path / "beats.csv").shape == (0, 5)
     assert av.load_results(tmp_path).episodes == ()
 
 

@@ -2,13 +2,14 @@ import json
 import math
 import os
 import shlex
+from argparse import ArgumentParser
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import atrialviewer as av
-from atrialviewer.cli import main
+from atrialviewer.cli import main, options
 from atrialviewer.export.script import as_command, as_python
 
 
@@ -47,6 +48,20 @@ def test_the_command_gives_the_same_numbers(tuned):
 def test_the_script_gives_the_same_numbers(tuned):
     exec(as_python(*tuned), {})
     assert_same_files()
+
+
+def test_every_kind_of_edit_is_copied(record):
+    edits = av.Edits(
+        (1.5,), (2.5,), ((3.0, 4.0),), ((5.0, 6.0),), ((7.0, 9.0, "flutter", 4.5, True),), ("V1",), ((1.0, 2.0),),
+        (3.5,), ((4.0, "paced"), (4.0, "")),
+    )  # fmt: skip
+    assert all(vars(edits).values())
+    parser = ArgumentParser()
+    options.add_edit_option(parser)
+    words = shlex.split(as_command(av.read(record), av.Parameters(), edits))
+    assert options.edits(parser.parse_known_args(words)[0], av.Edits()) == edits
+    exec(as_python(av.read(record), av.Parameters(), edits).partition("analysis =")[0], names := {})
+    assert names["edits"] == edits
 
 
 def test_only_changes_are_spelled_out(record):

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -31,6 +32,9 @@ _PAROXYSMAL_BURDEN = 0.9
 _LITTLE_VALID_S = 5
 POSSIBLE = (0.2, 0.9)  # between these probabilities the headline says so
 _SURE = 0.95  # of either answer
+_INTERVAL = "In brackets is the 95% interval: where another stretch of this patient is likely to lie."
+_ORGANISATION, _ORGANISATION_DECAYS = ("high", "moderate", "low"), (1, 1.5)  # and the decays between them
+_SHORTEST_RUN_SHARE = 0.02  # less of the time is too few beats for a rate of their own
 
 
 @dataclass(frozen=True)
@@ -51,11 +55,15 @@ class Findings:
     cautions: tuple[str, ...]
 
     def text(self) -> str:
-        width = max((len(row.label) for row in self.rows), default=0)
         lines = [self.headline, *textwrap.wrap(self.detail, 100), ""]
-        lines += [f"  {row.label:<{width}}  {row.value}" for row in self.rows]
+        lines += [f"  {line}" for line in aligned(self.rows)]
         lines += [""] * bool(self.cautions) + [f"Caution: {caution}" for caution in self.cautions]
         return "\n".join(lines).rstrip()
+
+
+def aligned(rows: tuple[Row, ...]) -> list[str]:
+    width = max((len(row.label) for row in rows), default=0)
+    return [f"{row.label:<{width}}  {row.value}" for row in rows]
 
 
 def findings_of(analysis: "Analysis", summary: Summary | None = None) -> Findings:
@@ -93,6 +101,16 @@ def duration_text(seconds: float) -> str:
         return f"{minutes} min {rest} s" if rest else f"{minutes} min"
     hours, rest = divmod(round(seconds / 60), 60)
     return f"{hours} h {rest} min" if rest else f"{hours} h"
+
+
+def interval_text(value: float, low: float, high: float, unit: str = "", decimals: int = 0) -> str:
+    """Such as `365/min (330 to 400)`. Whole numbers go in fives or tens where the interval is many times that."""
+    if not math.isfinite(high - low):
+        return f"{value:.{decimals}f}{unit}"
+    step = 10.0**-decimals if decimals else next((step for step in (10, 5) if high - low > 10 * step), 1)
+    rounded = round(value / step), math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
+    middle, lower, upper = (f"{step * steps:.{decimals}f}".replace("-", "−") for steps in rounded)
+    return f"{middle}{unit} ({lower} to {upper})"
 
 
 def probability_text(probability: float) -> str:
@@ -154,8 +172,13 @@ def _why_not_assessed(summary: Summary, length: str) -> str:
 
 def _atrial_rows(summary: Summary, calibrated: bool) -> Iterator[Row]:
     frequency_hz = summary.frequency_hz
-    yield Row("Atrial rate", f"{60 * frequency_hz:.0f}/min ({frequency_hz:.1f} Hz)", "The rate of the atrial waves.")
-    yield Row("Cycle length", f"{1000 / frequency_hz:.0f} ms", "The time from one atrial wave to the next.")
+    low_hz, high_hz = max(summary.frequency_low_hz, 1), summary.frequency_high_hz
+    rate = interval_text(60 * frequency_hz, 60 * low_hz, 60 * high_hz, "/min")
+    yield Row("Atrial rate", rate, f"The rate of the atrial waves. {_INTERVAL}")
+    frequency = interval_text(frequency_hz, low_hz, high_hz, " Hz", decimals=1)
+    yield Row("Frequency", frequency, "The same, in waves a second.")
+    cycle = interval_text(1000 / frequency_hz, 1000 / high_hz, 1000 / low_hz, " ms")
+    yield Row("Cycle length", cycle, "The time from one atrial wave to the next.")
     if summary.conduction:
         yield Row("Conduction", summary.conduction, "How many atrial waves there are to each ventricular beat.")
     if math.isfinite(summary.frequency_sd_hz):
@@ -165,25 +188,49 @@ def _atrial_rows(summary: Summary, calibrated: bool) -> Iterator[Row]:
     elif math.isfinite(summary.amplitude_uv):
         yield Row(
             "Peak amplitude",
-            f"{summary.amplitude_uv:.0f} µV",
-            "The peak value of the atrial waves. The Leads and Trends tabs give the RMS, which is lower.",
+            interval_text(summary.amplitude_uv, summary.amplitude_low_uv, summary.amplitude_high_uv, " µV"),
+            f"The peak value of the atrial waves. The Leads and Trends tabs give the RMS, which is lower. {_INTERVAL}",
         )
     if math.isfinite(summary.decay):
-        decay = round(summary.decay, 1)  # so that the word agrees with the figure beside it
-        level = "high" if decay < 1 else "moderate" if decay < 1.5 else "low"
         yield Row(
-            "Organisation",
-            f"{level} (decay {decay:.1f})",
-            "Organised, sawtooth waves have strong harmonics, which decay slowly: high under 1, low from 1.5. "
-            "The words are a guide, not clinical classes.",
+            "Harmonic decay",
+            interval_text(summary.decay, summary.decay_low, summary.decay_high, decimals=1),
+            f"How fast the harmonics fall off. Sawtooth waves have strong ones, and a low decay. {_INTERVAL}",
         )
+        if level := _organisation(summary):
+            yield Row(
+                "Organisation",
+                f"{level}, by wave shape",
+                "High under a decay of 1, and low from 1.5; every class that the interval reaches is named. It is "
+                "about the shape of each wave, where a chaotic or uniform pattern is about how steady their rate is. "
+                "The words are a guide, not clinical classes.",
+            )
+
+
+def _organisation(summary: Summary) -> str:
+    """Empty if the interval reaches every class."""
+    if not math.isfinite(summary.decay_high - summary.decay_low):
+        return ""
+    first, last = (bisect_right(_ORGANISATION_DECAYS, decay) for decay in (summary.decay_low, summary.decay_high))
+    classes = _ORGANISATION[first : last + 1]
+    return " or ".join(classes) if len(classes) < len(_ORGANISATION) else ""
+
+
+def _ventricular_row(summary: Summary) -> Row:
+    inside, outside = summary.ventricular_rate_in_episodes_bpm, summary.ventricular_rate_outside_bpm
+    if math.isnan(inside + outside) or summary.burden > 1 - _SHORTEST_RUN_SHARE:
+        rate = f"{summary.ventricular_rate_bpm:.0f}/min"
+        return Row("Ventricular rate", rate, f"The mean over {summary.n_beats} beats.")
+    return Row(
+        "Ventricular rate",
+        f"{inside:.0f}/min in episodes, {outside:.0f} outside",
+        f"The mean over all {summary.n_beats} beats is {summary.ventricular_rate_bpm:.0f}/min.",
+    )
 
 
 def _rhythm_rows(summary: Summary, verdict: Verdict) -> Iterator[Row]:
     if math.isfinite(summary.ventricular_rate_bpm) and summary.n_beats > 1:
-        yield Row(
-            "Ventricular rate", f"{summary.ventricular_rate_bpm:.0f}/min", f"The mean over {summary.n_beats} beats."
-        )
+        yield _ventricular_row(summary)
     if verdict is not Verdict.NOT_ASSESSED and math.isfinite(summary.burden):
         yield Row(
             "Burden",

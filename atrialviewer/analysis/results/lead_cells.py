@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from atrialviewer.analysis.results.measures import LeadMeasures, measure
 from atrialviewer.analysis.results.statistics import is_enough
-from atrialviewer.analysis.results.time_frequency import AdaptiveFeatures
+from atrialviewer.analysis.results.tables import LeadSummary
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.results.analysis import Analysis
@@ -13,16 +14,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Column:
-    field: str  # of LeadSummary or AdaptiveFeatures
+    field: str  # of LeadSummary, LeadMeasures or AdaptiveFeatures
     heading: str
     format: str
     help: str
     is_finding: bool = True  # so it is left out for a lead with too little valid time
 
     @property
-    def is_adaptive(self) -> bool:
+    def is_slow(self) -> bool:
         """It takes a pass over every lead."""
-        return self.field in AdaptiveFeatures.__annotations__
+        return self.field not in LeadSummary.__annotations__
 
 
 COLUMNS = (
@@ -36,12 +37,21 @@ COLUMNS = (
     Column(
         "ventricular_residue", "QRS\nresidue", ".2f", "The residual in the QRS over that outside; 1 is ideal.", False
     ),
+    Column("dominant_frequency_hz", "DF\n(Hz)", ".2f", "The dominant frequency: the peak of Welch's spectrum."),
+    Column("organisation_index", "OI\n(0–1)", ".2f", "The organisation index: the power's share on DF's harmonics."),
+    Column("peak_to_peak_uv", "P–P\n(µV)", ".0f", "The median height of the waves from peak to peak."),
+    Column("sample_entropy", "Samp\nEn", ".3f", "The sample entropy of the main atrial wave; regular waves score low."),
     Column("f_mean_hz", "Fmean\n(Hz)", ".2f", "The adaptive tracker's mean frequency."),
     Column("f_std_hz", "Fstd\n(Hz)", ".2f", "The standard deviation of that frequency."),
     Column("e_mean_uv", "Emean\n(µV)", ".1f", "The mean envelope of the tracked component."),
     Column("e_std_uv", "Estd\n(µV)", ".1f", "The standard deviation of that envelope."),
     Column("power_ratio", "R\n(0–1)", ".2f", "The tracked component's share of the power."),
 )
+
+
+def prepare(analysis: "Analysis") -> bool:
+    """Compute what the slow columns need, after which `cell_text` is instant."""
+    return bool(analysis.adaptive_features and measure(analysis))
 
 
 def cell_text(analysis: "Analysis", pinned: "Analysis | None", row: int, column: Column) -> str:
@@ -51,7 +61,9 @@ def cell_text(analysis: "Analysis", pinned: "Analysis | None", row: int, column:
         return summary.lead
     if is_withheld(analysis, row, column):
         return "–"
-    if column.is_adaptive:
+    if column.field in LeadMeasures.__annotations__:
+        return _formatted(measure(analysis).leads[summary.lead], column)
+    if column.is_slow:
         return _formatted(analysis.adaptive_features[summary.lead], column)
     text = _formatted(summary, column)
     if pinned and not is_withheld(pinned, row, column):

@@ -9,13 +9,14 @@ import numpy as np
 from atrialviewer.analysis.results import grounds, odds
 from atrialviewer.analysis.results.cautions import cautions
 from atrialviewer.analysis.results.conduction import conduction_of
+from atrialviewer.analysis.results.intervals import intervals
 from atrialviewer.analysis.results.measurements import Measurements
+from atrialviewer.analysis.results.pulse import pulse_of
 from atrialviewer.analysis.results.statistics import is_enough, median, ventricular_residue
 from atrialviewer.analysis.results.tables import SHORT_EPISODE_S, Episode, Reason, Source, Summary
 from atrialviewer.recording import Array
 
 PAPER_WINDOWS = 20
-_LONGEST_RR_S = 4
 
 
 def summarize(measured: Measurements, start_s: float, end_s: float) -> Summary:
@@ -42,7 +43,7 @@ def summarize(measured: Measurements, start_s: float, end_s: float) -> Summary:
     n_short = sum(episode.end_s - episode.start_s < shortest_s - 1e-6 for episode in episodes)
     reader_s = sum(max(0, min(each.end_s, end_s) - max(each.start_s, start_s)) for each in measured.edits.rhythms)
 
-    beat_s, rr_s = _counted_beats(measured, start_s, end_s)
+    pulse = pulse_of(measured, start_s, end_s)
     summary = Summary(
         lead=measured.lead,
         atrial_signal=is_enough(valid_s, duration_s),
@@ -60,10 +61,12 @@ def summarize(measured: Measurements, start_s: float, end_s: float) -> Summary:
         valid_fraction=min(1.0, valid_s / duration_s),
         main_reason=Reason(1 + int(by_reason_s[1:].argmax())).text if by_reason_s[1:].any() else "",
         burden=min(1.0, sum(by_rhythm_s.values()) / assessable_s) if assessable_s else math.nan,
-        n_beats=len(beat_s),
-        ventricular_rate_bpm=float(60 / rr_s.mean()) if len(rr_s) else math.nan,
+        n_beats=len(pulse.beat_s),
+        ventricular_rate_bpm=pulse.rate_bpm(),
+        ventricular_rate_in_episodes_bpm=pulse.rate_bpm(pulse.in_episodes),
+        ventricular_rate_outside_bpm=pulse.rate_bpm(pulse.outside_episodes),
         ventricular_residue=ventricular_residue(
-            measured.lead_mv[measured.samples_of(start_s, end_s)], beat_s - start_s
+            measured.lead_mv[measured.samples_of(start_s, end_s)], pulse.beat_s - start_s
         ),
         warnings=(),
         probability=_probability(measured, episodes, lasts_s),
@@ -72,13 +75,14 @@ def summarize(measured: Measurements, start_s: float, end_s: float) -> Summary:
         n_episodes=len(episodes) - n_short,
         n_short_episodes=n_short,
     )
+    summary = replace(summary, **intervals(summary, trend, valid))  # type: ignore[arg-type]
     if summary.rhythm == "flutter":
         summary = replace(summary, conduction=conduction_of(measured, start_s, end_s))
     if summary.finding == "not assessed":
         summary = replace(summary, probability=math.nan)
     else:
         summary = replace(summary, reasons=tuple(grounds.reasons(measured, summary, lasts_s)))
-    notes, warnings = grounds.notes(measured, summary, lasts_s), cautions(measured, summary, lasts_s, rr_s)
+    notes, warnings = grounds.notes(measured, summary, lasts_s), cautions(measured, summary, lasts_s, pulse.whole_rr_s)
     return replace(summary, notes=tuple(notes), warnings=tuple(warnings))
 
 
@@ -100,14 +104,3 @@ def _source(episodes: list[Episode], share_set: float) -> str:
     if not episodes:
         return Source.READER if share_set > 0.99 else Source.ANALYSIS
     return next(source for source in (Source.ANALYSIS, Source.READER, Source.ASSUMPTION) if source in sources)
-
-
-def _counted_beats(measured: Measurements, start_s: float, end_s: float) -> tuple[Array, Array]:
-    """The beats that are not excluded, and the intervals between them in which no beat can have been lost."""
-    rows = slice(*np.searchsorted(measured.beats.time_s, (start_s, end_s)))
-    beat_s, rr_s = measured.beats.time_s[rows], measured.beats.rr_s[rows][1:]
-    counted, whole = np.ones(len(beat_s), bool), rr_s < _LONGEST_RR_S
-    for first_s, last_s in measured.edits.excluded_s:
-        counted &= (beat_s < first_s) | (beat_s > last_s)
-        whole &= (beat_s[1:] < first_s) | (beat_s[:-1] > last_s)
-    return beat_s[counted], rr_s[whole]

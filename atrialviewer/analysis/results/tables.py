@@ -215,6 +215,14 @@ class Summary:
     n_episodes: int = 0  # without the short ones
     n_short_episodes: int = 0
     conduction: str = ""  # as an episode's
+    frequency_low_hz: float = math.nan  # the ends of the 95% intervals
+    frequency_high_hz: float = math.nan
+    amplitude_low_uv: float = math.nan
+    amplitude_high_uv: float = math.nan
+    decay_low: float = math.nan
+    decay_high: float = math.nan
+    ventricular_rate_in_episodes_bpm: float = math.nan
+    ventricular_rate_outside_bpm: float = math.nan
     finding: str = field(init=False)  # a Verdict's value
 
     def __post_init__(self) -> None:

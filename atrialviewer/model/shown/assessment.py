@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from atrialviewer.analysis.parameters import DECLARATIONS
+from atrialviewer.analysis.parameters.labels import full_label
 from atrialviewer.analysis.results.findings import Findings, Row, Verdict, findings_of
+from atrialviewer.analysis.results.measures import measure
 from atrialviewer.analysis.results.tables import Summary
 from atrialviewer.recording import Span
 
@@ -38,6 +39,8 @@ def assess(analysis: "Analysis", pinned: "Analysis | None", span_s: Span | None,
     summary = analysis.summarize(*span_s) if span_s else analysis.summary
     words = findings_of(analysis, summary)
     details = _details(analysis, summary, span_s) if detailed and words.verdict is Verdict.FOUND else []
+    if detailed and span_s is None:
+        details += _measures(analysis)
     if pinned is None:
         return Assessment(words, tuple(details), (), summary)
     before = pinned.summarize(*span_s) if span_s else pinned.summary
@@ -64,8 +67,9 @@ def _details(analysis: "Analysis", summary: Summary, span_s: Span | None) -> lis
         rows += [
             Row(
                 "Nearest pattern",
-                f"{pattern_text(pattern.nearest)} (distance {pattern.distance:.1f})",
+                f"{pattern_text(pattern.nearest)}, by steadiness of rate (distance {pattern.distance:.1f})",
                 "The published time-frequency pattern that this is most like: a description, not a diagnosis. "
+                "It is about how steady the rate is, where organisation is about the shape of each wave. "
                 "A pattern's own members lie at a distance of about 1.7.",
             ),
             Row(
@@ -91,12 +95,22 @@ def _details(analysis: "Analysis", summary: Summary, span_s: Span | None) -> lis
     return rows
 
 
+def _measures(analysis: "Analysis") -> list[Row]:
+    measures, rows = measure(analysis), []
+    if math.isfinite(share := measures.nondipolar_share):
+        rows.append(Row("Nondipolar", f"{share:.1%}", "The atrial power's share outside three principal components."))
+    if math.isfinite(measures.rr_mean_ms):
+        text = f"{measures.rr_mean_ms:.0f} ms, SD {measures.rr_sd_ms:.0f}, RMSSD {measures.rr_rmssd_ms:.0f}"
+        rows.append(Row("RR in episodes", text, "The mean, and the RMS of the deviations and of the successive steps."))
+    return rows
+
+
 def _changes(pinned: "Analysis", analysis: "Analysis") -> str:
     def shown(value: object) -> str:
         return ("off", "on")[value] if isinstance(value, bool) else str(value).removesuffix(".0")
 
     changes = [
-        f"{DECLARATIONS[key].label}: {shown(pinned.parameters[key])} → {shown(value)}"
+        f"{full_label(key)}: {shown(pinned.parameters[key])} → {shown(value)}"
         for key, value in analysis.parameters.changed_from(pinned.parameters).items()
     ]
     return "\n".join(changes + ["edits"] * (pinned.edits != analysis.edits))

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
 from atrialviewer.analysis.channels import is_catheter
-from atrialviewer.analysis.results.lead_cells import COLUMNS, cell_text, is_withheld
-from atrialviewer.analysis.results.time_frequency import AdaptiveFeatures
+from atrialviewer.analysis.results.lead_cells import COLUMNS, cell_text, is_withheld, prepare
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.shown.derived import Derived
 from atrialviewer.model.workspace import Workspace
@@ -28,7 +27,7 @@ class LeadTable(QAbstractTableModel):
         super().__init__(parent)
         self._workspace, self._analyser = workspace, workspace.analyser
         self._analysis: Analysis | None = self._analyser.analysis
-        self._features = Derived[dict[str, AdaptiveFeatures]](workspace, self)
+        self._features = Derived[bool](workspace, self)
         self._features.changed.connect(self._refresh)
         self._analyser.analysis_changed.connect(self._reset)
         self._analyser.pinned_changed.connect(self._refresh)
@@ -41,7 +40,7 @@ class LeadTable(QAbstractTableModel):
     def ask_for_features(self) -> None:
         """They take a pass over every lead, so they wait until the table is on screen."""
         if analysis := self._analysis:
-            self._features.get(analysis, None, lambda _: analysis.adaptive_features)
+            self._features.get(analysis, None, lambda _: prepare(analysis))
 
     def is_used(self, lead: str) -> bool:
         excluded = map(str.lower, self._workspace.document.edits.excluded_leads)
@@ -117,6 +116,6 @@ class LeadTable(QAbstractTableModel):
             return "–" if role == Role.DisplayRole else "This lead has too little valid time."
         if role != Role.DisplayRole:
             return None
-        if column.is_adaptive and self._features.value is None:
+        if column.is_slow and self._features.value is None:
             return "–" if self._features.error else "…"
         return cell_text(self._analysis, self._analyser.pinned, row, column)
