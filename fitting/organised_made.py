@@ -203,10 +203,10 @@ def _junctional(rng, donor):
 
 
 def _fibrillation(rng, donor):
-    """Coarse waves from a few sources, whose rates wander apart."""
-    rate_hz, atrial = rng.uniform(4.2, 8), 0
-    for share in 1, rng.uniform(0.3, 0.9), rng.uniform(0.2, 0.6):
-        turns = np.cumsum(rate_hz * (1 + rng.uniform(0.05, 0.14) * wander(rng, rng.uniform(0.2, 0.7)))) / FS
+    """Coarse waves from one source or a few, whose rates wander apart."""
+    rate_hz, atrial = rng.uniform(4.2, 7.5), 0
+    for share in (1, rng.uniform(0.3, 0.9), rng.uniform(0.2, 0.6))[: rng.integers(1, 4)]:
+        turns = np.cumsum(rate_hz * (1 + rng.uniform(0.05, 0.14) * wander(rng, rng.uniform(0.2, 0.8)))) / FS
         atrial += share * _along(_one_cycle(rng, 1 / rate_hz, donor), turns) * (1 + 0.3 * wander(rng, 0.5, (1,)))
     beat_s = np.cumsum(0.28 + rng.gamma(4, log_uniform(rng, 0.03, 0.18), 60)) - 2
     if rng.random() < 0.12:
@@ -214,7 +214,7 @@ def _fibrillation(rng, donor):
     return log_uniform(rng, 0.04, 0.25) * atrial, beat_s
 
 
-KINDS = {"organised": 0.55, "sinus": 0.2, "junctional": 0.11, "tremor": 0.06, "fibrillation": 0.08}
+KINDS = {"organised": 0.53, "sinus": 0.2, "junctional": 0.11, "tremor": 0.06, "fibrillation": 0.1}
 
 
 def made(rng, host: Host, donor: Host) -> Made:

@@ -66,12 +66,14 @@ def _runs(measurements: Measurements, start_s: float, end_s: float) -> list[tupl
     beats, wave_s = measurements.beats, measurements.wave_s
     first_wave, stop_wave = np.searchsorted(wave_s, (start_s - 1, end_s + 1))
     width_s = np.array([known.qrs_end_s - known.qrs_onset_s for known in measurements.classes])
+    said = np.array([known.said_conducted for known in measurements.classes])
     runs = []
     for waves in unbroken(wave_s[first_wave:stop_wave]):
         waves = waves + first_wave
         first, stop = np.searchsorted(beats.time_s, (max(start_s, wave_s[waves[0]]), min(end_s, wave_s[waves[-1]])))
         if first < stop:
-            own = first + np.flatnonzero(conducted(width_s[beats.class_index[first:stop]]))
+            index = beats.class_index[first:stop]
+            own = first + np.flatnonzero(conducted(width_s[index], said[index]))
             runs.append((own, np.interp(beats.time_s[own], wave_s[waves], waves), int(waves[0])))
     return runs
 

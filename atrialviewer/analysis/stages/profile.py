@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from atrialviewer.analysis.parameters import Parameters, ProfileParameters
 from atrialviewer.analysis.results.tables import Reason, Trend
@@ -24,6 +25,7 @@ from atrialviewer.recording import Array
 
 _FORGOTTEN = 14  # time constants, after which even a trusted spectrum no longer outweighs untrusted ones
 _PEAK_REACH_HZ = 0.8  # how far the usual window spreads a line
+_ENERGY_S = 2.0  # on each side of a spectrum, over which its energy is averaged
 _UNTRUSTED = 1e-3  # so that far from valid time the profile is of what is there
 
 
@@ -70,6 +72,7 @@ def trend_of(
     if p.profile.two_pass:
         trusted = (obstacle if p.validity.method == "snr" else reason) == Reason.VALID
         shapes = _two_pass(step, grid, spectra, trusted + _UNTRUSTED * has_signal(obstacle), track_hz)
+        shapes = replace(shapes, effective_amplitude_uv=shapes.effective_amplitude_uv / atrial.kept_at(grid.time_s))
     if p.validity.method == "snr":
         reason = validity.reasons_by_snr(obstacle, shapes.snr, p.validity.snr_threshold)
 
@@ -142,8 +145,15 @@ def _both_ways(spectra: Array, trust: Array, track_hz: Array, transform: LogSpec
     spectra = _without_baseline(spectra, transform, track_hz)
     fit = profile.two_pass_profile(spectra, transform.weights, trust, position, p.beta)
     lines = line_model.fit_energies(fit.profile, fit.fundamental, transform.frequency_hz, p.harmonic_limit_hz)
-    amplitude = fit.amplitude * np.sqrt(line_model.signal_share(fit.profile, transform.frequency_hz))
-    return _shapes(fit._replace(amplitude=amplitude), track_hz, lines, transform)
+    energy = line_model.wave_energy(spectra, fit.profile, transform.frequency_hz, transform.weights, track_hz)
+    energy = _over_neighbours(energy, trust, round(_ENERGY_S * transform.fs / transform.step_samples))
+    return _shapes(fit._replace(amplitude=np.sqrt(energy)), track_hz, lines, transform)
+
+
+def _over_neighbours(energy: Array, trust: Array, reach: int) -> Array:
+    """Waves wax and wane, so the median of single spectra lies under their RMS, and varies more than it need."""
+    window, weight = np.hanning(2 * reach + 3)[1:-1], trust + _UNTRUSTED**2
+    return ndimage.convolve1d(energy * weight, window) / ndimage.convolve1d(weight, window)
 
 
 def _shapes(fit: profile.ProfileFit, frequency_hz: Array, lines: tuple[Array, Array], transform: LogSpectra) -> Shapes:

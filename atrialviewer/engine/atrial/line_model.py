@@ -9,6 +9,7 @@ from atrialviewer.engine.atrial.peaks import bins_apart
 from atrialviewer.recording import Array
 
 MAX_HARMONICS = 14
+_UNDER_FUNDAMENTAL = 0.6  # what lies under this share of the rate is left by the baseline and the T waves
 MIN_DECAY = 0.1  # equation 47 diverges as the decay nears zero
 
 
@@ -51,10 +52,15 @@ def fit_energies(profiles: Array, fundamental: Array, frequency_hz: Array, limit
     return size / lines[:, 0] * _at(profiles, fundamental[:, None])[:, 0], decay
 
 
-def signal_share(profiles: Array, frequency_hz: Array) -> Array:
-    """The share of each profile's power that is not broadband noise."""
+def wave_energy(spectra: Array, profiles: Array, frequency_hz: Array, weights: Array, track_hz: Array) -> Array:
+    """Each spectrum's energy from just under its fundamental up, less the share of broadband noise in its profile.
+
+    Equation 18 counts only what matches the profile, and so reads low when the waves change from second to second.
+    """
+    atrial = weights.astype(np.float32) * (frequency_hz >= _UNDER_FUNDAMENTAL * track_hz[:, None])
     power = np.square(profiles)
-    return np.clip(1 - _noise_floor(power, frequency_hz) * frequency_hz.sum() / (power @ frequency_hz + 1e-30), 0, 1)
+    noise_share = _noise_floor(power, frequency_hz) * atrial.sum(axis=1) / ((power * atrial).sum(axis=1) + 1e-30)
+    return (np.square(spectra) * atrial).sum(axis=1) * np.clip(1 - noise_share, 0, 1)
 
 
 def snr(profiles: Array, fundamental: Array, frequency_hz: Array) -> Array:

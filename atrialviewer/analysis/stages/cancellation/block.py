@@ -12,7 +12,7 @@ from atrialviewer.analysis.results.tables import ATRIAL_FS, Alignment
 from atrialviewer.analysis.running.blocks import Block, any_within, with_length
 from atrialviewer.analysis.stages.cancellation.beat_views import BeatViews, views_of
 from atrialviewer.analysis.stages.cancellation.block_input import BlockInput
-from atrialviewer.analysis.stages.cancellation.methods import METHODS, Groups, Ventricular
+from atrialviewer.analysis.stages.cancellation.methods import METHODS, Groups, Ventricular, amplitude_kept
 from atrialviewer.analysis.stages.filtering import BlockSignal
 from atrialviewer.engine.atrial.organised import search, stretch, wave
 from atrialviewer.engine.filtering import resample
@@ -30,6 +30,7 @@ class BlockAtrial:
 
     signal_mv: Array  # at ATRIAL_FS, NaN where missing
     support: Array
+    kept: Array
     views: BeatViews
     cycle_s: Array
     organised: Array
@@ -78,8 +79,9 @@ def atrial(
         for group, matrix, shift_ms in found.alignments
     ]
     waves = search.within(organised.waves, block.start_s - block.first_s, block.end_s - block.first_s, block.first_s)
-    support = found.support[beats.labels][own]
-    return BlockAtrial(residual, support, views, organised.cycle_s[own], organised.log_odds[own], waves, alignments)
+    support, cycle_s = found.support[beats.labels][own], organised.cycle_s[own]
+    kept = np.where(np.isnan(cycle_s), amplitude_kept(parameters.method, beats.beat_s), 1).astype(np.float32)
+    return BlockAtrial(residual, support, kept, views, cycle_s, organised.log_odds[own], waves, alignments)
 
 
 def _organised(signal: BlockSignal, beats: BlockInput, parameters: CancellationParameters) -> search.Found:

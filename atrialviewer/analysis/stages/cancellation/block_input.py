@@ -27,6 +27,7 @@ class BlockInput:
     beat_s: Array
     labels: Array
     waves_s: Array  # (classes, 3): QRS onset, QRS end, T end
+    said_conducted: Array  # for each class: 1 or 0 where the reader has named it, else NaN
     borrowed_mv: Array  # (classes, samples, leads): templates of the whole recording, for classes that are rare here
     borrowed_beats: Array
     excluded_s: Array  # (stretches, 2)
@@ -39,7 +40,7 @@ class BlockInput:
 
     @cached_property
     def conducted(self) -> Array:
-        return conducted(np.diff(self.waves_s[self.labels, :2]).ravel())
+        return conducted(np.diff(self.waves_s[self.labels, :2]).ravel(), self.said_conducted[self.labels])
 
     @property
     def pulse(self) -> Pulse:
@@ -48,7 +49,7 @@ class BlockInput:
     @cached_property
     def key(self) -> Hashable:
         arrays = self.beat_s, self.labels, self.waves_s, self.borrowed_mv, self.borrowed_beats, self.excluded_s
-        return digest(*arrays), self.told
+        return digest(*arrays, self.said_conducted), self.told
 
 
 def block_input(beats: SortedBeats, block: Block, edits: Edits, used: list[int]) -> BlockInput:
@@ -65,6 +66,7 @@ def block_input(beats: SortedBeats, block: Block, edits: Edits, used: list[int])
         beats.time_s[first:stop] - block.first_s,
         labels,
         np.reshape([(known.qrs_onset_s, known.qrs_end_s, known.t_end_s) for known in classes], (-1, 3)),
+        np.array([known.said_conducted for known in classes]),
         np.array([work_template(known) * (count > 0) for known, count in zip(classes, borrowed, strict=True)]),
         borrowed,
         np.reshape(nearby, (-1, 2)) - block.first_s,

@@ -26,6 +26,9 @@ PAPER_FS = 1000.0
 _T_WAVE_SLACK_S = 0.08  # a template outlasts its T wave by this much
 _NARROW_SPAN_S, _WIDE_SPAN_S = (-0.06, 0.07), (-0.09, 0.11)
 _T_WAVE_S, _T_WAVE_FS = (0.12, 0.40), 25.0  # T waves hold little above 10 Hz
+# What each method takes of the amplitude: a share, and seconds over the duration. See docs/validation.md.
+_TAKEN = {"average": (0.015, 0.25), "spatiotemporal": (0.015, 0.25), "wiener": (0.012, 0.52)}
+_LONGEST_RR_S, _LEAST_DURATION_S = 2.0, 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,19 @@ class Ventricular:
 
 def rate_of(method: str) -> float:
     return {"none": ATRIAL_FS, "wiener": WORK_FS}.get(method, PAPER_FS)
+
+
+def amplitude_kept(method: str, beat_s: Array) -> float:
+    """The share of the f-waves' amplitude that a method leaves, on average, in a block with these beats.
+
+    A template of n beats takes 1/n of the f-waves under it. A faster pulse gives more beats and covers more of the
+    time, so what counts is how long the beats last in all. Fitting each beat by itself takes a constant share.
+    """
+    if len(beat_s) < 2:
+        return 1.0
+    by_beat, by_templates_s = _TAKEN[method]
+    duration_s = len(beat_s) * np.diff(beat_s).clip(max=_LONGEST_RR_S).mean()
+    return float(1 - by_beat - by_templates_s / max(duration_s, _LEAST_DURATION_S))
 
 
 def _shifted(signal: BlockSignal, beats: BlockInput, parameters: CancellationParameters) -> tuple[Segments, Array]:

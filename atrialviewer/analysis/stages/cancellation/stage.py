@@ -26,15 +26,15 @@ class AtrialSignal:
     beats: SortedBeats
     rr_s: Array
     support: Array  # for each beat, how many stand behind its template
+    kept: Array  # for each beat, the share of the f-waves' amplitude that the cancellation is expected to leave
     views: BeatViews
     cycle_s: Array  # for each beat, of the repeating atrial wave that was kept; NaN where none was
     organised: Array  # for each beat, the log-odds of flutter or atrial tachycardia; over 0 where a wave was kept
     wave_s: Array  # each atrial wave of an organised rhythm
     alignments: tuple[Alignment, ...]
 
-    @property
-    def locked(self) -> Array:
-        return np.isfinite(self.cycle_s)
+    def kept_at(self, time_s: Array) -> Array:
+        return np.interp(time_s, self.beats.time_s, self.kept) if len(self.kept) else np.ones(len(time_s))
 
 
 def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
@@ -61,6 +61,7 @@ def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
         beats=beats,
         rr_s=_intervals(beats.time_s, missing_s),
         support=np.concatenate([result.support for result in results]),
+        kept=np.concatenate([result.kept for result in results]),
         views=joined_views([result.views for result in results]),
         cycle_s=np.concatenate([result.cycle_s for result in results]),
         organised=np.concatenate([result.organised for result in results]),
