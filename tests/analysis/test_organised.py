@@ -42,7 +42,7 @@ def likeness(wave, true_mv, fs):
 @pytest.mark.parametrize(
     ("kind", "frequency_hz", "conduction", "description"),
     [
-        ("flutter-2to1", 4.7, "2:1", "positive in V1"),
+        ("flutter-2to1", 4.7, "2:1", "Negative in II, III and aVF; positive in V1"),
         ("flutter-fixed", 4.7, "4:1", "positive in V1"),
         ("flutter", 4.7, "variable", "positive in V1"),
         ("atrial-tachycardia", 2.7, "2:1", "Negative in II, III and aVF; positive in V1"),
@@ -162,6 +162,7 @@ def test_fibrillation_is_averaged_along_its_phase():
     recording = av.simulate("case-a", duration_s=30, fs=FS)
     analysis = av.analyze(recording)
     wave = analysis.atrial_wave(5, 25)
+    assert wave.description == ""
     assert not wave.organised and wave.n_cycles == pytest.approx(120, abs=8)
     assert wave.cycle_s == pytest.approx(1 / 6, rel=0.02)
     harmonics = np.abs(np.fft.rfft(wave.mv[:, 0]))[1:4]

@@ -11,14 +11,15 @@ from atrialviewer.analysis.results.tables import ATRIAL_FS, Reason
 from atrialviewer.recording import Array
 
 POLARITY_LEADS = ("II", "III", "aVF", "V1")
-_TURNS = np.arange(64) / 64 - 0.5  # the wave lies in the middle of its cycle
+_TURNS = np.linspace(-0.5, 0.5, 65)  # the wave lies in the middle of its cycle
 _LEAST_CYCLES = 3
 _PIECE_S, _MOST_PIECES = 30, 20  # a long span is sampled, in pieces that are spread evenly over it
 _PHASE_SMOOTHING_S = 0.15  # lets the rate of fibrillation stray about 1 Hz from the track
 _ODD_CYCLE = 0.35  # where its waves fade, the phase slips, and gives cycles that differ by more than this share
 _CLEAR_S = 0.5  # a tracked cycle counts if no organised wave is this near
 _FLAT_MV, _FLAT_ERRORS = 0.015, 5  # a wave is flat if it is smaller than either: millivolts, or standard errors
-_ONE_SIDED = 1.2
+_BIPHASIC_UPWARD = 0.1  # how much further a wave goes up than down, as a share of its height
+_SAWTOOTH_UPWARD, _SAWTOOTH_FALLING = 0.22, 0.12  # a sawtooth goes about as far each way, and takes longer one way
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +38,19 @@ class AtrialWave:
     def polarity(self) -> dict[str, str]:
         """In those of II, III, aVF and V1 that there are: "positive", "negative", "biphasic" or "flat".
 
-        It is the side to which the wave strays further from its median. A description, which locates no circuit.
+        It is the side to which the wave strays further from its median. A sawtooth has no such side, and in II, III and
+        aVF is by custom negative if it falls slowly and rises fast. Fibrillation has no polarity.
         """
+        if not self.organised:
+            return {}
         columns = {name: self.leads.index(name) for name in POLARITY_LEADS if name in self.leads}
         error_mv = self.spread_mv.mean(axis=0) / math.sqrt(self.n_cycles)
         known = {name: column for name, column in columns.items() if np.isfinite(error_mv[column])}
-        return {name: _polarity(self.mv[:, column], error_mv[column]) for name, column in known.items()}
+        return {name: _polarity(name, self.mv[:, column], error_mv[column]) for name, column in known.items()}
 
     @property
     def description(self) -> str:
-        """Such as "Negative in II, III and aVF; positive in V1". Empty without any of those leads."""
+        """Such as "Negative in II, III and aVF; positive in V1". Empty where there is no polarity."""
         leads_of: dict[str, list[str]] = {}
         for lead, polarity in self.polarity.items():
             leads_of.setdefault(polarity, []).append(lead)
@@ -125,10 +129,12 @@ def _averaged(measurements: Measurements, time_s: Array, organised: bool) -> Atr
 
     cycles_mv = values_at(measurements.atrial_mv, ATRIAL_FS, time_s.ravel() - measurements.start_s)
     cycles_mv = cycles_mv.reshape(*time_s.shape, -1)
+    drift_mv = (cycles_mv[:, -1:] - cycles_mv[:, :1]) * _TURNS[:, None]  # a cycle must end where it starts
+    cycles_mv = (cycles_mv - drift_mv)[:, :-1]
     cycles_mv = np.ma.masked_invalid(cycles_mv - cycles_mv.mean(axis=1, keepdims=True))
-    cycle_s = float(np.mean(time_s[:, -1] - time_s[:, 0]) / (_TURNS[-1] - _TURNS[0]))
+    cycle_s = float(np.mean(time_s[:, -1] - time_s[:, 0]))
     return AtrialWave(
-        time_s=(_TURNS - _TURNS[0]) * cycle_s,
+        time_s=(_TURNS[:-1] - _TURNS[0]) * cycle_s,
         mv=cycles_mv.mean(axis=0).filled(np.nan),
         cycle_s=cycle_s,
         spread_mv=cycles_mv.std(axis=0).filled(np.nan),
@@ -138,13 +144,16 @@ def _averaged(measurements: Measurements, time_s: Array, organised: bool) -> Atr
     )
 
 
-def _polarity(wave_mv: Array, error_mv: float) -> str:
+def _polarity(lead: str, wave_mv: Array, error_mv: float) -> str:
     if np.ptp(wave_mv) < max(_FLAT_MV, _FLAT_ERRORS * error_mv):
         return "flat"
-    up_mv, down_mv = wave_mv.max() - np.median(wave_mv), np.median(wave_mv) - wave_mv.min()
-    if max(up_mv, down_mv) < _ONE_SIDED * min(up_mv, down_mv):
+    upward = (wave_mv.max() + wave_mv.min() - 2 * np.median(wave_mv)) / np.ptp(wave_mv)
+    falling = (wave_mv.argmin() - wave_mv.argmax()) % len(wave_mv) / len(wave_mv)  # as a share of the cycle
+    if lead != "V1" and abs(upward) < _SAWTOOTH_UPWARD and abs(falling - 0.5) > _SAWTOOTH_FALLING:
+        return "negative" if falling > 0.5 else "positive"
+    if abs(upward) < _BIPHASIC_UPWARD:
         return "biphasic"
-    return "positive" if up_mv > down_mv else "negative"
+    return "positive" if upward > 0 else "negative"
 
 
 def _listed(names: list[str]) -> str:

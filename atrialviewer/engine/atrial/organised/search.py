@@ -25,7 +25,8 @@ _WHOLE_COMB = 0.8  # of the power in every second or third harmonic shows that t
 _LEAST_WAVES_A_BEAT = 1.2  # at 1:1 nothing tells an atrial tachycardia from a sinus or a junctional one
 _ALONE = 4.0  # the most that its neighbours can change a stretch's log-odds
 _SAME_CYCLE = 0.1
-_READER_SAYS = 7.0  # what a reader's word that there is flutter adds to the log-odds of its likeliest cycle
+_SURE = 4.0  # after a cycle with this log-odds, no other is tried
+_READER_SAYS = 5.0  # what a reader's word that there is flutter adds to the log-odds of its likeliest cycle
 
 
 class Told(NamedTuple):
@@ -155,40 +156,42 @@ def _by_evidence(slopes: Slopes, edges: Array, bar: float) -> list[_Reading]:
 
 def _looked_at(slopes: Slopes, edges: Array, bar: float) -> list[_Reading]:
     """A closer look costs as much as fifty screenings. So in a long block it starts at the likeliest stretches only,
-    spreads from where it finds something, and gives up if it finds nothing.
+    and gives up if it finds nothing. Where it finds a wave, it tries that cycle on both sides.
     """
     screened = shipped_network("screen").log_odds(screen.screen_measures(slopes, edges))
-    promise, is_long = screened.max(axis=1) - bar, len(screened) > _SHORT_STRETCHES
-    readings = [_Reading(odds + _PASSED_OVER) for odds in screened.max(axis=1)]
-    waiting = sorted(np.flatnonzero(promise > (_WORTH_A_START if is_long else WORTH_A_LOOK)), key=promise.__getitem__)
+    promise, is_long = screened.max(axis=1), len(screened) > _SHORT_STRETCHES
+    readings = [_Reading(odds + _PASSED_OVER) for odds in promise]
+    starts = np.flatnonzero(promise > bar + (_WORTH_A_START if is_long else WORTH_A_LOOK))
+    waiting: list[tuple[int, list[float]]] = [(int(index), []) for index in starts[np.argsort(promise[starts])]]
     done: set[int] = set()
     in_vain = 0
     while waiting and not (is_long and in_vain == len(done) == _MOST_IN_VAIN):
-        index = waiting.pop()
-        if index in done or not 0 <= index < len(readings) or promise[index] <= WORTH_A_LOOK:
+        index, beside_s = waiting.pop()
+        if index in done or not 0 <= index < len(readings):
             continue
         done.add(index)
-        readings[index] = _likeliest(slopes, slice(*edges[index : index + 2]), screened[index], WORTH_A_LOOK + bar)
-        if readings[index].log_odds > bar - _ALONE / 2:
-            waiting += [index - 1, index + 1]
+        cycles_s = beside_s + [cycle_s for cycle_s, _ in screen.proposals(screened[index], bar + WORTH_A_LOOK)]
+        log_odds, phase = readings[index] = _likeliest(slopes, slice(*edges[index : index + 2]), cycles_s)
+        if phase and log_odds > bar + _WORTH_A_START:
+            waiting += [(index - 1, [phase.cycle_s]), (index + 1, [phase.cycle_s])]
         else:
             in_vain += 1
     return readings
 
 
-def _likeliest(slopes: Slopes, rows: slice, screened: Array, least: float) -> _Reading:
-    """The best of the screen's proposals, after a closer look."""
+def _likeliest(slopes: Slopes, rows: slice, cycles_s: list[float]) -> _Reading:
+    """The best of some cycles, after a closer look at each."""
     best, judge = _Reading(LEAST_LOG_ODDS), shipped_network("judge")
     if not can_be_judged(slopes, rows):
         return best
     stretch = Stretch.of(slopes, rows)
-    for cycle_s, _ in screen.proposals(screened, least):
+    for cycle_s in cycles_s:
+        if best.log_odds > _SURE or (best.phase and abs(best.phase.cycle_s / cycle_s - 1) < _SAME_CYCLE / 2):
+            continue
         if wave := examined(stretch, cycle_s):
             phase, measures = wave
             log_odds = float(judge.log_odds(np.array([measures[name] for name in judge.measures])))
             best = _Reading(log_odds, phase) if log_odds > best.log_odds else best
-        if best.log_odds > _ALONE:
-            break
     return best
 
 
@@ -196,7 +199,7 @@ def _as_told(slopes: Slopes, rows: slice, cycle_s: float | None) -> _Reading:
     if cycle_s:
         return _Reading(MOST_LOG_ODDS, follow(Stretch.of(slopes, rows), cycle_s))
     (screened,) = shipped_network("screen").log_odds(screen.screen_measures(slopes, np.array([rows.start, rows.stop])))
-    reading = _likeliest(slopes, rows, screened, -np.inf)
+    reading = _likeliest(slopes, rows, [cycle_s for cycle_s, _ in screen.proposals(screened, -np.inf)])
     return _Reading(reading.log_odds + _READER_SAYS, reading.phase)
 
 
