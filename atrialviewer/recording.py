@@ -1,6 +1,7 @@
 """A Recording: leads, a rate and samples in millivolts, read by the slice."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -15,6 +16,19 @@ Span = tuple[float, float]
 Progress = Callable[[str, float], object]  # told what is being done, and the share of it that is done
 
 STANDARD_LEADS = ("I", "II", "III", "aVR", "aVL", "aVF", "V1", "V2", "V3", "V4", "V5", "V6")
+
+# Where catheters lie, and the makers' names for them. A bare RA, LA or RL is a limb electrode.
+_SITES = (
+    r"cs|[dpm]cs|his|hbe|hb|hra|lra|rva|rvot|rv|lv|lvot|abl|abla?tion|map|rf|halo|lasso|pv|[lr][si]pv|laa|raa|svc|ivc"
+    r"|tva|cti|crista|spiral|orbiter|penta(ray)?|octa(ray)?|duo(deca)?|deca|[av]?egm|iegm|20[ab]"
+)
+_PLACES = r"d|p|m|dis|dist|distal|prox|proximal|mid|os|uni|bi|bip"
+_CATHETER = re.compile(rf"({_SITES})({_PLACES})?(?![a-z])|(ra|la|m)\W*(\d+\W+\d|({_PLACES})(?![a-z]))")
+
+
+def is_catheter(name: str) -> bool:
+    """Whether a channel's name, such as `CS 3-4`, `HISd` or `ABL p`, says that it comes from inside the heart."""
+    return bool(_CATHETER.match(name.strip().lower().replace("_", " ")))
 
 
 class ReadError(Exception):

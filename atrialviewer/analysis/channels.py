@@ -1,22 +1,7 @@
 """Which channels have a say in the analysis: those from the body surface that the user has not switched out."""
 
-import re
-
 from atrialviewer.analysis.edits import Edits
-from atrialviewer.recording import Recording
-
-# Where catheters lie, and the makers' names for them. A bare RA, LA or RL is a limb electrode.
-_SITES = (
-    r"cs|[dpm]cs|his|hbe|hb|hra|lra|rva|rvot|rv|lv|lvot|abl|abla?tion|map|rf|halo|lasso|pv|[lr][si]pv|laa|raa|svc|ivc"
-    r"|tva|cti|crista|spiral|orbiter|penta(ray)?|octa(ray)?|duo(deca)?|deca|[av]?egm|iegm|20[ab]"
-)
-_PLACES = r"d|p|m|dis|dist|distal|prox|proximal|mid|os|uni|bi|bip"
-_CATHETER = re.compile(rf"({_SITES})({_PLACES})?(?![a-z])|(ra|la|m)\W*(\d+\W+\d|({_PLACES})(?![a-z]))")
-
-
-def is_catheter(name: str) -> bool:
-    """Whether a channel's name, such as `CS 3-4`, `HISd` or `ABL p`, says that it comes from inside the heart."""
-    return bool(_CATHETER.match(name.strip().lower().replace("_", " ")))
+from atrialviewer.recording import Recording, is_catheter
 
 
 def index_of_lead(recording: Recording, name: str) -> int:

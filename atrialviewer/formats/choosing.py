@@ -29,7 +29,6 @@ def with_chosen_columns(contents: Contents, names: list[str]) -> Contents | None
         contents,
         channels=tuple(replace(channels[column], name=name, role=Role.ECG) for column, name in choice.items()),
         source=lambda start, stop: contents.source(start, stop)[:, columns],
-        left_out_note="",
     )
 
 

@@ -47,7 +47,6 @@ class Contents:
     patient: Patient = field(default_factory=Patient)
     fs_is_estimated: bool = False  # from stamps that are not the samples' own, so that a given rate wins
     is_table: bool = False  # its names were typed by someone, and may be replaced
-    left_out_note: str = ""  # a warning, unless the caller has chosen the columns
 
 
 def in_memory(values: Array) -> Source:

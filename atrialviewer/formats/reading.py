@@ -101,7 +101,6 @@ def _recording(path: Path, opened: Opened, read_options: dict[str, Any]) -> Reco
 
     fs = contents.fs or options["fs"]
     channels, notes = with_options([contents.channels[column] for column in columns], options, contents.is_table)
-    notes += filter(None, [contents.left_out_note])
     if not math.isclose(fs, options.get("fs", fs), rel_tol=1e-3):
         notes.append(f"The file's own rate, {fs:g} Hz, is used instead of the {options['fs']:g} Hz given.")
     kept = {column: channel for column, channel in zip(columns, channels, strict=True) if channel.name != LEFT_OUT}

@@ -77,9 +77,10 @@ def test_opensignals(tmp_path):
             assert path.name in str(error)
 
 
-def test_electrograms_are_read_only_when_asked_for(tmp_path):
+def test_electrograms_are_read_and_named_so_that_none_passes_for_a_surface_lead(tmp_path):
+    assert read(more_samples.labsystem(tmp_path, ("I", "A1-A2", "V1"))).leads == ("I", "EGM A1-A2", "V1")
     path = more_samples.labsystem(tmp_path, ("I", "CS 1-2", "V1"))
-    assert read(path).leads == ("I", "V1") and "CS 1-2" in read(path).warnings[0]
+    assert read(path).leads == ("I", "CS 1-2", "V1")
     chosen = read(path, leads=["V1", "CS 1-2"])
     assert (chosen.leads, chosen.warnings) == (("V1", "CS 1-2"), ())
     np.testing.assert_allclose(chosen.samples(), MILLIVOLTS[:, [2, 1]])

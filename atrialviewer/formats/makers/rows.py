@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from atrialviewer.formats import limits
-from atrialviewer.formats.channels import standard_lead
-from atrialviewer.formats.contents import Channel, Contents, Role, first_names, in_memory
+from atrialviewer.formats.channels import may_be_ecg, says_ecg
+from atrialviewer.formats.contents import Channel, Contents, in_memory
 from atrialviewer.formats.delimited.cells import read_cells
 from atrialviewer.formats.delimited.layout import SPACES, Layout, split
 from atrialviewer.formats.disk import read_whole
 from atrialviewer.formats.text import decode, with_plain_line_ends
-from atrialviewer.recording import Array, ReadError
+from atrialviewer.recording import Array, ReadError, is_catheter
 
 _LOOK_CHARACTERS = 2**16
 
@@ -48,16 +48,15 @@ def numbers_below(text: str, first_line: int, width: int, announced: int = 0) ->
 def from_catheter_laboratory(
     fs: float | None, channels: Sequence[Channel], values: Array, warnings: Sequence[str], **details: Any
 ) -> Contents:
-    """Electrograms are left out unless asked for: the analysis is made for the body's surface."""
-    note = ""
-    inside = tuple(channel.name or "" for channel in channels if not standard_lead(channel.name))
-    if 0 < len(inside) < len(channels):
-        channels = [one if standard_lead(one.name) else replace(one, role=Role.OTHER) for one in channels]
-        note = f"Only the surface leads are read. Choose others ({first_names(inside)}) with --leads."
-    return Contents(
-        fs, tuple(channels), len(values), in_memory(values), tuple(warnings), is_table=True, left_out_note=note,
-        **details,
-    )  # fmt: skip
+    """What is not a surface lead comes from a catheter, and its name must say so, or it would count for beats."""
+    if any(says_ecg(channel.name) for channel in channels):
+        channels = [_named_as_electrogram(channel) for channel in channels]
+    return Contents(fs, tuple(channels), len(values), in_memory(values), tuple(warnings), is_table=True, **details)
+
+
+def _named_as_electrogram(channel: Channel) -> Channel:
+    is_clear = says_ecg(channel.name) or is_catheter(channel.name or "") or not may_be_ecg(channel)
+    return channel if is_clear else replace(channel, name=f"EGM {channel.name}")
 
 
 def stated_number(header: str, key: str) -> float:
