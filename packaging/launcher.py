@@ -17,6 +17,10 @@ if sys.argv[1:] == ["--batch-worker"]:
     from atrialviewer.cohort.worker import serve
 
     serve()
+elif sys.argv[1:] == ["--worklist-worker"]:
+    from atrialviewer.model.background.glance import serve
+
+    serve()
 else:
     from atrialviewer.cli import main
 

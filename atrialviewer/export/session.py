@@ -34,6 +34,7 @@ class Session:
     notes: tuple[Annotation, ...] = ()
     view: dict[str, Any] = field(default_factory=dict)  # any JSON: it belongs to the window
     analysis: "Analysis | None" = None  # of this recording, with these parameters and edits
+    comment: str = ""  # the reader's, for the report
 
     @classmethod
     def of(cls, analysis: "Analysis") -> "Session":
@@ -59,6 +60,8 @@ def write_session(session: Session, scratch: Path, folder: Path) -> None:
         "notes": [{"time_s": note.time_s, "duration_s": note.duration_s, "text": note.text} for note in session.notes],
         "view": session.view,
     }
+    if session.comment:
+        documents["comment"] = session.comment
     with hdf5.created(scratch) as file:
         file.attrs.update(format=hdf5.encoded(FORMAT), format_version=FORMAT_VERSION, version=hdf5.encoded(__version__))
         for name, document in documents.items():
@@ -142,6 +145,7 @@ def _read(path: Path) -> tuple[Session, Link]:
             Edits(**edits),
             tuple(Annotation(**note) for note in notes),
             dict(view),
+            comment=str(json.loads(file.attrs["comment"])) if "comment" in file.attrs else "",
         )
         if "analysis" in file:
             from atrialviewer.analysis.results.analysis import Analysis

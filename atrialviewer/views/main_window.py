@@ -10,7 +10,7 @@ from atrialviewer.views import theme
 from atrialviewer.views.commands.command import Actions
 from atrialviewer.views.commands.exporting import export_figure
 from atrialviewer.views.commands.table import MENUS
-from atrialviewer.views.commands.toolbar import main_toolbar, preset_bar
+from atrialviewer.views.commands.toolbar import class_bar, episode_bar, main_toolbar, preset_bar
 from atrialviewer.views.widgets.plain_text import menu_text
 from atrialviewer.views.window import preferences
 from atrialviewer.views.window.focus_keys import FocusKeys
@@ -31,7 +31,9 @@ class MainWindow(Workbench):
 
         workspace = self.workspace
         self.commands: Actions = Actions(MENUS, self)
-        self.put_above_parameters(preset_bar(workspace, self.commands))
+        self.put_above("Parameters", preset_bar(workspace, self.commands))
+        self.put_above("Episodes", episode_bar(self.commands))
+        self.put_above("Classes", class_bar(self.classes))
         self.centre.welcome.offer([self.commands[name] for name in ("open", "open folder", "physionet", "simulate")])
         self.installEventFilter(FocusKeys(self))
         self.setCentralWidget(self.centre)
@@ -39,7 +41,7 @@ class MainWindow(Workbench):
         self.setStatusBar(StatusBar(workspace))
         self.resize(FIRST_SIZE.boundedTo(self.screen().availableSize()))
         self.findings.more.setChecked(self.height() >= FIRST_SIZE.height())
-        self.reset_layout()
+        self.take_up(reading=True)
         preferences.restore(self)
         self._connect()
         self._show_state()
@@ -76,6 +78,8 @@ class MainWindow(Workbench):
             self.workspace.sessions.changed,
             library.opened,
             library.folder_changed,
+            library.order_changed,
+            self.workspace.arrangement_changed,
             library.busy_changed,
             self.analyser.status_changed,
             self.analyser.pinned_changed,
@@ -86,9 +90,9 @@ class MainWindow(Workbench):
             self.paper.tool_changed,
         ):
             signal.connect(self._show_state_soon)
-        library.browsing.connect(self.docks["Recordings"].show)
+        library.browsing.connect(self.show_worklist)
         library.opened.connect(self._show_opened)
-        self.recordings.chosen.connect(self._open_chosen)
+        self.worklist.chosen.connect(self._open_chosen)
         self.timeline.playing_changed.connect(self._show_playing)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
 
@@ -117,14 +121,14 @@ class MainWindow(Workbench):
         if layout := self.layout():
             layout.activate()
         self.centre.ecg.viewport().repaint()
-        if self.focusWidget() is not self.recordings:
+        if self.focusWidget() is not self.worklist.list:
             self.centre.ecg.setFocus()
 
     def _open_chosen(self, path: Path) -> None:
         if self.document.recording is None or path != self.document.recording.path or self.workspace.library.busy:
-            self.files.open_path(path)
+            self.files.open_listed(path)
             if not self.workspace.library.busy:
-                self.recordings.mark_open()
+                self.worklist.mark_open()
 
     def _follow_system_theme(self) -> None:
         self.set_theme(self.theme_name)

@@ -202,7 +202,7 @@ def test_the_ghost_is_the_pinned_track_and_ends_with_it(analysis, pinned):
 
 def test_an_ecg_in_columns_gives_each_lead_its_share_of_the_time():
     analysis = av.analyze(av.simulate("af", duration_s=10, fs=200))
-    cells = tuple(arrange(analysis.recording.leads, "3x4", "V1", 0))
+    cells = tuple(arrange(analysis.recording.leads, "3x4", "V1"))
     axes = figure_of_screen(Screen(cells=cells), analysis, "ecg").axes[0]
     assert [label.get_text() for label in axes.get_yticklabels()] == ["I", "II", "III", "V1"]
     for cell, line in zip(cells, axes.lines, strict=False):

@@ -12,7 +12,7 @@ from atrialviewer.model.shown.excerpts import read_excerpt
 from atrialviewer.model.state.calipers import Calipers
 from atrialviewer.model.state.paper import Paper, Style
 from atrialviewer.model.state.timeline import Timeline
-from atrialviewer.plots.lead_layout import arrange
+from atrialviewer.plots.lead_layout import arrange, baselines, best_fit
 from atrialviewer.recording import STANDARD_LEADS
 
 times = st.floats(-1e4, 1e4)
@@ -51,15 +51,29 @@ def test_thinning_keeps_a_spike_of_one_sample_in_its_place(index, step_s, sign):
 
 
 def test_three_by_four_is_the_usual_print_whatever_the_order_in_the_file():
-    cells = arrange(STANDARD_LEADS[::-1], "3x4", "II", 0)
+    cells = arrange(STANDARD_LEADS[::-1], "3x4", "II")
     rows = [[cell.lead for cell in cells if cell.row == row] for row in range(4)]
     assert rows == [["I", "aVR", "V1", "V4"], ["II", "aVL", "V2", "V5"], ["III", "aVF", "V3", "V6"], ["II"]]
     assert [(cell.start, cell.end) for cell in cells if cell.row == 0][1] == (0.25, 0.5)
 
 
-@pytest.mark.parametrize(("leads", "height_mv", "rows"), [(12, 20, 12), (12, 10, 6), (12, 6, 4), (3, 1, 3)])
-def test_the_layout_follows_the_room(leads, height_mv, rows):
-    assert 1 + max(cell.row for cell in arrange(STANDARD_LEADS[:leads], "auto", "V1", height_mv)) == rows
+@pytest.mark.parametrize(
+    ("leads", "height_mm", "layout", "gain"),
+    [(12, 200, "stacked", 10), (12, 100, "6x2", 10), (12, 60, "3x4", 10), (12, 40, "3x4", 5), (3, 9, "stacked", 2.5)],
+)
+def test_the_layout_and_then_the_gain_follow_the_room(leads, height_mm, layout, gain):
+    assert best_fit(STANDARD_LEADS[:leads], "auto", 0, {}, height_mm) == (layout, gain)
+
+
+def test_tall_leads_get_the_room_that_keeps_them_apart():
+    reaches = {"I": (0.5, 0.3), "V2": (0.5, 2.0), "V3": (2.0, 0.4)}
+    levels_mv = 5.7 * baselines(arrange(list(reaches), "stacked", "I"), reaches, 5.7)
+    assert levels_mv == pytest.approx([0.5, 1.3, 5.3])
+
+
+def test_columns_keep_a_rhythm_strip_and_catheters_lie_under_it_across_the_page():
+    cells = arrange(["CS 1-2", *STANDARD_LEADS], "6x2", "II")
+    assert [(cell.lead, cell.row, cell.end - cell.start) for cell in cells[-2:]] == [("II", 6, 1), ("CS 1-2", 7, 1)]
 
 
 def test_calipers_read_and_march_the_same_in_either_direction():

@@ -11,6 +11,7 @@ from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
 from atrialviewer.model.background import jobs
+from atrialviewer.model.storage import worklist
 from atrialviewer.model.workspace import Workspace
 from tests.views.user import User
 
@@ -26,6 +27,7 @@ def isolated(qapp, qtbot, tmp_path_factory, monkeypatch):
     qapp.setApplicationName("atrialviewer")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(home / "config"))
+    monkeypatch.setattr(worklist, "START_MS", PATIENCE_MS)  # its process takes seconds to start
     threads = set(threading.enumerate())
     gc.disable()  # as in the application: a collection in a worker would destroy widgets in the wrong thread
     yield
@@ -66,8 +68,10 @@ def new_window(qapp, qtbot):
 
     windows = []
 
-    def make():
+    def make(*, tune=False):
         window = MainWindow()
+        if tune:
+            window.arrange(reading=False)
         windows.append(window)
         window.resize(1366, 730)
         with qtbot.waitExposed(window):
@@ -85,7 +89,13 @@ def new_window(qapp, qtbot):
 
 @pytest.fixture
 def window(new_window):
-    return new_window()
+    return new_window(tune=True)
+
+
+@pytest.fixture
+def reader(new_window, qtbot, settle):
+    """A user of a window in Read, as at the first start."""
+    return User(new_window(), qtbot, settle)
 
 
 @pytest.fixture

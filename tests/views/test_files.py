@@ -171,7 +171,7 @@ def test_a_span_from_the_command_line_is_shown_and_selected(user, window, folder
 def test_a_corrupt_edf_is_listed_and_says_what_is_wrong(user, window, copied):
     (broken := copied / "1-broken.edf").write_bytes(b"not an EDF header" * 40)
     user.open(copied)
-    assert broken in window.recordings.table.entries
+    assert broken in [entry.path for entry in window.worklist.list.table.entries]
     user.will_answer("OK", read := [])
     user.press("Ctrl+PgDown")
     user.wait()

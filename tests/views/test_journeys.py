@@ -26,7 +26,7 @@ def test_a_clinician_steps_through_a_folder_measures_mends_a_beat_and_prints_a_r
     user.will_type(folder)
     user.press("Ctrl+Shift+O")
     user.wait()
-    assert window.recordings.isVisible() and window.document.recording.name == "1-af"
+    assert window.worklist.isVisible() and window.document.recording.name == "1-af"
     assert findings.headline.text() == "Atrial fibrillation"
     true_hz = np.mean(av.simulate("af", duration_s=30).truth.frequency_hz(np.arange(30.0)))
     assert int(findings.figures.values["Atrial rate"].split("/")[0]) == pytest.approx(60 * true_hz, abs=12)
@@ -35,13 +35,13 @@ def test_a_clinician_steps_through_a_folder_measures_mends_a_beat_and_prints_a_r
     user.wait()
     assert findings.headline.text() == "No fibrillation or flutter waves found"
     assert "Atrial rate" not in findings.figures.values
-    first = window.recordings.visualRect(window.recordings.table.index(0, 0)).center()
-    QTest.mouseClick(window.recordings.viewport(), LEFT, pos=first)
+    first = window.worklist.list.visualRect(window.worklist.list.table.index(0, 0)).center()
+    QTest.mouseClick(window.worklist.list.viewport(), LEFT, pos=first)
     user.wait()
     assert window.windowTitle().startswith("1-af")
 
     user.press("C")
-    user.drag(ecg, 2.0, 2.8, down_px=round(10 * ecg.px_per_mm))
+    user.drag(ecg, 2.0, 2.8, down_px=round(ecg.px_per_mv))
     reading = [float(n) for n in re.findall(r"[\d.]+", window.paper.calipers.text(with_voltage=True))]
     assert reading == pytest.approx([800, 75, 1.25, 1000], rel=0.03)
 
@@ -76,7 +76,7 @@ def test_a_researcher_tunes_pins_compares_saves_reopens_and_exports(
     user.wait()
     after, differences = window.analyser.final, window.findings.differences.values
     assert window.analyser.pinned is before and after.parameters.cancellation.method == "spatiotemporal"
-    assert "Adaptation gain: 0.05 → 0.3" in differences["Changed"]
+    assert "Spectral profile, adaptation gain: 0.05 → 0.3" in differences["Changed"]
     assert differences["SNR"].startswith(f"{before.summary.snr:.2f} → {after.summary.snr:.2f}")
     assert len(lines_of(window.centre.residual)) == 2
     assert "not the default parameters" in window.findings.scope.text()

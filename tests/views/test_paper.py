@@ -1,3 +1,4 @@
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,6 @@ import atrialviewer as av
 from atrialviewer.analysis.results.tables import Reason
 from atrialviewer.recording import Annotation
 from atrialviewer.views import theme
-from atrialviewer.views.docks.lists import NoteList
 from tests.views.user import LEFT
 
 
@@ -37,11 +37,25 @@ def test_the_trace_is_true_to_the_screen_at_any_window_size(user, window, speed,
         assert drawn.width() / px_per_mm == pytest.approx(4 * speed, rel=0.01)
 
 
+@pytest.mark.parametrize("size", [(1366, 730), (1920, 1040)])
+def test_a_resting_ecg_fills_the_paper_with_a_rhythm_strip_and_its_leads_apart(reader, size):
+    source = av.simulate("sinus", duration_s=10, fs=250)
+    reader.window.resize(*size)
+    reader.show(av.Recording.from_array(source.samples() * np.repeat([1, 2], 6), 250, source.leads))
+    ecg = reader.window.centre.ecg
+    ecg.bring_up_to_date()
+    assert ecg.x_range == pytest.approx((0, 10)) and (ecg.cells[-1].start, ecg.cells[-1].end) == (0, 1)
+    assert (ecg.x_px(0.04) - ecg.x_px(0)) * ecg.rows.gain_mm_mv == pytest.approx(ecg.px_per_mv)  # squares are square
+    boxes = [stroke.boundingRect().adjusted(2, 0, -2, 0) for _, stroke in ecg.lines]
+    overlaps = [(a & b).height() / (a.height() + b.height()) for a, b in itertools.combinations(boxes, 2)]
+    assert max(overlaps) < 0.1
+
+
 def test_the_heavy_rules_fall_on_multiples_of_200_ms_as_the_paper_scrolls(user, window):
     show_unanalysed(user, square_wave(60))
     window.timeline.scroll(12.345)
     ecg = window.centre.ecg
-    image, y = ecg.grab().toImage(), round(ecg.area.top()) + 2
+    image, y = ecg.grab().toImage(), round(ecg.area.top()) + ecg.ribbon_px + 2
     heavy = [x for x in range(image.width()) if image.pixelColor(x, y).name() == theme.current().paper_major]
     phases = np.array([ecg.x_at(x) for x in heavy]) / 0.2
     assert len(heavy) > 40 and np.abs(phases - phases.round()).max() < 0.07
@@ -142,5 +156,4 @@ def test_the_marks_of_wave_boundaries_do_not_bury_the_remarks_in_the_notes(user,
     marks = tuple(Annotation(1 + index / 10, text) for index, text in enumerate(["(", "p", ")", "(AFIB", "t"]))
     show_unanalysed(user, replace(square_wave(4), annotations=marks))
     window.docks["Notes"].raise_()
-    notes = window.findChild(NoteList)
-    assert [mark.text for mark, _ in notes.table.entries] == ["(AFIB"]
+    assert [mark.text for mark, _ in window.notes.table.entries] == ["(AFIB"]

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 import threading
@@ -15,6 +16,7 @@ from atrialviewer.model.background import analyser
 from atrialviewer.recording import Annotation
 from atrialviewer.views import theme
 from atrialviewer.views.canvas.frame import Frame
+from atrialviewer.views.canvas.time_view import TimeView
 from atrialviewer.views.dialogs.help import HelpDialog
 from atrialviewer.views.dialogs.simulation import SimulationDialog
 from atrialviewer.views.errors import ErrorReporter
@@ -172,3 +174,54 @@ def test_a_slow_first_analysis_says_why_and_a_later_one_does_not(new_window, qtb
     said = window.analyser.absence
     release.set()
     assert said == "Analysing…"
+
+
+def test_read_comes_first_is_one_key_from_tune_and_each_comes_back_as_it_was_left(reader, new_window, folder):
+    window = reader.window
+    reader.open(folder / "1-af.hea")
+    assert window.workspace.reading and window.episodes.isVisible() and not window.parameters.isVisible()
+    window.docks["Notes"].raise_()
+    reader.press("F2")
+    reader.wait()
+    assert window.parameters.isVisible() and window.centre.tab_name == "spectra"
+    reader.press("F2")
+    reader.wait()
+    assert window.comment.isVisible() and not window.comment.visibleRegion().isEmpty()
+    reader.press("F2")
+    window.close()
+    assert new_window().parameters.isVisible()
+
+
+def test_read_has_no_greek_letter_or_method_name(reader, folder):
+    window, words = reader.window, []
+    reader.open(folder)
+    for index in filter(window.centre.tabs.isTabVisible, range(window.centre.tabs.count())):
+        window.centre.tabs.setCurrentIndex(index)
+        reader.wait()
+        words += [f"{each.text()} {each.toolTip()}" for each in window.findChildren(QLabel) if each.isVisible()]
+        for plot in (each for each in window.findChildren(Frame) if each.isVisible()):
+            words += [plot.title, plot.toolTip(), *(key.text for key in plot.legend)]
+    assert len(words) > 40
+    assert not re.findall(r"(?i)[α-ω]|wiener|welch|bessel|choi|stft|spatiotemporal", " ".join(words).replace("µ", ""))
+
+
+@pytest.mark.parametrize("duration_s", [10, 60])
+def test_stacked_plots_share_one_time_axis(user, window, duration_s):
+    user.show(av.simulate("af", duration_s=duration_s, fs=125))
+    window.resize(1900, 1400)
+    for tab in ("spectra", "trends"):
+        window.centre.show_tab(tab)
+        user.wait()
+        views = [view for view in window.centre.splitter.findChildren(TimeView) if view.isVisible()]
+        for view in views:
+            view.bring_up_to_date()
+        assert len(views) > 2 and np.ptp([view.x_px(7.0) for view in views]) < 0.5
+
+
+def test_the_next_recording_starts_with_a_clean_status_bar_that_tells_of_the_pin(user, window, folder):
+    user.open(folder)
+    user.press("P")
+    window.workspace.pointed_at.emit("0:01.000 · V1 · 20 µV")
+    user.press("Ctrl+PgDown")
+    user.wait()
+    assert not window.statusBar().readout.text() and "pinned result" in window.statusBar().currentMessage()

@@ -39,6 +39,11 @@ class User:
         self.window.files.open_path(path)
         self.wait()
 
+    def show(self, recording):
+        self.window.document.open(recording)
+        self.wait()
+        self.window.centre.ecg.setFocus()
+
     def press(self, keys):
         QApplication.processEvents()
         if QApplication.activeWindow() is not self.window:
@@ -58,9 +63,19 @@ class User:
         QTest.mouseMove(plot.viewport(), self.point(plot, to_s, down_px))
         QTest.mouseRelease(plot.viewport(), LEFT, PLAIN, self.point(plot, to_s, down_px))
 
-    def right_click(self, plot, time_s, *path):
-        """Choose the entry of the menu, and of its submenu, that starts with each text of `path`."""
-        at, view = self.point(plot, time_s), plot.viewport()
+    def click_row(self, table, row):
+        QApplication.processEvents()
+        QTest.mouseClick(table.viewport(), LEFT, PLAIN, table.visualRect(table.model().index(row, 0)).center())
+
+    def right_click(self, plot, time_s, *path, down_px=0):
+        self._choose(plot.viewport(), self.point(plot, time_s, down_px), path)
+
+    def choose_in_list(self, table, *path):
+        self._choose(table.viewport(), table.visualRect(table.currentIndex()).center(), path)
+        self.wait()
+
+    def _choose(self, view, at, path):
+        """The entry of the menu, and of its submenu, that starts with each text of `path`."""
         QApplication.sendEvent(view, QContextMenuEvent(QContextMenuEvent.Reason.Mouse, at, view.mapToGlobal(at)))
         for text in path:
             menu = QApplication.activePopupWidget()

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from atrialviewer.analysis.edits import SAME_BEAT_S
+from atrialviewer.model.state.calipers import Calipers
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.recording import Annotation
+from atrialviewer.recording import Annotation, is_catheter
 
 NEAR_S = 0.15  # how far from a beat's mark a key or a menu still means that beat
 
@@ -57,6 +58,36 @@ def include_again(workspace: Workspace, time_s: float) -> None:
     edits = workspace.document.edits
     others = tuple(span_s for span_s in edits.excluded_s if not span_s[0] <= time_s <= span_s[1])
     workspace.document.set_edits(replace(edits, excluded_s=others), "include stretch")
+
+
+def switch_lead(workspace: Workspace, lead: str) -> None:
+    """Leave a lead out of the analysis, or take it back in."""
+    document = workspace.document
+    leaves = lead not in document.edits.excluded_leads
+    surface = {name for name in (document.recording.leads if document.recording else ()) if not is_catheter(name)}
+    if leaves and surface <= {lead, *document.edits.excluded_leads}:
+        workspace.said.emit(f"{lead} is the last lead in the analysis. Take another back in first.")
+        return
+    description = f"leave {lead} out" if leaves else f"take {lead} back in"
+    document.undo_stack.beginMacro(description)
+    document.set_edits(document.edits.exclude_lead(lead, leaves), description)
+    if leaves and document.parameters.lead == lead:
+        document.set_values({"lead": "auto"})
+    document.undo_stack.endMacro()
+
+
+def mark_end(workspace: Workspace, *, is_start: bool) -> None:
+    """Put a leg of the calipers at the cursor if they are the tool, else an end of the selection."""
+    timeline, paper, time_s = workspace.timeline, workspace.paper, workspace.timeline.cursor_s
+    if paper.tool == "calipers":
+        held = paper.calipers or Calipers("ECG", time_s, 0, time_s, 0)
+        paper.set_calipers(replace(held, start_s=time_s) if is_start else replace(held, end_s=time_s))
+        return
+    start_s, end_s = timeline.selection_s or (0.0, timeline.duration_s)
+    if is_start:
+        timeline.select((time_s, end_s if end_s > time_s else timeline.duration_s))
+    else:
+        timeline.select((start_s if start_s < time_s else 0.0, time_s))
 
 
 def note_near(workspace: Workspace, time_s: float, within_s: float = NEAR_S) -> Annotation:

@@ -1,35 +1,31 @@
 """Times as the user reads and types them, and jumps between beats and episodes."""
 
 import math
+from datetime import datetime
 
 import numpy as np
 
+from atrialviewer.analysis.results.tables import Episode, Source
+from atrialviewer.model.actions import rhythm
 from atrialviewer.model.workspace import Workspace
+from atrialviewer.plots import ticks
+from atrialviewer.plots.ticks import DAY_S
 
-DAY_S = 86400
 _ALREADY_THERE_S = 1e-3
 
 
 def moment_text(workspace: Workspace, time_s: float, decimals: int = 0) -> str:
     """The time of day if that is shown and known, else the time from the start, as [h:]min:s."""
-    offset_s = _clock_offset_s(workspace)
-    minutes, seconds = divmod(round(time_s + (offset_s or 0), decimals), 60)
-    hours, minutes = divmod(int(minutes), 60)
-    tail = f"{seconds:0{3 + decimals if decimals else 2}.{decimals}f}"
-    if offset_s is None:
-        has_hours = hours or workspace.timeline.duration_s > 3600  # or 20:34 could be taken for either
-        return f"{hours}:{minutes:02d}:{tail}" if has_hours else f"{minutes}:{tail}"
-    day = f"day {hours // 24 + 1}, " if workspace.timeline.duration_s > DAY_S else ""
-    return f"{day}{hours % 24:02d}:{minutes:02d}:{tail}"
+    return ticks.moment_text(time_s, _clock_start(workspace), workspace.timeline.duration_s, decimals)
 
 
 def shows_clock(workspace: Workspace) -> bool:
-    return _clock_offset_s(workspace) is not None
+    return _clock_start(workspace) is not None
 
 
 def parse_moment(workspace: Workspace, text: str) -> float:
     """The inverse of `moment_text`; a bare number is seconds from the start. Raises ValueError."""
-    offset_s, duration_s = _clock_offset_s(workspace), workspace.timeline.duration_s
+    start, duration_s = _clock_start(workspace), workspace.timeline.duration_s
     day, clock = "", text.strip().lower()
     if clock.startswith("day"):
         day, _, clock = clock.removeprefix("day").strip().replace(", ", " ").partition(" ")
@@ -40,10 +36,11 @@ def parse_moment(workspace: Workspace, text: str) -> float:
         parts = []
     if not 1 <= len(parts) <= 3 or not all(0 <= part < math.inf for part in parts):
         raise ValueError(f"Write a time such as {moment_text(workspace, duration_s / 2)}, or a number of seconds.")
-    if offset_s is None or len(parts) == 1:
+    if start is None or len(parts) == 1:
         time_s = sum(part * 60**place for place, part in enumerate(reversed(parts)))
     else:
-        time_s = sum(part * unit_s for part, unit_s in zip(parts, (3600, 60, 1), strict=False)) - offset_s
+        time_s = sum(part * unit_s for part, unit_s in zip(parts, (3600, 60, 1), strict=False))
+        time_s -= ticks.since_midnight_s(start)
         time_s = time_s % DAY_S if days is None else time_s + days * DAY_S
     if not 0 <= time_s < duration_s + 1:
         raise ValueError(
@@ -58,8 +55,40 @@ def step_beat(workspace: Workspace, direction: int) -> None:
 
 
 def step_episode(workspace: Workspace, direction: int) -> None:
-    if analysis := workspace.analyser.analysis:
-        _step(workspace, np.array([episode.start_s for episode in analysis.episodes]), direction, "episode")
+    """To the next onset or end."""
+    ends_s = np.unique([(episode.start_s, episode.end_s) for episode in rhythm.episodes(workspace)])
+    workspace.timeline.select(None)  # or the keys that judge an episode would act on the selection
+    _step(workspace, ends_s, direction, "onset or end of an episode")
+
+
+def show_episode(workspace: Workspace, episode: Episode) -> None:
+    """With its onset in the middle of the page."""
+    timeline = workspace.timeline
+    timeline.select(None)
+    timeline.go_to(episode.start_s)
+    timeline.scroll(episode.start_s - sum(timeline.span_s) / 2)
+
+
+def step_to_doubt(workspace: Workspace) -> None:
+    """To the least certain episode that the reader has not judged. From its onset, to the next least certain."""
+    waiting = [each for each in rhythm.episodes(workspace) if each.source == Source.ANALYSIS]
+    waiting.sort(key=lambda each: np.nan_to_num(each.probability))
+    if not waiting:
+        workspace.said.emit("No episode is left to review.")
+        return
+    here = next((at for at, each in enumerate(waiting) if each.start_s == workspace.timeline.cursor_s), -1)
+    show_episode(workspace, waiting[(here + 1) % len(waiting)])
+    workspace.said.emit(f"{len(waiting)} left to review. Y confirms this episode, and R rejects it.")
+
+
+def step_in_class(workspace: Workspace, direction: int) -> None:
+    """Among the beats of the class that the beat nearest to the cursor has."""
+    analysis = workspace.analyser.analysis
+    if analysis is None or not len(analysis.beats.time_s):
+        return
+    beats = analysis.beats
+    class_index = int(beats.class_index[np.abs(beats.time_s - workspace.timeline.cursor_s).argmin()])
+    _step(workspace, beats.time_s[beats.class_index == class_index], direction, f"beat of class {class_index + 1}")
 
 
 def _step(workspace: Workspace, times_s: np.ndarray, direction: int, what: str) -> None:
@@ -70,7 +99,6 @@ def _step(workspace: Workspace, times_s: np.ndarray, direction: int, what: str) 
         workspace.said.emit(f"There is no {'later' if direction > 0 else 'earlier'} {what}.")
 
 
-def _clock_offset_s(workspace: Workspace) -> float | None:
+def _clock_start(workspace: Workspace) -> datetime | None:
     recording = workspace.document.recording
-    start = recording.start_time if recording and workspace.timeline.clock_time else None
-    return None if start is None else 3600 * start.hour + 60 * start.minute + start.second + start.microsecond / 1e6
+    return recording.start_time if recording and workspace.timeline.clock_time else None

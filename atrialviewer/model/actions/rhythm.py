@@ -4,6 +4,7 @@ Each is one step of undo. They act on `episodes`, so that none has to wait for t
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -52,6 +53,18 @@ def label(workspace: Workspace, span_s: Span | None, rhythm: str) -> None:
     if span_s := _checked(workspace, span_s):
         edits = _labelled(workspace.document.edits, span_s, rhythm)
         workspace.document.set_edits(edits, f"label as {RHYTHM_NAMES[rhythm].lower()}")
+        workspace.timeline.select(None)
+
+
+def label_here(workspace: Workspace, rhythm: str) -> None:
+    label(workspace, stretch_meant(workspace, workspace.timeline.cursor_s), rhythm)
+
+
+def at_cursor(workspace: Workspace, act: Callable[[Workspace, Episode], None]) -> None:
+    if episode := episode_at(workspace, workspace.timeline.cursor_s):
+        act(workspace, episode)
+    else:
+        workspace.said.emit("There is no episode at the cursor. E goes to the next.")
 
 
 def confirm(workspace: Workspace, episode: Episode) -> None:
@@ -89,6 +102,17 @@ def resize(workspace: Workspace, episode: Episode, span_s: Span) -> None:
     workspace.document.set_edits(edits, "move an episode’s end")
 
 
+def stretch_to(workspace: Workspace, time_s: float, *, is_start: bool) -> None:
+    """Make a time the onset of the episode that it lies in or before, or the end of that which it lies in or after."""
+    found = episodes(workspace)
+    if is_start and (episode := next((each for each in found if each.end_s > time_s), None)):
+        resize(workspace, episode, (time_s, episode.end_s))
+    elif not is_start and (episode := next((each for each in reversed(found) if each.start_s < time_s), None)):
+        resize(workspace, episode, (episode.start_s, time_s))
+    else:
+        workspace.said.emit(f"There is no episode here or {'later' if is_start else 'earlier'}.")
+
+
 def set_rate(workspace: Workspace, frequency_hz: float, time_s: float) -> None:
     """Say where the atrial rate lies in the stretch meant at a time. Without an episode, the rate names the rhythm."""
     slowest_hz, fastest_hz = ATRIAL_RATES_HZ
@@ -109,6 +133,12 @@ def set_rate_from_calipers(workspace: Workspace) -> None:
         workspace.said.emit("Set the calipers on one atrial cycle first.")
     else:
         set_rate(workspace, 1 / calipers.interval_s, calipers.start_s)
+
+
+def ruled_out(workspace: Workspace) -> list[Episode]:
+    """The stretches that the reader has found in neither rhythm."""
+    labels = [each for each in workspace.document.edits.rhythms if each.rhythm == "none"]
+    return [Episode(each.start_s, each.end_s, "none", math.nan, "", 0.0, Source.READER) for each in labels]
 
 
 def label_at(workspace: Workspace, time_s: float) -> RhythmLabel | None:

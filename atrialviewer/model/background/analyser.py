@@ -58,6 +58,7 @@ class Analyser(QObject):
         self._document, self._timeline = document, timeline
         self.analysis: Analysis | None = None
         self.pinned: Analysis | None = None
+        self.lost_pin = False  # opening this recording dropped the pinned result of another
         self.pipeline: LazyPipeline | None = None
         self.error = ""
         self.stopped = False
@@ -141,6 +142,7 @@ class Analyser(QObject):
     def _forget(self) -> None:
         recording = self._document.recording
         self.pipeline = None if recording is None else LazyPipeline(recording)
+        self.lost_pin = self.pinned is not None
         self.analysis = self.pinned = None
         self.refresh()
         self.analysis_changed.emit()
@@ -151,9 +153,11 @@ class Analyser(QObject):
         if pipeline is None:
             return
         start_s, end_s = self._first_look()
+        # After an edit the whole result stays until its successor is ready. A parameter's effect is wanted at once.
+        keeps_whole = self.analysis is not None and self.analysis.complete and self.analysis.parameters == parameters
 
         def work(progress: Progress) -> Iterator["Analysis"]:
-            for span_s in pipeline().spans_outward(start_s, end_s):
+            for span_s in [None] if keeps_whole else pipeline().spans_outward(start_s, end_s):
                 yield pipeline().run(parameters, edits, span_s, progress)
                 if span_s:
                     _let_the_window_draw(progress)

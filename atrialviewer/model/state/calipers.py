@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-MOST_MARCHES = 200
+MOST_MARCHES = 120
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Calipers:
         parts = [f"{1000 * self.interval_s:.0f} ms"]
         if self.interval_s >= 0.01:
             parts += [f"{60 / self.interval_s:.0f}/min", f"{1 / self.interval_s:.2f} Hz"]
-        if with_voltage:
+        if with_voltage and self.end_mv != self.start_mv:
             parts.append(f"{1000 * abs(self.end_mv - self.start_mv):.0f} µV")
         return " · ".join(parts)
 

@@ -23,6 +23,7 @@ class _State:
     preset: Parameters
     edits: Edits
     notes: tuple[Annotation, ...]
+    comment: str
 
 
 class Document(QObject):
@@ -30,12 +31,13 @@ class Document(QObject):
     parameters_changed = Signal()
     edits_changed = Signal()
     notes_changed = Signal()
+    comment_changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.recording: Recording | None = None
         self.undo_stack = QUndoStack(self)
-        self._state = _State(Parameters(), "default", Parameters(), Edits(), ())
+        self._state = _State(Parameters(), "default", Parameters(), Edits(), (), "")
         self._gesture = 0
 
     @property
@@ -59,15 +61,21 @@ class Document(QObject):
     def notes(self) -> tuple[Annotation, ...]:
         return self._state.notes
 
+    @property
+    def comment(self) -> str:
+        """The reader's, on the whole recording."""
+        return self._state.comment
+
     def open(
         self,
         recording: Recording | None,
         parameters: Parameters | None = None,
         edits: Edits | None = None,
         notes: tuple[Annotation, ...] = (),
+        comment: str = "",
     ) -> None:
         """Start afresh on a recording. Without `parameters` the present ones stay, as far as they apply to it."""
-        state = replace(self._state, edits=edits or Edits(), notes=notes)
+        state = replace(self._state, edits=edits or Edits(), notes=notes, comment=comment)
         if parameters is not None:
             name, _ = nearest_preset(parameters)
             state = replace(state, parameters=parameters, preset_name=name, preset=Parameters.preset(name))
@@ -80,6 +88,7 @@ class Document(QObject):
         self.undo_stack.clear()
         for signal in (self.recording_changed, self.parameters_changed, self.edits_changed, self.notes_changed):
             signal.emit()
+        self.comment_changed.emit()
 
     def set_values(self, values: Mapping[str, object], *, dragging: bool = False) -> None:
         """Change parameters. Changes made while `dragging` are one step of undo, until `end_drag`."""
@@ -104,6 +113,10 @@ class Document(QObject):
     def set_notes(self, notes: tuple[Annotation, ...], description: str) -> None:
         self._change(description, notes=tuple(sorted(notes, key=lambda note: note.time_s)))
 
+    def set_comment(self, comment: str) -> None:
+        """What is typed until `end_drag` is one step of undo."""
+        self._change("write comment", dragging=True, comment=comment)
+
     def _change(self, description: str, *, dragging: bool = False, **fields: Any) -> None:
         after = replace(self._state, **fields)
         if after != self._state:
@@ -112,12 +125,14 @@ class Document(QObject):
 
     def _restore(self, state: _State) -> None:
         before, self._state = self._state, state
-        if replace(before, edits=state.edits, notes=state.notes) != state:
+        if replace(before, edits=state.edits, notes=state.notes, comment=state.comment) != state:
             self.parameters_changed.emit()
         if before.edits != state.edits:
             self.edits_changed.emit()
         if before.notes != state.notes:
             self.notes_changed.emit()
+        if before.comment != state.comment:
+            self.comment_changed.emit()
 
 
 def _suited(parameters: Parameters, recording: Recording | None) -> Parameters:

@@ -1,6 +1,6 @@
 """How the ECG is laid on its paper, and what the pointer does there."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,31 +8,39 @@ from PySide6.QtCore import QObject, Signal
 
 from atrialviewer.model.state.calipers import Calipers
 from atrialviewer.model.state.timeline import Timeline
-from atrialviewer.recording import Span
+from atrialviewer.recording import Span, is_catheter
 
 LONGEST_PAGE_S = 120.0  # beyond this an ECG is a smear, so the paper shows a page at the cursor instead
+USUAL_SPEED_MM_S = 25.0
+TO_FIT = 0.0  # as a speed or a gain
+_MAGNIFICATIONS = (0.6, 5.0)  # by which a short recording may be made to fill the paper
+_TALLEST_MAGNIFICATION = 1.8
+_BESIDE_CATHETERS = ("I", "II", "aVF", "V1", "V6")
+_MOST_CATHETERS = 10  # that are shown at first
 WAVE_BOUNDS = ("(", ")")  # WFDB's marks of a wave's onset and end
 WAVE_MARKS = (*WAVE_BOUNDS, "p", "t", "u")  # they come with every beat, so they are no remarks
 
 CHOICES: dict[str, dict[Any, str]] = {
-    "speed_mm_s": {speed: f"{speed:g} mm/s" for speed in (12.5, 25.0, 50.0)},
-    "gain_mm_mv": {gain: f"{gain:g} mm/mV" for gain in (2.5, 5.0, 10.0, 20.0, 40.0)},
+    "speed_mm_s": {TO_FIT: "Speed to fit"} | {speed: f"{speed:g} mm/s" for speed in (12.5, 25.0, 50.0)},
+    "gain_mm_mv": {TO_FIT: "Gain to fit"} | {gain: f"{gain:g} mm/mV" for gain in (2.5, 5.0, 10.0, 20.0, 40.0)},
     "residual_gain_mm_mv": {0.0: "Automatic"} | {gain: f"{gain:g} mm/mV" for gain in (10.0, 20.0, 50.0, 100.0, 200.0)},
-    "layout": {"auto": "Layout to fit", "stacked": "Stacked", "6x2": "6 × 2", "3x4": "3 × 4 and rhythm"},
+    "layout": {"auto": "Layout to fit", "stacked": "Stacked", "6x2": "6 × 2 and rhythm", "3x4": "3 × 4 and rhythm"},
     "signal": {"ecg": "ECG", "both": "ECG and residual", "residual": "Residual alone"},
 }
 
 
 @dataclass(frozen=True)
 class Style:
-    speed_mm_s: float = 25.0
-    gain_mm_mv: float = 10.0
+    speed_mm_s: float = TO_FIT
+    gain_mm_mv: float = TO_FIT
     residual_gain_mm_mv: float = 0.0  # 0 fits it to the room there is, or over the ECG takes the ECG's
     layout: str = "auto"
     signal: str = "ecg"
     filtered: bool = True
     grid: bool = True
     annotations: bool = True
+    ladder: bool = False
+    marching: bool = True  # the calipers
 
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> "Style":
@@ -80,12 +88,32 @@ class Paper(QObject):
         return start_s, start_s + (self._page_s if self.at_paper_speed else self._timeline.width_s)
 
     @property
-    def speed_text(self) -> str:
-        speed_mm_s = self.style.speed_mm_s if self.at_paper_speed else self._width_mm / (self._timeline.width_s or 1)
-        return f"{speed_mm_s:.3g} mm/s"
+    def magnification(self) -> float:
+        """With the speed to fit, a resting ECG fills the paper, as a print that is enlarged or reduced."""
+        if self.style.speed_mm_s != TO_FIT or not self._timeline.duration_s:
+            return 1.0
+        filling = self._width_mm / USUAL_SPEED_MM_S / self._timeline.duration_s
+        return filling if _MAGNIFICATIONS[0] <= filling <= _MAGNIFICATIONS[1] else 1.0
 
-    def start_afresh(self) -> None:
-        self.hidden_leads = frozenset()
+    @property
+    def height_magnification(self) -> float:
+        """The squares stay square, unless the user has chosen a gain or a few seconds are drawn out very wide."""
+        is_square = self.style.gain_mm_mv == TO_FIT and self.magnification <= _TALLEST_MAGNIFICATION
+        return self.magnification if is_square else 1.0
+
+    @property
+    def speed_mm_s(self) -> float:
+        """On the screen, when it is not zoomed."""
+        return self.style.speed_mm_s or USUAL_SPEED_MM_S * self.magnification
+
+    @property
+    def speed_text(self) -> str:
+        """Of the paper, before it is magnified."""
+        speed_mm_s = self.speed_mm_s if self.at_paper_speed else self._width_mm / (self._timeline.width_s or 1)
+        return f"{speed_mm_s / self.magnification:.3g} mm/s"
+
+    def start_afresh(self, leads: Sequence[str] = ()) -> None:
+        self.hidden_leads = _hidden_at_first(leads)
         self.set_calipers(None)
         self.return_to_paper_speed()
         self.changed.emit()
@@ -137,7 +165,7 @@ class Paper(QObject):
 
     @property
     def _page_s(self) -> float:
-        return min(max(self._width_mm / self.style.speed_mm_s, 1.0), 100.0) if self._width_mm else 10.0
+        return min(max(self._width_mm / self.speed_mm_s, 1.0), 100.0) if self._width_mm else 10.0
 
     def _follow_span(self) -> None:
         self._follow_cursor()
@@ -151,3 +179,11 @@ class Paper(QObject):
     def _place_page(self, start_s: float) -> None:
         self._page_start_s = min(max(start_s, 0.0), self._timeline.duration_s - self._page_s)
         self.page_changed.emit()
+
+
+def _hidden_at_first(leads: Sequence[str]) -> frozenset[str]:
+    """A catheter laboratory records more channels than can be read at once."""
+    catheters = [lead for lead in leads if is_catheter(lead)]
+    surface = set(leads) - set(catheters)
+    thins_surface = catheters and surface >= set(_BESIDE_CATHETERS)
+    return frozenset(catheters[_MOST_CATHETERS:]).union(surface - set(_BESIDE_CATHETERS) if thins_surface else ())

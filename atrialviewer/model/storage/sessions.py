@@ -3,7 +3,7 @@
 import math
 import secrets
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from atrialviewer.model.state.paper import Paper, Style
 from atrialviewer.model.state.timeline import Timeline
 
 RECOVERY_DELAY_MS = 300
+_WORK = ("parameters", "edits", "notes", "comment")  # what a Document and a Session both hold
 
 
 class Sessions(QObject):
@@ -43,14 +44,15 @@ class Sessions(QObject):
         document.recording_changed.connect(self._forget)
         for signal in (document.parameters_changed, document.edits_changed, document.notes_changed):
             signal.connect(self._note_change)
+        document.comment_changed.connect(self._note_change)
 
     @property
     def unsaved(self) -> bool:
         """Work that closing would lose. Trying out parameters counts only once there is a session to hold them."""
         document, stored = self._document, self._stored
         if stored is None:
-            return document.edits != Edits() or bool(document.notes)
-        return (document.parameters, document.edits, document.notes) != (stored.parameters, stored.edits, stored.notes)
+            return document.edits != Edits() or bool(document.notes or document.comment)
+        return any(getattr(document, name) != getattr(stored, name) for name in _WORK)
 
     def save(self, path: Path) -> None:
         session = self._snapshot(with_analysis=True)
@@ -63,7 +65,7 @@ class Sessions(QObject):
 
     def restore(self, session: Session, path: Path) -> None:
         """Take up a session that was read from `path`."""
-        self._document.open(session.recording, session.parameters, session.edits, session.notes)
+        self._document.open(session.recording, session.parameters, session.edits, session.notes, session.comment)
         with suppress(KeyError, TypeError, ValueError):  # a view that cannot be used costs only the view
             self._restore_view(session.view)
         if session.analysis is not None:
@@ -107,7 +109,8 @@ class Sessions(QObject):
             "hidden_leads": sorted(paper.hidden_leads),
         }
         analysis = self._analyser.final if with_analysis else None
-        return Session(document.recording, document.parameters, document.edits, document.notes, view, analysis)
+        work = {name: getattr(document, name) for name in _WORK}
+        return Session(document.recording, view=view, analysis=analysis, **work)
 
     def _restore_view(self, view: dict[str, Any]) -> None:
         self._paper.set_style(**asdict(Style.from_stored(view["paper"])))
@@ -168,7 +171,7 @@ def _lock(path: Path) -> QLockFile:
 
 
 def _without_analysis(session: Session) -> Session:
-    return Session(session.recording, session.parameters, session.edits, session.notes)
+    return replace(session, analysis=None)
 
 
 def _finite(*values: Any) -> list[float]:

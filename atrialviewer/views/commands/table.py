@@ -1,17 +1,16 @@
 """The one table of commands and keys. The menus, the toolbar and the help page are made from it."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from PySide6.QtWidgets import QMenu
 
 from atrialviewer.export.script import as_command, as_python
 from atrialviewer.model.actions import editing, navigation
-from atrialviewer.model.state.paper import CHOICES
 from atrialviewer.views import theme
 from atrialviewer.views.commands import exporting
 from atrialviewer.views.commands.command import Actions, Command, Menu
+from atrialviewer.views.commands.judging import RHYTHM
+from atrialviewer.views.commands.kinds import analysed, at_cursor, choices, final, nudge, opened, switch, tool
 from atrialviewer.views.dialogs.export_data import DATA_EXPORTS
 from atrialviewer.views.dialogs.help import HelpDialog, show_about
 from atrialviewer.views.dialogs.questions import GoToDialog, ask_note
@@ -20,54 +19,7 @@ from atrialviewer.views.widgets.plain_text import menu_text
 from atrialviewer.views.window.workbench import Workbench
 
 SMALL_SQUARE_S = 0.04
-
-# Commands by what they need before they can run.
-_open = partial(Command, enabled=lambda w: w.document.recording)
-_analysed = partial(Command, enabled=lambda w: w.analyser.analysis)
-_final = partial(Command, enabled=lambda w: w.analyser.final)
-
-
-def _at_cursor(edit: Callable[..., None]) -> Callable[[Workbench], None]:
-    return lambda w: edit(w.workspace, w.timeline.cursor_s)
-
-
-def _nudge(by_s: float) -> Callable[[Workbench], None]:
-    return lambda w: w.timeline.go_to(w.timeline.cursor_s + by_s)
-
-
-def _tool(name: str, text: str, keys: str, help: str) -> Command:
-    return _open(
-        name,
-        text,
-        lambda w: w.paper.set_tool(name),
-        keys,
-        help,
-        name,
-        checked=lambda w: w.paper.tool == name,
-        group="tool",
-    )
-
-
-def _switch(setting: str, text: str, keys: str = "") -> Command:
-    def is_on(w: Workbench) -> bool:
-        return getattr(w.paper.style, setting)
-
-    return Command(setting, text, lambda w: w.paper.set_style(**{setting: not is_on(w)}), keys, checked=is_on)
-
-
-def _choices(setting: str, title: str, keys: dict[Any, str] | None = None) -> Menu:
-    def command(value: object, text: str) -> Command:
-        return Command(
-            f"{setting} {value}",
-            text,
-            lambda w: w.paper.set_style(**{setting: value}),
-            (keys or {}).get(value, ""),
-            f"{title.replace('&', '')}: {text}",
-            checked=lambda w: getattr(w.paper.style, setting) == value,
-            group=setting,
-        )
-
-    return Menu(title, [command(value, text) for value, text in CHOICES[setting].items()])
+FINE_STEP_S = 0.004
 
 
 def _theme(name: str) -> Command:
@@ -81,7 +33,7 @@ def _theme(name: str) -> Command:
 
 
 def _data_export(kind: str, title: str) -> Command:
-    return _final(f"export {kind}", f"{title}…", lambda w: exporting.export_data(w, kind))
+    return final(f"export {kind}", f"{title}…", lambda w: exporting.export_data(w, kind))
 
 
 def _fill_leads(w: Workbench, menu: QMenu) -> None:
@@ -105,6 +57,12 @@ def _clear(w: Workbench) -> None:
     w.timeline.select(None)
     w.paper.set_calipers(None)
     w.paper.set_tool("pointer")
+    w.centre.ecg.setFocus()
+
+
+def _toggle_read(w: Workbench) -> None:
+    if entry := w.workspace.worklist.current:
+        w.workspace.worklist.set_read(entry, not entry.memory.is_read)
 
 
 def _show_help(w: Workbench) -> None:
@@ -121,16 +79,16 @@ def _write_note(w: Workbench) -> None:
 
 # fmt: off
 _EXPORT = Menu("&Export", [
-    _final("report", "&Report (PDF)…", lambda w: exporting.export_figure(w, "report"), "Ctrl+P",
+    final("report", "&Report (PDF)…", lambda w: exporting.export_figure(w, "report"), "Ctrl+P",
            "Export a one-page report", "report"),
-    _final("figure", "&Figure…", exporting.export_figure, "Ctrl+E",
+    final("figure", "&Figure…", exporting.export_figure, "Ctrl+E",
            "Export a view as PDF, SVG or PNG, or copy it", "export"),
     None,
     *(_data_export(kind, title) for kind, title in DATA_EXPORTS.items()),
     None,
-    _final("copy findings", "Copy the findings", exporting.copy_findings, "Ctrl+Shift+C", icon="copy"),
-    _open("copy command", "Copy as a command line", lambda w: exporting.copy_script(w, as_command)),
-    _open("copy python", "Copy as a Python script", lambda w: exporting.copy_script(w, as_python)),
+    final("copy findings", "Copy the findings", exporting.copy_findings, "Ctrl+Shift+C", icon="copy"),
+    opened("copy command", "Copy as a command line", lambda w: exporting.copy_script(w, as_command)),
+    opened("copy python", "Copy as a Python script", lambda w: exporting.copy_script(w, as_python)),
 ])
 
 _FILE = Menu("&File", [
@@ -146,13 +104,16 @@ _FILE = Menu("&File", [
             "Previous recording in the folder", "previous", lambda w: w.workspace.library.neighbour(-1)),
     Command("next recording", "Next recording", lambda w: w.files.step(1), "Ctrl+PgDown Alt+Down",
             "Next recording in the folder", "next", lambda w: w.workspace.library.neighbour(1)),
+    Command("read mark", "Marked as read", _toggle_read, "M", "Mark this recording as read or unread in the worklist",
+            enabled=lambda w: w.workspace.worklist.current,
+            checked=lambda w: w.workspace.worklist.current and w.workspace.worklist.current.memory.is_read),
     None,
-    _open("save", "&Save session", lambda w: w.files.save(), "Ctrl+S",
+    opened("save", "&Save session", lambda w: w.files.save(), "Ctrl+S",
           "Save the parameters, edits, notes, view and results", "save"),
-    _open("save as", "Save session &as…", lambda w: w.files.save(ask=True), "Ctrl+Shift+S"),
+    opened("save as", "Save session &as…", lambda w: w.files.save(ask=True), "Ctrl+Shift+S"),
     _EXPORT,
     None,
-    _open("close", "&Close", lambda w: w.files.close(), "Ctrl+W", "Close the recording"),
+    opened("close", "&Close", lambda w: w.files.close(), "Ctrl+W", "Close the recording"),
     Command("quit", "&Quit", lambda w: w.close(), "Ctrl+Q"),
 ])
 
@@ -162,39 +123,52 @@ _EDIT = Menu("&Edit", [
     Command("redo", "&Redo", lambda w: w.document.undo_stack.redo(), "Ctrl+Shift+Z Ctrl+Y", "",
             "redo", lambda w: w.document.undo_stack.canRedo()),
     None,
-    _tool("pointer", "&Pointer", "V", "Pointer: click or drag to move the cursor"),
-    _tool("calipers", "&Calipers", "C", "Calipers: drag to measure; drag a leg or the bar to adjust"),
-    _tool("select", "&Select an interval", "S", "Select an interval, for its own findings or to exclude it"),
-    _tool("beats", "Edit &beats", "B", "Edit beats: click to add one, drag to move one, right-click for more"),
-    _open("clear", "Clear selection and calipers", _clear, "Esc"),
+    tool("pointer", "&Pointer", "V", "Pointer: click or drag to move the cursor"),
+    tool("calipers", "&Calipers", "C", "Calipers: drag to measure; drag a leg or the bar to adjust"),
+    tool("select", "&Select an interval", "S", "Select an interval, for its own findings or to exclude it"),
+    tool("beats", "Edit &beats", "B", "Edit beats: click to add one, drag to move one, right-click for more"),
+    opened("mark start", "Start the selection or calipers here", lambda w: editing.mark_end(w.workspace, is_start=True),
+           "I", "Start the selection at the cursor, or with the calipers put their first leg there"),
+    opened("mark end", "End the selection or calipers here", lambda w: editing.mark_end(w.workspace, is_start=False),
+           "O", "End the selection at the cursor, or with the calipers put their second leg there"),
+    opened("clear", "Clear selection and calipers", _clear, "Esc"),
     None,
-    _open("add beat", "&Add a beat at the cursor", _at_cursor(editing.add_beat), "A Ins"),
-    _analysed("delete beat", "&Delete the beat at the cursor", _at_cursor(editing.delete_beat), "Del Backspace"),
+    opened("add beat", "&Add a beat at the cursor", at_cursor(editing.add_beat), "A Ins"),
+    analysed("delete beat", "&Delete the beat at the cursor", at_cursor(editing.delete_beat), "Del Backspace"),
     Command("exclude", "E&xclude the selection", lambda w: editing.exclude_selection(w.workspace), "X",
             "Leave the selection out of the analysis", "exclude", lambda w: w.timeline.selection_s),
-    Command("include", "&Include the stretch at the cursor", _at_cursor(editing.include_again), "Shift+X",
+    Command("include", "&Include the stretch at the cursor", at_cursor(editing.include_again), "Shift+X",
             "Take back the exclusion at the cursor", enabled=lambda w: w.document.edits.excluded_s),
-    _open("note", "&Note at the cursor…", _write_note, "N", "Write or edit a note at the cursor", "note"),
+    opened("note", "&Note at the cursor…", _write_note, "N", "Write or edit a note at the cursor", "note"),
+    opened("comment", "Co&mment for the report", lambda w: w.write_comment(), "Shift+N"),
 ])
 
 _VIEW = Menu("&View", [
-    _choices("speed_mm_s", "Paper &speed"),
-    _choices("gain_mm_mv", "&Gain"),
-    _choices("residual_gain_mm_mv", "&Residual gain"),
-    _choices("layout", "La&yout"),
-    _choices("signal", "On the &paper", {"ecg": "1", "both": "2", "residual": "3"}),
+    Command("arrangement", "Switch between Read and Tune", lambda w: w.arrange(not w.workspace.reading), "F2"),
+    Command("read", "Read", lambda w: w.arrange(True), "", "Read: the ECG, its findings and its episodes. F2 switches",
+            checked=lambda w: w.workspace.reading, group="arrangement"),
+    Command("tune", "Tune", lambda w: w.arrange(False), "", "Tune: the parameters and every plot. F2 switches",
+            checked=lambda w: not w.workspace.reading, group="arrangement"),
+    None,
+    choices("speed_mm_s", "Paper &speed"),
+    choices("gain_mm_mv", "&Gain"),
+    choices("residual_gain_mm_mv", "&Residual gain"),
+    choices("layout", "La&yout"),
+    choices("signal", "On the &paper", {"ecg": "1", "both": "2", "residual": "3"}),
     Menu("&Leads", fill=_fill_leads),
-    _switch("filtered", "Remove &baseline wander"),
-    _switch("grid", "Paper gri&d", "G"),
-    _switch("annotations", "The file’s &annotations"),
+    switch("filtered", "Remove &baseline wander"),
+    switch("grid", "Paper gri&d", "G"),
+    switch("annotations", "The file’s &annotations"),
+    switch("ladder", "Ladder dia&gram", "L"),
+    switch("marching", "&Marching calipers", "Shift+M"),
     Command("clock", "&Clock time", lambda w: w.timeline.set_clock_time(not w.timeline.clock_time), "T",
             "Show the time of day, where the file has it", checked=lambda w: w.timeline.clock_time),
     None,
-    _open("zoom in", "Zoom in", lambda w: w.timeline.zoom(0.5), "+ = Ctrl++", icon="zoom-in"),
-    _open("zoom out", "Zoom out", lambda w: w.timeline.zoom(2), "- Ctrl+-", icon="zoom-out"),
-    _open("zoom all", "Whole recording", lambda w: w.timeline.set_span(0, w.timeline.duration_s), "W",
+    opened("zoom in", "Zoom in", lambda w: w.timeline.zoom(0.5), "+ = Ctrl++", icon="zoom-in"),
+    opened("zoom out", "Zoom out", lambda w: w.timeline.zoom(2), "- Ctrl+-", icon="zoom-out"),
+    opened("zoom all", "Whole recording", lambda w: w.timeline.set_span(0, w.timeline.duration_s), "W",
           "Show the whole recording", "zoom-all"),
-    _open("zoom paper", "Back to paper speed", lambda w: w.paper.return_to_paper_speed(), "0"),
+    opened("zoom paper", "Back to paper speed", lambda w: w.paper.return_to_paper_speed(), "0"),
     None,
     Command("enlarge ecg", "Enlarge the ECG", lambda w: w.centre.enlarge("ecg"), "F9",
             "Give the ECG all the room, or give it back", checked=lambda w: w.centre.enlarged == "ecg"),
@@ -207,25 +181,30 @@ _VIEW = Menu("&View", [
 ])
 
 _GO = Menu("&Go", [
-    _open("play", "&Play", lambda w: w.timeline.set_playing(not w.timeline.playing), "Space", "Play or pause", "play",
+    opened("play", "&Play", lambda w: w.timeline.set_playing(not w.timeline.playing), "Space", "Play or pause", "play",
           checked=lambda w: w.timeline.playing),
-    _open("go to", "Go to &time…", lambda w: GoToDialog(w.workspace, w).open(), "Ctrl+G", icon="go-to"),
+    opened("go to", "Go to &time…", lambda w: GoToDialog(w.workspace, w).open(), "Ctrl+G", icon="go-to"),
     None,
-    _open("back", "Scroll back", lambda w: w.paper.turn(-0.1), "Left"),
-    _open("forward", "Scroll forward", lambda w: w.paper.turn(0.1), "Right"),
-    _open("previous page", "Previous page", lambda w: w.paper.turn(-1), "PgUp"),
-    _open("next page", "Next page", lambda w: w.paper.turn(1), "PgDown"),
-    _open("start", "Start of the recording", lambda w: w.timeline.go_to(0), "Home"),
-    _open("end", "End of the recording", lambda w: w.timeline.go_to(w.timeline.duration_s), "End"),
+    opened("back", "Scroll back", lambda w: w.paper.turn(-0.1), "Left"),
+    opened("forward", "Scroll forward", lambda w: w.paper.turn(0.1), "Right"),
+    opened("previous page", "Previous page", lambda w: w.paper.turn(-1), "PgUp"),
+    opened("next page", "Next page", lambda w: w.paper.turn(1), "PgDown"),
+    opened("start", "Start of the recording", lambda w: w.timeline.go_to(0), "Home"),
+    opened("end", "End of the recording", lambda w: w.timeline.go_to(w.timeline.duration_s), "End"),
     None,
-    _open("cursor back", "Cursor 40 ms back", _nudge(-SMALL_SQUARE_S), "Shift+Left"),
-    _open("cursor on", "Cursor 40 ms on", _nudge(SMALL_SQUARE_S), "Shift+Right"),
-    _analysed("previous beat", "Previous beat", lambda w: navigation.step_beat(w.workspace, -1), "Ctrl+Left"),
-    _analysed("next beat", "Next beat", lambda w: navigation.step_beat(w.workspace, 1), "Ctrl+Right"),
-    _analysed("previous episode", "Previous episode", lambda w: navigation.step_episode(w.workspace, -1), "Shift+E",
-              icon="previous-episode"),
-    _analysed("next episode", "Next &episode", lambda w: navigation.step_episode(w.workspace, 1), "E",
-              icon="next-episode"),
+    opened("cursor back", "Cursor 40 ms back", nudge(-SMALL_SQUARE_S), "Shift+Left"),
+    opened("cursor on", "Cursor 40 ms on", nudge(SMALL_SQUARE_S), "Shift+Right"),
+    opened("cursor just back", "Cursor 4 ms back", nudge(-FINE_STEP_S), "Ctrl+Shift+Left"),
+    opened("cursor just on", "Cursor 4 ms on", nudge(FINE_STEP_S), "Ctrl+Shift+Right"),
+    analysed("previous beat", "Previous beat", lambda w: navigation.step_beat(w.workspace, -1), "Ctrl+Left"),
+    analysed("next beat", "Next beat", lambda w: navigation.step_beat(w.workspace, 1), "Ctrl+Right"),
+    analysed("previous in class", "Previous beat of this class", lambda w: navigation.step_in_class(w.workspace, -1),
+             "Shift+K"),
+    analysed("next in class", "Next beat of this class", lambda w: navigation.step_in_class(w.workspace, 1), "K"),
+    analysed("previous episode", "Previous onset or end", lambda w: navigation.step_episode(w.workspace, -1), "Shift+E",
+             "Go to the previous onset or end of an episode", "previous-episode"),
+    analysed("next episode", "Next onset or &end", lambda w: navigation.step_episode(w.workspace, 1), "E",
+             "Go to the next onset or end of an episode", "next-episode"),
 ])
 
 _ANALYSIS = Menu("&Analysis", [
@@ -252,4 +231,4 @@ _HELP = Menu("&Help", [
 ])
 # fmt: on
 
-MENUS = (_FILE, _EDIT, _VIEW, _GO, _ANALYSIS, _HELP)
+MENUS = (_FILE, _EDIT, _VIEW, _GO, RHYTHM, _ANALYSIS, _HELP)

@@ -8,6 +8,7 @@ from atrialviewer.model.state.paper import CHOICES
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
 from atrialviewer.views.commands.command import Actions
+from atrialviewer.views.docks.classes import ClassList
 from atrialviewer.views.widgets.plain_text import label
 
 
@@ -88,6 +89,8 @@ class PresetBox(_Box):
 
 def main_toolbar(workspace: Workspace, actions: Actions) -> QToolBar:
     bar = _bar("Toolbar", 20)
+    bar.addActions([actions["read"], actions["tune"]])
+    bar.addSeparator()
     bar.addActions([actions[name] for name in ("open", "previous recording", "next recording")])
     bar.addWidget(_menu_button("Export", "export", actions.menus["Export"]))
     bar.addSeparator()
@@ -114,7 +117,8 @@ def main_toolbar(workspace: Workspace, actions: Actions) -> QToolBar:
         bar.addActions([actions[name] for name in group])
     bar.addSeparator()
     bar.addWidget(StyleBox(workspace, "layout", "Layout"))
-    bar.addWidget(StyleBox(workspace, "signal", "On the paper"))
+    signal = bar.addWidget(StyleBox(workspace, "signal", "On the paper"))
+    workspace.arrangement_changed.connect(lambda: signal.setVisible(not workspace.reading))
     bar.addWidget(_menu_button("Leads to show", "leads", actions.menus["Leads"]))
     return bar
 
@@ -124,6 +128,21 @@ def preset_bar(workspace: Workspace, actions: Actions) -> QToolBar:
     bar.addWidget(label(" Preset "))
     bar.addWidget(PresetBox(workspace))
     bar.addActions([actions[name] for name in ("reset parameters", "pin")])
+    return bar
+
+
+def episode_bar(actions: Actions) -> QToolBar:
+    bar = _bar("Episodes", 16)
+    bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    for name, text in ("doubtful episode", "Least sure"), ("confirm", "Confirm"), ("reject", "Reject"):
+        actions[name].setIconText(text)
+        bar.addAction(actions[name])
+    return bar
+
+
+def class_bar(classes: ClassList) -> QToolBar:
+    bar = _bar("Beat classes", 16)
+    classes.fill_bar(bar)
     return bar
 
 

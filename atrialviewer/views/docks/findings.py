@@ -16,6 +16,7 @@ from atrialviewer.model.shown.assessment import Assessment, assess
 from atrialviewer.model.shown.derived import LATE_MS
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
+from atrialviewer.views.docks.grounds import PROBABILITY, Grounds, without_reasons
 from atrialviewer.views.widgets.heading import Heading
 from atrialviewer.views.widgets.plain_text import label, tooltip
 
@@ -73,7 +74,7 @@ class FindingsPanel(QScrollArea):
         self._workspace, self._analyser, self._timeline = workspace, workspace.analyser, workspace.timeline
         self.scope, self.headline = _muted(label(wrap=True)), label(wrap=True)
         self.detail, self.cautions = _muted(label(wrap=True)), label(wrap=True)
-        self.figures, self.details = Figures(), Figures()
+        self.grounds, self.figures, self.details = Grounds(workspace), Figures(), Figures()
         self.more = Heading("Pattern and quality")
         self.more.toggled.connect(self._assess)
         self.differences = Figures("From the pinned result")
@@ -87,9 +88,9 @@ class FindingsPanel(QScrollArea):
         layout = QVBoxLayout(content)
         layout.setSpacing(3)
         layout.setContentsMargins(10, 6, 6, 6)
-        for widget in (self.scope, self.headline, self.detail, self.cautions):
+        for widget in (self.scope, self.headline, self.grounds, self.cautions):
             layout.addWidget(widget)
-        for section in (self.differences, self.figures, self.more, self.details):
+        for section in (self.differences, self.figures, self.detail, self.more, self.details):
             layout.addWidget(section)
         layout.addStretch()
         self.setWidget(content)
@@ -104,6 +105,7 @@ class FindingsPanel(QScrollArea):
             self._analyser.analysis_changed,
             self._analyser.pinned_changed,
             self._timeline.selection_changed,
+            workspace.arrangement_changed,
         ):
             signal.connect(self._assess)
         self._timeline.clock_changed.connect(self._assess)
@@ -123,8 +125,9 @@ class FindingsPanel(QScrollArea):
         elif span_s and not (analysis.start_s <= span_s[0] and span_s[1] <= analysis.end_s):
             self._show_words("", "The selection has not all been analysed.")
         elif self.isVisible():
-            work = partial(assess, analysis, pinned, span_s, detailed=self.more.isChecked())
-            if span_s is None and not self.more.isChecked():  # nothing to compute
+            detailed = self.more.isChecked() and not self._workspace.reading
+            work = partial(assess, analysis, pinned, span_s, detailed=detailed)
+            if span_s is None and not detailed:  # nothing to compute
                 self._show(work())
                 return
             self._job.start(lambda _: work())
@@ -166,14 +169,16 @@ class FindingsPanel(QScrollArea):
         return "; not the default parameters" if changed else ""
 
     def _show(self, assessment: Assessment) -> None:
-        words = assessment.findings
-        self.more.setVisible(words.verdict is Verdict.FOUND)
-        self._fill(
-            words.headline, words.detail, words.cautions, (words.rows, assessment.details, assessment.differences)
-        )
+        words, summary = assessment.findings, assessment.summary
+        self.more.setVisible(words.verdict is Verdict.FOUND and not self._workspace.reading)
+        self.grounds.show_grounds(summary, words)
+        figures = [row for row in words.rows if row.label != PROBABILITY]
+        rows = figures, assessment.details, assessment.differences
+        self._fill(words.headline, without_reasons(words.detail, summary), words.cautions, rows)
 
     def _show_words(self, headline: str, detail: str) -> None:
         self.more.hide()
+        self.grounds.hide()
         self._fill(headline, detail, (), ((), (), ()))
 
     def _show_failure(self, error: Exception) -> None:

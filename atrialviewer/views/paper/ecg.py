@@ -1,6 +1,8 @@
 """The leads on ECG paper."""
 
 import math
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -18,19 +20,21 @@ from atrialviewer.model.shown.excerpts import (
 from atrialviewer.model.state.paper import CHOICES
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.layers import Line
-from atrialviewer.plots.lead_layout import Cell, arrange
+from atrialviewer.plots.lead_layout import Cell, Reaches, reaches_of, scale_of
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scales import Axis
-from atrialviewer.recording import Array, ReadError, Recording
+from atrialviewer.recording import Array, ReadError, Recording, is_catheter
 from atrialviewer.views import theme
 from atrialviewer.views.canvas.frame import Key
 from atrialviewer.views.canvas.pens import pen
 from atrialviewer.views.canvas.strokes import Stroke, paint_stroke, stroke_of
-from atrialviewer.views.paper import marks
+from atrialviewer.views.paper import bands, marks, waves
 from atrialviewer.views.paper.grid import paint_grid
+from atrialviewer.views.paper.rows import NO_ROWS, lay_rows
 from atrialviewer.views.paper.sheet import Sheet
 
 PULSE_S = 0.2
+_UNDER_WAVES_MV = 0.4  # from a lead's baseline down to the marks of its atrial waves
 
 
 class EcgPanel(Sheet):
@@ -41,22 +45,28 @@ class EcgPanel(Sheet):
         self.shows_y_axis = False
         self.shows_x_axis = False  # the residual's, right below, serves both
         self.lines: list[tuple[str | QColor, Stroke]] = []  # in pixels, the lowest first
-        self.cells: list[Cell] = []
+        self.rows = NO_ROWS
+        self.ribbon_px = self.line_px
         self._shown: Excerpt | None = None
-        self._row_px = 1.0
+        self._reaches: Reaches | None = None
         self._filtered, self._residual = Feed(self), Feed(self)
         for feed in (self._filtered, self._residual):
             feed.changed.connect(self.invalidate)
             self.document.recording_changed.connect(feed.forget)
         self._basis: object = None
         self.document.parameters_changed.connect(self.follow_analysis)
-        self.document.edits_changed.connect(self.repaint_later)
+        self.document.recording_changed.connect(self._forget_reaches)
+        self.document.edits_changed.connect(self.invalidate)
         self.document.notes_changed.connect(self.repaint_later)
         self.paper.changed.connect(self._tell_width)
 
+    @property
+    def cells(self) -> list[Cell]:
+        return self.rows.cells
+
     def redraw(self) -> None:
         recording, style = self.document.recording, self.paper.style
-        self.lines, self.cells, self._shown = [], [], None
+        self.lines, self.rows, self._shown = [], NO_ROWS, None
         self.title = self._title(recording)
         self.set_stale(False)
         self.set_message("" if recording else "Opening…")
@@ -64,7 +74,7 @@ class EcgPanel(Sheet):
             return
         self._arrange(recording)
         self.legend = [Key(self.paper.speed_text)]
-        self.px_per_mv = style.gain_mm_mv * self.px_per_mm
+        self.px_per_mv = self.rows.px_per_mv
         if style.signal != "residual":
             try:
                 self._draw_ecg(recording)
@@ -73,8 +83,18 @@ class EcgPanel(Sheet):
                 return
         if style.signal != "ecg":
             self._draw_residual(recording)
-        if self.analyser.analysis and len(self.analyser.analysis.beats.time_s):
-            self.legend.append(Key("▼ beats, RR in ms"))
+        self.legend += map(Key, self._remarks(recording))
+
+    def _remarks(self, recording: Recording) -> Iterator[str]:
+        analysis, (wave_indices, assumed) = self.analyser.analysis, waves.waves_on(self)
+        if any(is_catheter(cell.lead) for cell in self.cells):
+            yield "catheters scaled to fit"
+        if hidden := len(recording.leads) - len({cell.lead for cell in self.cells}):
+            yield f"{hidden} hidden"
+        if len(wave_indices):
+            yield "△ assumed atrial waves" if assumed.any() else "▲ atrial waves"
+        if analysis and len(analysis.beats.time_s):
+            yield "▼ beats, RR in ms"
 
     def _title(self, recording: Recording | None) -> str:
         name = "Residual" if self.paper.style.signal == "residual" else "ECG"
@@ -84,12 +104,26 @@ class EcgPanel(Sheet):
 
     def _arrange(self, recording: Recording) -> None:
         leads = [lead for lead in recording.leads if lead not in self.paper.hidden_leads] or list(recording.leads)
-        analysis, style = self.analyser.analysis, self.paper.style
-        lanes = 2 if recording.annotations and style.annotations else 1  # for beat marks above and labels below
-        height_px = max(self.area.height() - lanes * self.line_px, 1)
-        height_mv = height_px / self.px_per_mm / style.gain_mm_mv
-        self.cells = arrange(leads, style.layout, analysis.lead if analysis else "V1", height_mv)
-        self._row_px = height_px / (1 + max(cell.row for cell in self.cells))
+        if self._reaches is None:
+            self._reaches = {}
+            with suppress(ReadError):  # drawing it says why
+                self._reaches = reaches_of(recording)
+        analysis = self.analyser.analysis
+        top_px = self.area.top() + self.ribbon_px + self.line_px  # under the marks of the beats
+        labels_px = self.line_px * bool(recording.annotations and self.paper.style.annotations)
+        room_px = top_px, self._foot_px - labels_px - waves.MARK_PX * bool(analysis and len(analysis.wave_s))
+        rhythm_lead = analysis.lead if analysis else "V1"
+        self.rows = lay_rows(self.paper, leads, rhythm_lead, self._reaches, room_px, self.px_per_mm)
+
+    def _forget_reaches(self) -> None:
+        self._reaches = None
+
+    @property
+    def _foot_px(self) -> float:
+        """Where the paper ends, and the ladder begins if there is one."""
+        analysis = self.analyser.analysis
+        has_ladder = self.paper.style.ladder and analysis is not None and len(analysis.wave_s) > 0
+        return self.area.bottom() - has_ladder * len(waves.TIERS) * self.line_px
 
     def _draw_ecg(self, recording: Recording) -> None:
         """The filter is too slow for this thread: until its excerpt arrives, the file's own samples stand in."""
@@ -102,7 +136,10 @@ class EcgPanel(Sheet):
             excerpt = read_excerpt(recording, self.x_range, self.step_s)
         self._draw(recording, excerpt, theme.current().ecg, self.px_per_mv, centred=not is_filtered)
         self._shown = excerpt
-        self.legend.append(Key(f"{self.paper.style.gain_mm_mv:g} mm/mV" if recording.calibrated else "not calibrated"))
+        self.legend.append(Key(f"{self.rows.gain_mm_mv:g} mm/mV" if recording.calibrated else "not calibrated"))
+        if (magnification := self.paper.magnification) != 1:
+            what = "shown" if self.paper.height_magnification == magnification else "width"
+            self.legend.append(Key(f"{what} at {magnification:.0%}"))
         self.legend.append(Key(f"above {parameters.highpass_hz:.2g} Hz" if is_filtered else "unfiltered"))
 
     def _draw_residual(self, recording: Recording) -> None:
@@ -112,23 +149,26 @@ class EcgPanel(Sheet):
             if style.signal == "residual":
                 self.set_message(self.analyser.absence)
             return
-        gain_mm_mv = style.residual_gain_mm_mv or style.gain_mm_mv
+        gain_mm_mv, px_per_mm = style.residual_gain_mm_mv or self.rows.gain_mm_mv, self.px_per_mv / self.rows.gain_mm_mv
         if style.signal == "residual" and not style.residual_gain_mm_mv:
-            room_mm_mv = self._row_px / 2 / self.px_per_mm / residual_range_mv(analysis)
+            room_mm_mv = self.rows.pitch_px / 2 / px_per_mm / residual_range_mv(analysis)
             gain_mm_mv = max(gain for gain in CHOICES["residual_gain_mm_mv"] if gain <= max(room_mm_mv, 10))
         excerpt = self._residual.get(residual_source(analysis), lambda: analysis.residual, self.x_range, self.step_s)
         if excerpt:
-            self._draw(recording, excerpt, colour, gain_mm_mv * self.px_per_mm, centred=False)
+            self._draw(recording, excerpt, colour, gain_mm_mv * px_per_mm, centred=False)
         if style.signal == "residual":
-            self._shown, self.px_per_mv = excerpt, gain_mm_mv * self.px_per_mm
+            self._shown, self.px_per_mv = excerpt, gain_mm_mv * px_per_mm
             self.set_stale(self._residual.late)
         self.legend.append(Key(f"residual, {gain_mm_mv:g} mm/mV" if recording.calibrated else "residual", colour))
 
     def _draw(self, recording: Recording, excerpt: Excerpt, colour: str, px_per_mv: float, centred: bool) -> None:
         for cell in self.cells:
             lead, span_s = recording.leads.index(cell.lead), self._cell_span_s(cell)
-            zero_px = self._zero_px(cell.row) + (excerpt.baseline_mv(lead, *span_s) * px_per_mv if centred else 0)
-            self.add_line(colour, *excerpt.line(lead, *span_s), zero_px, px_per_mv)
+            own_px = self.rows.px_per_mv * scale_of(cell.lead, self._reaches or {})
+            scale_px = own_px if is_catheter(cell.lead) else px_per_mv
+            zero_px = self.rows.zero_px[cell.row] + (excerpt.baseline_mv(lead, *span_s) * scale_px if centred else 0)
+            is_out = cell.lead in self.document.edits.excluded_leads
+            self.add_line(theme.current().ghost if is_out else colour, *excerpt.line(lead, *span_s), zero_px, scale_px)
 
     def add_line(self, colour: str | QColor, time_s: Array, mv: Array, zero_px: float, px_per_mv: float) -> None:
         if len(time_s) > 1:
@@ -165,22 +205,22 @@ class EcgPanel(Sheet):
         width_s = min(self.x_range[1], self.timeline.duration_s) - start_s
         return start_s + cell.start * width_s, start_s + cell.end * width_s
 
-    def _zero_px(self, row: int) -> float:
-        return self.area.top() + self.line_px + (row + 0.55) * self._row_px
+    def lead_at(self, position: QPointF) -> str:
+        return self.value_at(position)[0]
 
     def value_at(self, position: QPointF) -> tuple[str, float]:
         recording, time_s = self.document.recording, self.x_at(position.x())
         column = [cell for cell in self.cells if self._cell_span_s(cell)[0] <= time_s <= self._cell_span_s(cell)[1]]
         if not (recording and self._shown and column) or self._dirty:
             return "", math.nan
-        lead = min(column, key=lambda cell: abs(self._zero_px(cell.row) - position.y())).lead
+        lead = min(column, key=lambda cell: abs(self.rows.zero_px[cell.row] - position.y())).lead
         return lead, self._shown.value_mv(recording.leads.index(lead), time_s)
 
     @property
     def measures_voltage(self) -> bool:
         style = self.paper.style
-        two_gains = style.signal == "both" and style.residual_gain_mm_mv not in (0, style.gain_mm_mv)
-        return super().measures_voltage and not two_gains
+        two_gains = style.signal == "both" and style.residual_gain_mm_mv not in (0, self.rows.gain_mm_mv)
+        return super().measures_voltage and not two_gains and not any(is_catheter(cell.lead) for cell in self.cells)
 
     def paint_data(self, painter: QPainter) -> None:
         self._paint_pulses(painter)
@@ -191,37 +231,57 @@ class EcgPanel(Sheet):
     def _paint_pulses(self, painter: QPainter) -> None:
         """The calibration pulse in the margin: at every row where there is room, else at the last."""
         recording, colours = self.document.recording, theme.current()
-        if not (recording and recording.calibrated and self.cells):
+        levels = sorted({self.rows.zero_px[cell.row] for cell in self.cells if not is_catheter(cell.lead)})
+        if not (recording and recording.calibrated and levels):
             return
-        rows = 1 + max(cell.row for cell in self.cells)
         size_mv = 1.0 if self.paper.style.signal != "residual" and self.px_per_mv < self.area.height() / 2 else 0.1
         height, right = round(size_mv * self.px_per_mv), self.area.left() - 6
         left = right - round(min(self.x_px(PULSE_S) - self.x_px(0.0), self.left_px - 14))
         painter.setPen(pen(colours.muted))
-        for row in range(rows) if height + 6 < self._row_px else [rows - 1]:
-            y = round(self._zero_px(row))
+        for y in map(round, levels if height + 6 < self.rows.pitch_px else levels[-1:]):
             corners = (left - 5, y), (left, y), (left, y - height), (right, y - height), (right, y), (right + 5, y)
             painter.drawPolyline(QPolygonF([QPointF(*corner) for corner in corners]))
-        below = QRectF(0, min(self._zero_px(rows - 1) + 1, self.height() - self.line_px), right + 3, self.line_px)
+        below = QRectF(0, min(levels[-1] + 1, self.height() - self.line_px), right + 3, self.line_px)
         painter.drawText(below, Qt.AlignmentFlag.AlignRight, f"{size_mv:g} mV")
 
     def paint_over(self, painter: QPainter) -> None:
-        colours, analysis = theme.current(), self.analyser.analysis
-        painter.setClipRect(self.area)
-        for cell in self.cells:
-            x, y = round(self.x_px(self._cell_span_s(cell)[0])), self._zero_px(cell.row)
-            if cell.start:
-                painter.setPen(pen(colours.muted))
-                painter.drawLine(QLineF(x, y - self._row_px / 5, x, y + self._row_px / 5))
-            if cell.row % math.ceil(0.8 * self.line_px / self._row_px):  # too tight to name every row
-                continue
-            analysed = analysis is not None and cell.lead == analysis.lead
-            above = min(self._row_px / 2, 3 * self.line_px)
-            self.paint_tag(painter, cell.lead, QPointF(x + 2, y - above), colours.atrial if analysed else colours.text)
+        area, foot_px = self.area, self._foot_px
+        painter.setClipRect(area)
+        if foot_px < area.bottom():
+            waves.paint_ladder(self, painter, QRectF(area.left(), foot_px, area.width(), area.bottom() - foot_px))
+        bands.paint_episodes(self, painter)
+        self._paint_waves(painter)
+        self._paint_names(painter)
         marks.paint_edits(self, painter)
         marks.paint_beats(self, painter)
-        marks.paint_annotations(self, painter)
+        bands.paint_artefacts(self, painter, foot_px)
+        marks.paint_annotations(self, painter, foot_px)
         super().paint_over(painter)
+
+    def _paint_waves(self, painter: QPainter) -> None:
+        """Under the analysed lead across the page, or else under the lowest row."""
+        if (analysis := self.analyser.analysis) and self.cells:
+            own = [cell for cell in self.cells if cell.lead == analysis.lead and cell.end - cell.start == 1]
+            under_px = min(_UNDER_WAVES_MV * self.rows.px_per_mv, self.rows.pitch_px / 3)
+            tips_px = self.rows.zero_px[(own or self.cells)[-1].row] + under_px
+            waves.paint_waves(self, painter, min(tips_px, self._foot_px - waves.MARK_PX))
+
+    def _paint_names(self, painter: QPainter) -> None:
+        colours, analysis, pitch_px = theme.current(), self.analyser.analysis, self.rows.pitch_px
+        named_px: dict[float, float] = {}  # the level of the last name in each column
+        for cell in self.cells:
+            x, y = round(self.x_px(self._cell_span_s(cell)[0])), self.rows.zero_px[cell.row]
+            if cell.start:
+                painter.setPen(pen(colours.muted))
+                painter.drawLine(QLineF(x, y - pitch_px / 5, x, y + pitch_px / 5))
+            if y - named_px.get(cell.start, -math.inf) < 0.8 * self.line_px:  # too tight to name every row
+                continue
+            named_px[cell.start] = y
+            name, colour = cell.lead, colours.atrial if analysis and cell.lead == analysis.lead else colours.text
+            if cell.lead in self.document.edits.excluded_leads:
+                name, colour = f"{name} (left out)", colours.muted
+            above = min(max(pitch_px / 2, self.line_px), 2 * self.line_px)
+            self.paint_tag(painter, name, QPointF(x + 2, y - above), colour)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -238,7 +298,8 @@ class EcgPanel(Sheet):
     def follow_analysis(self) -> None:
         """This is the dearest panel to paint, and most sliders change nothing in it."""
         analysis = self.analyser.analysis
-        basis = self.document.parameters.filter, analysis and (analysis.lead, residual_source(analysis))
+        own = analysis and (analysis.lead, residual_source(analysis), len(analysis.wave_s), analysis.episodes)
+        basis = self.document.parameters.filter, own, analysis and analysis.artefacts
         if basis != self._basis:
             self._basis = basis
             self.invalidate()

@@ -5,7 +5,7 @@ from functools import cache
 from operator import attrgetter
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPolygonF
 
 from atrialviewer.analysis.edits import SAME_BEAT_S
@@ -15,32 +15,45 @@ from atrialviewer.views.canvas.pens import DASHED, pen
 from atrialviewer.views.paper.page import Page
 
 LONGEST_TAG_PX = 220
+_LETTERS = {"conducted": "", "ventricular": "V", "paced": "P"}
 
 
 def paint_beats(page: Page, painter: QPainter) -> None:
-    """A wedge in its class's colour, with the class's number unless it is the first and a plus if it was added."""
-    analysis, colours, top = page.analyser.analysis, theme.current(), page.area.top()
+    """A wedge in its class's colour, or a badge if there is more to say, and between two of them the interval."""
+    analysis, colours, top = page.analyser.analysis, theme.current(), page.area.top() + page.ribbon_px
     if analysis is None:
         return
-    first, last = np.searchsorted(analysis.beats.time_s, page.x_range)
-    times_s = analysis.beats.time_s[first : last + 1]  # one more, for the last interval
-    rr_s = np.append(analysis.beats.rr_s[first + 1 : last + 1], np.nan)
+    beats, (first, last) = analysis.beats, np.searchsorted(analysis.beats.time_s, page.x_range)
+    times_s = beats.time_s[first : last + 1]  # one more, for the last interval
+    rr_s = np.append(beats.rr_s[first + 1 : last + 1], np.nan)
     added = (abs(times_s[:, None] - np.array(analysis.edits.added_s)) <= SAME_BEAT_S).any(axis=1)
-    columns = page.x_px(times_s), rr_s, added, analysis.beats.class_index[first:last], analysis.beats.rare[first:last]
+    columns = page.x_px(times_s), rr_s, added, beats.class_index[first:last], beats.rare[first:last]
     px_per_s = page.x_px(1.0) - page.x_px(0.0)
     muted, ratio = pen(colours.muted), page.devicePixelRatioF()
+    badge_px = page.text_px("0+") + 4
     for x, interval_s, is_added, kind, rare in zip(*(column.tolist() for column in columns), strict=False):
         colour, room_px = colours.of_class(kind), interval_s * px_per_s
-        painter.drawImage(QPointF(x - 5, top + 3), _wedge(colour, colours.background if rare else colour, ratio))
-        label = str(kind + 1) * (kind > 0) + "+" * is_added
-        if label and not room_px < 20:
-            painter.setPen(pen(colour))
-            page.paint_text(painter, label, x + 5, top + 1)
+        label = _LETTERS.get(analysis.classes[kind].name, str(kind + 1) * (kind > 0)) + "+" * is_added
+        if label and not room_px < badge_px:
+            _paint_badge(page, painter, label, QPointF(x, top + 1), colour, hollow=rare)
+        else:
+            painter.drawImage(QPointF(x - 5, top + 3), _wedge(colour, colours.background if rare else colour, ratio))
         interval = f"{1000 * interval_s:.0f}"
         left = x + (room_px - page.text_px(interval)) / 2
-        if left > x + 6 + page.text_px(label) and left + page.text_px(interval) < page.area.right():
+        if left > x + badge_px / 2 and left + page.text_px(interval) < page.area.right():
             painter.setPen(muted)
             page.paint_text(painter, interval, left, top + 1)
+
+
+def _paint_badge(page: Page, painter: QPainter, label: str, top: QPointF, colour: str, *, hollow: bool) -> None:
+    """On a plate, so that it cannot be read as part of the interval beside it."""
+    background, width = theme.current().background, round(page.text_px(label)) + 3
+    plate = QRectF(round(top.x() - width / 2), top.y() + 1, width, page.line_px - 2)
+    painter.fillRect(plate, QColor(background if hollow else colour))
+    painter.setPen(pen(colour))
+    painter.drawRect(plate)
+    painter.setPen(pen(colour if hollow else background))
+    page.paint_text(painter, label, plate.left() + 2, top.y())
 
 
 @cache
@@ -57,20 +70,26 @@ def _wedge(outline: str, fill: str, ratio: float) -> QImage:
 
 
 def paint_edits(page: Page, painter: QPainter) -> None:
-    """Crosses where beats were deleted, and hatching over excluded stretches."""
-    edits, colours, y = page.document.edits, theme.current(), page.area.top() + page.line_px + 5
+    """Crosses where beats were deleted, plus signs where one is on its way, and hatching over excluded stretches."""
+    edits, colours, y = page.document.edits, theme.current(), page.area.top() + page.ribbon_px + page.line_px + 5
     painter.setPen(pen(colours.muted))
     for time_s in edits.removed_s:
         if page.x_range[0] <= time_s <= page.x_range[1] and all(abs(time_s - t) > SAME_BEAT_S for t in edits.added_s):
             x = round(page.x_px(time_s))
             painter.drawLines([QLineF(x - 3, y - 3, x + 3, y + 3), QLineF(x - 3, y + 3, x + 3, y - 3)])
+    known_s = page.analyser.analysis.edits.added_s if page.analyser.analysis else ()
+    for time_s in set(edits.added_s) - set(known_s):
+        if page.x_range[0] <= time_s <= page.x_range[1]:
+            x = round(page.x_px(time_s))
+            painter.drawLines([QLineF(x - 4, y, x + 4, y), QLineF(x, y - 4, x, y + 4)])
     for span_s in edits.excluded_s:
         painter.fillRect(page.band(*span_s), QBrush(theme.translucent(colours.muted, 0.35), Qt.BrushStyle.BDiagPattern))
 
 
-def paint_annotations(page: Page, painter: QPainter) -> None:
+def paint_annotations(page: Page, painter: QPainter, foot_px: float) -> None:
     """Notes and remarks come first; a label that would cover another is left out."""
-    recording, colours, area = page.document.recording, theme.current(), page.area
+    recording, colours, area = page.document.recording, theme.current(), QRectF(page.area)
+    area.setBottom(foot_px)
     tags = [(note.time_s, note.text, colours.atrial, area.height()) for note in page.document.notes]
     if recording and page.paper.style.annotations:
         first, last = (bisect_left(recording.annotations, t, key=attrgetter("time_s")) for t in page.x_range)

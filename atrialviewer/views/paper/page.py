@@ -3,8 +3,15 @@
 from PySide6.QtCore import QPointF
 
 from atrialviewer.model.workspace import Workspace
+from atrialviewer.plots.scales import ColourScale
+from atrialviewer.views.canvas.heat import colour_bar_px
 from atrialviewer.views.canvas.time_view import TimeView
 from atrialviewer.views.widgets.screen import screen_px_per_mm
+
+
+def shared_margin_px(view: TimeView) -> int:
+    """At the right of all the plots that are stacked on one time axis: what the spectrogram's colour bar takes."""
+    return colour_bar_px(view, ColourScale("", "", (0, 1)))
 
 
 class Page(TimeView):
@@ -13,7 +20,8 @@ class Page(TimeView):
     def __init__(self, workspace: Workspace, name: str) -> None:
         super().__init__(workspace, name)
         self.workspace, self.paper = workspace, workspace.paper
-        self.px_per_mv = 1.0
+        self.px_per_mv, self.right_px = 1.0, shared_margin_px(self)
+        self.ribbon_px = 0  # the height of the episodes' ribbon, if it has one
         self.paper.changed.connect(self.invalidate)
         self.paper.page_changed.connect(self.invalidate)
 
@@ -38,6 +46,10 @@ class Page(TimeView):
     def value_at(self, position: QPointF) -> tuple[str, float]:
         """For a subclass: the name and the millivolts of the trace at a point."""
         raise NotImplementedError
+
+    def lead_at(self, position: QPointF) -> str:
+        """For a subclass that shows several."""
+        return ""
 
     def shown_span_s(self) -> tuple[float, float]:
         return self.paper.span_s

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QMenu
 
 from atrialviewer.model.actions.navigation import moment_text
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.views.paper.menu import add_edits
+from atrialviewer.views.paper.menu import add_edits, add_lead, add_rhythm
 from atrialviewer.views.paper.page import Page
-from atrialviewer.views.paper.tools import TOOLS, Drag, paint_calipers
+from atrialviewer.views.paper.tools import TOOLS, Drag, MovingEnd, end_at, paint_calipers
 
 
 class Sheet(Page):
@@ -30,7 +30,8 @@ class Sheet(Page):
     def press(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and not self.message:
             selecting = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
-            self._drag = TOOLS["select" if selecting else self.paper.tool](self, event.position())
+            tool = TOOLS["select" if selecting else self.paper.tool]
+            self._drag = (MovingEnd if end_at(self, event.position()) else tool)(self, event.position())
         else:
             super().press(event)
 
@@ -39,6 +40,8 @@ class Sheet(Page):
             self._drag.move(event.position())
         else:
             super().move_pointer(event)
+            if end_at(self, event.position()):
+                self.viewport().setCursor(MovingEnd.pointer)
         self.workspace.pointed_at.emit(self._readout(event.position()))
 
     def release(self, event: QMouseEvent) -> None:
@@ -59,9 +62,13 @@ class Sheet(Page):
             self.paper.turn(-notches / 10)
 
     def fill_menu(self, menu: QMenu, event: QContextMenuEvent) -> None:
-        if event.reason() == QContextMenuEvent.Reason.Mouse:
+        by_mouse = event.reason() == QContextMenuEvent.Reason.Mouse
+        if by_mouse:
             self.timeline.set_cursor(self.time_at(QPointF(event.pos())))
+        add_rhythm(menu, self.workspace, self.timeline.cursor_s)
         add_edits(menu, self.workspace, self.timeline.cursor_s, self)
+        if by_mouse and (lead := self.lead_at(QPointF(event.pos()))):
+            add_lead(menu, self.workspace, lead)
         super().fill_menu(menu, event)
 
     def _readout(self, position: QPointF) -> str:

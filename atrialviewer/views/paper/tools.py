@@ -2,17 +2,20 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
 
-from atrialviewer.model.actions import editing
+from atrialviewer.analysis.results.tables import Episode
+from atrialviewer.model.actions import editing, rhythm
 from atrialviewer.model.state.calipers import Calipers
 from atrialviewer.views import theme
-from atrialviewer.views.canvas.pens import DASHED, DOTTED, pen
+from atrialviewer.views.canvas.pens import DASHED, pen
+from atrialviewer.views.paper.bands import episodes_on
 from atrialviewer.views.paper.page import Page
 
 GRIP_PX = 7  # how near the pointer must be to take hold of something
 STILL_PX = 3  # a press that moves less is a click
+_TICK_PX = 6  # of the marching calipers, to either side of their bar
 
 
 class Drag:
@@ -80,6 +83,8 @@ class Measuring(Drag):
     def release(self, position: QPointF) -> None:
         if self._new and not self.has_moved(position):
             self.page.paper.set_calipers(None)
+        else:
+            self.page.workspace.said.emit("If this is one atrial cycle, Shift+C takes it as the atrial rate.")
 
     def _mv(self, position: QPointF) -> float:
         return (self.page.zero_px - position.y()) / self.page.px_per_mv
@@ -114,33 +119,66 @@ class EditingBeats(Drag):
         painter.drawLine(QLineF(self._now.x(), self.page.area.top(), self._now.x(), self.page.area.bottom()))
 
 
+class MovingEnd(Drag):
+    """Takes an episode's onset or end by its handle in the ribbon, whatever the tool."""
+
+    pointer = Qt.CursorShape.SplitHCursor
+
+    def press(self) -> None:
+        self._held = end_at(self.page, self.pressed)
+
+    def release(self, position: QPointF) -> None:
+        if self._held and self.has_moved(position):
+            (episode, is_start), time_s = self._held, self.page.time_at(position)
+            span_s = (time_s, episode.end_s) if is_start else (episode.start_s, time_s)
+            rhythm.resize(self.page.workspace, episode, span_s)
+
+
+def end_at(page: Page, position: QPointF) -> tuple[Episode, bool] | None:
+    """The episode whose handle is here, and whether that is its onset."""
+    if not 0 <= position.y() - page.area.top() < page.ribbon_px:
+        return None
+    for episode in episodes_on(page):
+        for time_s in (episode.start_s, episode.end_s):
+            if abs(page.x_px(time_s) - position.x()) <= GRIP_PX:
+                return episode, time_s == episode.start_s
+    return None
+
+
 TOOLS: dict[str, type[Drag]] = {"pointer": Drag, "calipers": Measuring, "select": Selecting, "beats": EditingBeats}
 
 
 def paint_calipers(page: Page, painter: QPainter) -> None:
-    """The steps march across every page; the legs and the reading stand in the one that was measured."""
+    """Their steps march across every page as ticks; the legs and the reading stand in the one that was measured."""
     calipers, area, colour = page.paper.calipers, page.area, theme.current().model
     if calipers is None:
         return
-    painter.setPen(pen(colour, style=DOTTED))
-    for time_s in calipers.marches_s(*page.x_range):
-        painter.drawLine(QLineF(round(page.x_px(time_s)), area.top(), round(page.x_px(time_s)), area.bottom()))
     start, end = _legs(page, calipers)
-    left, right = (min(max(x, area.left() - 2), area.right() + 2) for x in sorted((start.x(), end.x())))
-    if calipers.panel != page.accessibleName():
-        return
+    is_own = calipers.panel == page.accessibleName()
     painter.setPen(pen(colour))
-    for x in (left, right):
-        painter.drawLine(QLineF(round(x), area.top(), round(x), area.bottom()))
+    if page.paper.style.marching:
+        y = min(max(start.y(), area.top()), area.bottom()) if is_own else area.bottom() - _TICK_PX
+        steps = [round(page.x_px(time_s)) for time_s in calipers.marches_s(*page.x_range)]
+        painter.drawLines([QLineF(x, y - _TICK_PX, x, y + _TICK_PX) for x in steps])
+    if not is_own:
+        return
+    left, right = (min(max(x, area.left() - 2), area.right() + 2) for x in sorted((start.x(), end.x())))
+    painter.drawLines([QLineF(round(x), area.top(), round(x), area.bottom()) for x in (left, right)])
     painter.drawLine(QLineF(end.x() - 4, end.y(), end.x() + 4, end.y()))
-    painter.setPen(pen(colour, 2))
     painter.drawLine(QLineF(left, start.y(), right, start.y()))
-    text = calipers.text(with_voltage=page.measures_voltage)
-    width = page.text_px(text) + 10
-    x = right + 6 if right + width < area.right() else max(left - width, area.left())
-    y = min(max(start.y() - page.line_px - 4, area.top()), area.bottom() - page.line_px)
-    for _ in range(2):  # two plates hide the trace behind the figures
-        page.paint_tag(painter, text, QPointF(x, y), theme.current().text)
+    _paint_reading(page, painter, calipers.text(with_voltage=page.measures_voltage), (left + right) / 2)
+
+
+def _paint_reading(page: Page, painter: QPainter, text: str, middle_px: float) -> None:
+    """Above the paper, where it hides no wave."""
+    colours, area, width = theme.current(), page.area, page.text_px(text) + 10
+    left = min(max(middle_px - width / 2, area.left()), area.right() - width)
+    painter.save()
+    painter.setClipping(False)
+    painter.fillRect(QRectF(left, 2, width, area.top() - 2), QColor(colours.model))
+    painter.setPen(pen(colours.background))
+    page.paint_text(painter, text, left + 5, 4)
+    painter.restore()
 
 
 def _legs(page: Page, calipers: Calipers) -> tuple[QPointF, QPointF]:

@@ -10,28 +10,43 @@ from atrialviewer.model.faults import guarded
 from atrialviewer.model.shown.derived import LATE_MS
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
+from atrialviewer.views.canvas.time_view import TimeView
+from atrialviewer.views.canvas.whole_view import WholeView
 from atrialviewer.views.panels import PANELS, PanelEntry
 from atrialviewer.views.paper.ecg import EcgPanel
+from atrialviewer.views.paper.page import shared_margin_px
 from atrialviewer.views.paper.residual import ResidualPanel
+from atrialviewer.views.window.arrangements import arrangement
 from atrialviewer.views.window.status import Notice
 from atrialviewer.views.window.welcome import Welcome
 
-SHARES = (46, 19, 35)  # of the height: ECG, residual, tabs
+_PAGE_S = 12  # a shorter recording needs no overview in Read
+_HOLTER_FROM_S = 600  # a longer recording opens on its Holter tab in Read
 
 
 @guarded
 class Page(QSplitter):
-    """A tab, whose panels are built when it is first shown."""
+    """A tab, whose panels are built when it is first shown. They lie one under another, and Read has only the first."""
 
     def __init__(self, name: str, entries: Sequence[PanelEntry], workspace: Workspace) -> None:
-        super().__init__(childrenCollapsible=False, handleWidth=1)
+        super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=1)
         self.name, self._entries, self._workspace = name, entries, workspace
+        workspace.arrangement_changed.connect(self._show_panels)
 
     def showEvent(self, event: QEvent) -> None:
         if not self.count():
             for entry in self._entries:
                 self.addWidget(entry.build(self._workspace))
-            self.setSizes([3000, *[2000] * (self.count() - 1)])
+            self.setSizes([3000, *[2600] * (self.count() - 1)])
+            self._show_panels()
+            for view in self.findChildren(TimeView):
+                if not isinstance(view, WholeView):
+                    view.right_px = shared_margin_px(view)
+
+    def _show_panels(self) -> None:
+        for index in range(1, self.count()):
+            if panel := self.widget(index):
+                panel.setVisible(not self._workspace.reading)
 
 
 @guarded
@@ -69,19 +84,20 @@ class Veil(QWidget):
 class Centre(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._document, self._library = workspace.document, workspace.library
+        self._workspace, self._document, self._library = workspace, workspace.document, workspace.library
+        self._was_long: bool | None = None
         self.welcome = Welcome()
         self.enlarged = ""  # or "ecg", "analysis"
         self.notice, self.ecg, self.residual = Notice(workspace), EcgPanel(workspace), ResidualPanel(workspace)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.setAccessibleName("Analysis")
         self.tabs.tabBar().setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.tabs.addTab(
-            Page("spectra", [entry for entry in PANELS if entry.place == "spectra"], workspace), "Spectrum"
-        )
-        for entry in PANELS:
-            if entry.place == "tabs":
-                self.tabs.addTab(Page(entry.name, [entry], workspace), entry.title)
+        spectra = [entry for entry in PANELS if entry.place == "spectra"]
+        pages = [("Spectrum", Page("spectra", spectra, workspace))]
+        pages += [(entry.title, Page(entry.name, [entry], workspace)) for entry in PANELS if entry.place == "tabs"]
+        self.pages = {page.name: page for _, page in pages}
+        for title, page in pages:
+            self.tabs.addTab(page, title)
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=3)
         self.splitter.addWidget(self.ecg)
         self.splitter.addWidget(self.residual)
@@ -98,7 +114,9 @@ class Centre(QWidget):
         for strip in self.strips:
             layout.addWidget(strip, layout.rowCount(), 0)
         self._document.recording_changed.connect(self._show_parts)
+        self._document.recording_changed.connect(self._suit_tab)
         self._library.busy_changed.connect(self._show_parts)
+        workspace.arrangement_changed.connect(self._show_tabs)
         self.reset_layout()
 
     @property
@@ -112,14 +130,35 @@ class Centre(QWidget):
         self._show_parts()
 
     def reset_layout(self) -> None:
-        self.splitter.setSizes([100 * share for share in SHARES])
+        self.splitter.setSizes([100 * share for share in arrangement(self._workspace.reading).centre_shares])
         self.enlarge("")
 
+    def show_tab(self, name: str) -> None:
+        if name in self.pages:
+            self.tabs.setCurrentWidget(self.pages[name])
+
+    def _show_tabs(self) -> None:
+        wanted = arrangement(self._workspace.reading).tabs or tuple(self.pages)
+        for index, name in enumerate(self.pages):
+            self.tabs.setTabVisible(index, name in wanted)
+        self.show_tab("spectra")
+        self._was_long = None
+        self._suit_tab()
+
+    def _suit_tab(self) -> None:
+        """The reader's choice of tab holds from one recording to the next of its kind."""
+        if (recording := self._document.recording) and self._workspace.reading:
+            is_long = recording.duration_s > _HOLTER_FROM_S
+            if is_long != self._was_long:
+                self.show_tab("holter" if is_long else "waves")
+            self._was_long = is_long
+
     def _show_parts(self) -> None:
+        is_one_page = self._workspace.reading and self._workspace.timeline.duration_s <= _PAGE_S
         is_open = self._document.recording is not None
         self.welcome.setVisible(not is_open and not self._library.busy)
         self.ecg.setVisible(self.enlarged != "analysis" or not is_open)
         self.tabs.setVisible(self.enlarged != "ecg" and is_open)
         self.residual.setVisible(self.enlarged != "analysis" and is_open)
         for strip in self.strips:
-            strip.setVisible(is_open)
+            strip.setVisible(is_open and not is_one_page)

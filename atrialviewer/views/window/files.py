@@ -42,8 +42,13 @@ class FileCommands(QObject):
         if path:
             self.open(Request(Path(path)))
 
+    def open_listed(self, path: Path) -> None:
+        """A recording of the worklist comes with the work that was saved on it."""
+        self.open(Request(path, resume=True))
+
     def step(self, direction: int) -> None:
-        self.open_path(self._library.neighbour(direction))
+        if path := self._library.neighbour(direction):
+            self.open_listed(path)
 
     def close(self) -> None:
         self._library.cancel()
@@ -132,7 +137,9 @@ class FileCommands(QObject):
         self._workspace.said.emit(f"Saved {path}")
 
     def _folder(self) -> Path:
-        return self._library.folder or next((path.parent for path in self._library.recent), Path.home())
+        """One that exists: a recording may lie in an archive."""
+        places = [self._library.folder, *(parent for path in self._library.recent[:1] for parent in path.parents)]
+        return next((place for place in places if place and place.is_dir()), Path.home())
 
     def _ask_save(self, title: str, proposal: Path, kind: str) -> Path | None:
         """The suffix is always the proposal's, so that no choice of name can overwrite a recording."""

@@ -51,7 +51,10 @@ class StatusBar(QStatusBar):
     def _describe(self) -> None:
         recording = self._workspace.document.recording
         self.description.setText(_description(recording) if recording else "")
+        self.readout.clear()
         self.clearMessage()
+        if recording and self._analyser.lost_pin:
+            self._remark("The pinned result was of the last recording, and is gone. The parameters stay.")
 
     def _follow(self) -> None:
         if not (self._analyser.busy or self._library.busy) or self.progress.isVisible():

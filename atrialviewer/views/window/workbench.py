@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
 from atrialviewer.model.background.analyser import Analyser
@@ -12,9 +12,13 @@ from atrialviewer.model.state.paper import Paper
 from atrialviewer.model.state.timeline import Timeline
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views import theme
+from atrialviewer.views.docks.classes import ClassList
+from atrialviewer.views.docks.episodes import EpisodeList
 from atrialviewer.views.docks.findings import FindingsPanel
-from atrialviewer.views.docks.lists import EpisodeList, NoteList, RecordingList
+from atrialviewer.views.docks.notes import CommentBox, NoteList
 from atrialviewer.views.docks.parameters.panel import ParameterPanel
+from atrialviewer.views.docks.worklist import WorklistPanel
+from atrialviewer.views.window.arrangements import arrangement
 from atrialviewer.views.window.centre import Centre
 from atrialviewer.views.window.files import FileCommands
 
@@ -22,6 +26,8 @@ if TYPE_CHECKING:
     from atrialviewer.views.cohort.window import CohortWindow
 
 LEFT, RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+_ACROSS = Qt.Orientation.Horizontal
+Places = tuple[QByteArray, QByteArray]  # of the docks, and of the parts of the centre
 
 
 class Workbench(QMainWindow):
@@ -35,38 +41,77 @@ class Workbench(QMainWindow):
         self.paper: Paper = workspace.paper
         self.timeline.set_clock_time(True)
         self.theme_name = "system"
+        self.is_browsing = False  # a folder has been opened
         self.cohort: CohortWindow | None = None
         self.files: FileCommands = FileCommands(workspace, self)
         self.centre: Centre = Centre(workspace)
-        self.recordings, self.findings = RecordingList(workspace), FindingsPanel(workspace)
+        self.worklist, self.findings = WorklistPanel(workspace), FindingsPanel(workspace)
         self.parameters, self.episodes = ParameterPanel(workspace), EpisodeList(workspace)
+        self.notes, self.comment, self.classes = NoteList(workspace), CommentBox(workspace), ClassList(workspace)
         self.docks = {
-            "Recordings": self._dock("Recordings", self.recordings),
+            "Worklist": self._dock("Worklist", self.worklist),
             "Findings": self._dock("Findings", self.findings),
             "Parameters": self._dock("Parameters", self.parameters),
             "Episodes": self._dock("Episodes", self.episodes),
-            "Notes": self._dock("Notes", NoteList(workspace)),
+            "Notes": self._dock("Notes", self.notes),
+            "Classes": self._dock("Classes", self.classes),
         }
+        self.put_above("Notes", self.comment)
+        self.places: dict[bool, Places] = {}  # as each arrangement was left, by whether it is Read
 
-    def put_above_parameters(self, bar: QWidget) -> None:
-        layout = self.docks["Parameters"].findChild(QVBoxLayout)
+    def put_above(self, dock: str, bar: QWidget) -> None:
+        layout = self.docks[dock].findChild(QVBoxLayout)
         assert layout is not None
         layout.insertWidget(0, bar)
 
+    def arrange(self, reading: bool) -> None:
+        """Each arrangement comes back as it was left."""
+        if reading != self.workspace.reading:
+            self.note_places()
+            self.take_up(reading)
+
+    def note_places(self) -> None:
+        self.places[self.workspace.reading] = self.saveState(), self.centre.splitter.saveState()
+
+    def take_up(self, reading: bool) -> None:
+        self.workspace.set_reading(reading)
+        self.reset_layout()
+        if reading in self.places:
+            docks, centre = self.places[reading]
+            self.restoreState(docks)
+            self.centre.splitter.restoreState(centre)
+        self.centre.ecg.setFocus()
+
     def reset_layout(self) -> None:
-        docks, metrics = self.docks, self.fontMetrics()
+        docks, reading = self.docks, self.workspace.reading
+        wanted = arrangement(reading)
         self.setTabPosition(LEFT | RIGHT, QTabWidget.TabPosition.South)
-        for name, dock in docks.items():
+        front, *behind = (docks[name] for name in dict.fromkeys([*wanted.tabbed, "Parameters"]))
+        for dock in docks.values():
             self.removeDockWidget(dock)
             dock.setFloating(False)
-            self.addDockWidget(LEFT if name == "Recordings" else RIGHT, dock)
-            dock.setVisible(name != "Recordings")
-        self.tabifyDockWidget(docks["Parameters"], docks["Episodes"])
-        self.tabifyDockWidget(docks["Episodes"], docks["Notes"])
-        docks["Parameters"].raise_()
-        self.resizeDocks([docks["Findings"]], [metrics.horizontalAdvance("0" * 41)], Qt.Orientation.Horizontal)
-        self.resizeDocks([docks["Findings"], docks["Parameters"]], [1000, 1000], Qt.Orientation.Vertical)
+        self.addDockWidget(LEFT, docks["Worklist"])
+        for dock in (docks["Findings"], front, *behind):
+            self.addDockWidget(RIGHT, dock)
+        for dock in behind:
+            self.tabifyDockWidget(front, dock)
+        for name, dock in docks.items():
+            dock.setVisible(name in ("Findings", *wanted.tabbed))
+        docks["Worklist"].setVisible(reading and self.is_browsing)
+        front.raise_()
+        shares = [20 * wanted.findings_share, 20 * (100 - wanted.findings_share)]
+        self.resizeDocks([docks["Findings"]], [self.fontMetrics().horizontalAdvance("0" * 41)], _ACROSS)
+        self.resizeDocks([docks["Findings"], front], shares, Qt.Orientation.Vertical)
         self.centre.reset_layout()
+
+    def show_worklist(self) -> None:
+        self.is_browsing = True
+        self.docks["Worklist"].show()
+
+    def write_comment(self) -> None:
+        self.docks["Notes"].show()
+        self.docks["Notes"].raise_()
+        self.comment.setFocus()
 
     def set_theme(self, name: str) -> None:
         self.theme_name = name
