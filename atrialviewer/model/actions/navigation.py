@@ -51,14 +51,14 @@ def parse_moment(workspace: Workspace, text: str) -> float:
 
 def step_beat(workspace: Workspace, direction: int) -> None:
     if analysis := workspace.analyser.analysis:
-        _step(workspace, analysis.beats.time_s, direction, "beat")
+        step_through(workspace, analysis.beats.time_s, direction, "beat")
 
 
 def step_episode(workspace: Workspace, direction: int) -> None:
     """To the next onset or end."""
     ends_s = np.unique([(episode.start_s, episode.end_s) for episode in rhythm.episodes(workspace)])
     workspace.timeline.select(None)  # or the keys that judge an episode would act on the selection
-    _step(workspace, ends_s, direction, "onset or end of an episode")
+    step_through(workspace, ends_s, direction, "onset or end of an episode")
 
 
 def show_episode(workspace: Workspace, episode: Episode) -> None:
@@ -88,10 +88,11 @@ def step_in_class(workspace: Workspace, direction: int) -> None:
         return
     beats = analysis.beats
     class_index = int(beats.class_index[np.abs(beats.time_s - workspace.timeline.cursor_s).argmin()])
-    _step(workspace, beats.time_s[beats.class_index == class_index], direction, f"beat of class {class_index + 1}")
+    own_s = beats.time_s[beats.class_index == class_index]
+    step_through(workspace, own_s, direction, f"beat of class {class_index + 1}")
 
 
-def _step(workspace: Workspace, times_s: np.ndarray, direction: int, what: str) -> None:
+def step_through(workspace: Workspace, times_s: np.ndarray, direction: int, what: str) -> None:
     beyond_s = times_s[(times_s - workspace.timeline.cursor_s) * direction > _ALREADY_THERE_S]
     if len(beyond_s):
         workspace.timeline.go_to(beyond_s[0 if direction > 0 else -1])

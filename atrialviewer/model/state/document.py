@@ -21,6 +21,7 @@ class _State:
     parameters: Parameters
     preset_name: str
     preset: Parameters
+    offered: Parameters  # to the recording, which may have set some values for itself
     edits: Edits
     notes: tuple[Annotation, ...]
     comment: str
@@ -37,12 +38,19 @@ class Document(QObject):
         super().__init__(parent)
         self.recording: Recording | None = None
         self.undo_stack = QUndoStack(self)
-        self._state = _State(Parameters(), "default", Parameters(), Edits(), (), "")
+        self._state = _State(Parameters(), "default", Parameters(), Parameters(), Edits(), (), "")
         self._gesture = 0
 
     @property
     def parameters(self) -> Parameters:
         return self._state.parameters
+
+    @property
+    def carried(self) -> Parameters:
+        """The parameters for any other recording: what this one set for itself does not outlive it."""
+        offered = self._state.offered
+        own = _suited(offered, self.recording).changed_from(offered)
+        return self.parameters.with_values({key: offered[key] for key in own if self.parameters[key] == own[key]})
 
     @property
     def preset_name(self) -> str:
@@ -78,12 +86,10 @@ class Document(QObject):
         state = replace(self._state, edits=edits or Edits(), notes=notes, comment=comment)
         if parameters is not None:
             name, _ = nearest_preset(parameters)
-            state = replace(state, parameters=parameters, preset_name=name, preset=Parameters.preset(name))
+            preset = Parameters.preset(name)
+            state = replace(state, parameters=parameters, preset_name=name, preset=preset, offered=preset)
         else:
-            carried = self.parameters
-            if self.recording is not None and _is_bare_atrial_signal(self.recording):
-                carried = carried.with_values({"cancellation.method": self.preset["cancellation.method"]})
-            state = replace(state, parameters=_suited(carried, recording))
+            state = replace(state, parameters=_suited(self.carried, recording), offered=self.carried)
         self.recording, self._state = recording, state
         self.undo_stack.clear()
         for signal in (self.recording_changed, self.parameters_changed, self.edits_changed, self.notes_changed):
@@ -96,7 +102,7 @@ class Document(QObject):
         self._change(f"change {label}", dragging=dragging, parameters=self.parameters.with_values(values))
 
     def reset_parameters(self) -> None:
-        self._change("reset parameters", parameters=_suited(self.preset, self.recording))
+        self._change("reset parameters", parameters=_suited(self.preset, self.recording), offered=self.preset)
 
     def end_drag(self) -> None:
         self._gesture += 1
@@ -105,7 +111,7 @@ class Document(QObject):
         """Take a built-in preset or a TOML file. Raises ValueError if it cannot be read."""
         preset = Parameters.preset(name)
         parameters = _suited(preset, self.recording)
-        self._change("change preset", parameters=parameters, preset=preset, preset_name=Path(name).stem)
+        self._change("change preset", parameters=parameters, preset=preset, offered=preset, preset_name=Path(name).stem)
 
     def set_edits(self, edits: Edits, description: str) -> None:
         self._change(description, edits=edits)

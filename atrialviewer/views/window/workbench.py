@@ -122,7 +122,7 @@ class Workbench(QMainWindow):
             from atrialviewer.views.cohort.window import CohortWindow  # not at start-up
 
             # With a parent it would always lie on top, and hide the recordings that it opens.
-            self.cohort = CohortWindow(lambda: self.document.parameters)
+            self.cohort = CohortWindow(lambda: self.document.carried)
             self.cohort.open_requested.connect(self._open_from_cohort)
             self.destroyed.connect(self.cohort.deleteLater)
         _bring_forward(self.cohort)
