@@ -20,6 +20,7 @@ from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
 
 NONE, FIBRILLATION, FLUTTER = map(RHYTHMS.index, ("none", "fibrillation", "flutter"))
+_EDGE_COST = 1.5
 _BRIDGED_S = 60  # an episode goes on across unreadable time no longer than this
 
 
@@ -72,7 +73,11 @@ def episode_frames(frames: Frames, log_odds: Array, readable: Array, parameters:
     """The likeliest run of states. Unreadable time says nothing, so the state carries across it."""
     margin = log_odds - odds.log_odds_of(np.array(parameters.threshold))
     looks = np.diff(frames.edges_s) / odds.ONE_LOOK_S
-    found = likeliest_states(np.where(readable, margin, 0) * looks, odds.SWITCH_COST)
+    evidence = np.where(readable, margin, 0) * looks
+    # It takes more to believe that there is an episode than to see where one ends.
+    believed, found = (likeliest_states(evidence, cost) for cost in (odds.SWITCH_COST, _EDGE_COST))
+    for first, stop in runs(found):
+        found[first:stop] = believed[first:stop].any()
     for first, stop in runs(~readable):
         is_inside = first > 0 and stop < len(frames) and found[first - 1] and found[stop]
         found[first:stop] = is_inside and frames.edges_s[stop] - frames.edges_s[first] <= _BRIDGED_S
