@@ -31,7 +31,7 @@ class Case:
     @property
     def labels(self) -> Array:
         """For each look. One that holds a change of rhythm near its middle teaches nothing."""
-        before, here, after = self.example.labels_at(self.look_s + np.array([[-3], [0], [3]]))
+        before, here, after = self.example.labels_at(self.look_s + np.array([[-1.5], [0], [1.5]]))
         is_readable = np.interp(self.look_s, self.frames.time_s, self.readable) > 0.5
         return np.where((before == here) & (here == after) & (is_readable | (here == NOISE)), here, UNKNOWN)
 

@@ -104,11 +104,10 @@ def _long(data: Path) -> Iterator[Example]:
 
 def _annotated_rhythms(recording: av.Recording) -> tuple[tuple[float, int], ...]:
     changes = [(note.time_s, note.text) for note in recording.annotations if note.text.startswith("(")]
-    # A label of pacing says nothing of the atria.
-    return (
-        (0.0, NONE),
-        *((time_s, UNKNOWN if text == "(P" else _ANNOTATED.get(text, NONE)) for time_s, text in changes),
-    )
+    # A label of pacing says nothing of the atria, unless they fibrillate whenever it pauses.
+    texts = {text for _, text in changes}
+    meanings = _ANNOTATED | {"(P": EITHER if "(AFIB" in texts and "(N" not in texts else UNKNOWN}
+    return ((0.0, NONE), *((time_s, meanings.get(text, NONE)) for time_s, text in changes))
 
 
 def _random(*words: str) -> np.random.Generator:

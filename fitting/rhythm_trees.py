@@ -20,11 +20,12 @@ _USUAL_LOOKS = 4
 # What a whole recording counts for. A Holter shows a patient in many states.
 _SOURCE_WEIGHTS = {"holter": 12.0, "annotated": 14.0, "aftdb": 1.5, "made": 0.5, "spliced": 1.2}
 _VARIANT_WEIGHT = 0.5
-# The hand-held set holds more fibrillation than the challenge that it came from, or than any clinic.
-_HANDHELD_AF_WEIGHT = 0.55
+# These sets hold more fibrillation than a clinic does: one by its selection, the other with its variants.
+_ATRIAL_WEIGHTS = {"handheld": 1.1, "twelve_lead": 0.6}
+_REGULAR = 0.03
 # The direction in which a feature must move the log-odds, by the end of its name. It keeps the trees from learning
 # the accidents of a few patients.
-_FOR_ATRIAL = ("small_change", "unpatterned_change", "pair_change", "run_change", "clarity", "organised")
+_FOR_ATRIAL = ("small_change", "unpatterned_change", "clarity")
 _AGAINST_ATRIAL = ("equal_pairs", "alike_runs", "late_likeness", "twin_likeness", "residual_likeness")
 
 
@@ -40,7 +41,12 @@ class Target:
 def _is_atrial(case: Case, label: int) -> tuple[int, float] | None:
     if label == NOISE:  # it may hide fibrillation, but a finding in it is not to be trusted
         return 0, 0.5
-    return int(label in ATRIAL), _HANDHELD_AF_WEIGHT if label in ATRIAL and case.example.source == "handheld" else 1
+    if label not in ATRIAL:
+        return 0, 1
+    if label == FLUTTER and np.nanmedian(case.features["one_beat_change"]) < _REGULAR:
+        # That is left to the search for a repeating wave. Here it would teach that any regular tachycardia is flutter.
+        return None
+    return 1, _ATRIAL_WEIGHTS.get(case.example.source, 1)
 
 
 def _is_noise(case: Case, label: int) -> tuple[int, float] | None:

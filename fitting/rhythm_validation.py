@@ -13,7 +13,7 @@ from atrialviewer.engine.rhythm.trees import Trees
 from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
 from fitting.rhythm_cases import Case
-from fitting.rhythm_examples import FLUTTER, NOISE, NONE, UNKNOWN
+from fitting.rhythm_examples import EITHER, FIBRILLATION, FLUTTER, NOISE, NONE, UNKNOWN
 from fitting.rhythm_trees import ATRIAL
 
 _CHALLENGE_SIZES = {"af": 758, "sinus": 5076, "other": 2415, "noisy": 279}  # of the whole hand-held database
@@ -108,7 +108,9 @@ def _report_long(title: str, outcomes: list[Outcome]) -> None:
 def _report_seconds(title: str, outcomes: list[Outcome]) -> None:
     label = np.concatenate([each.case.example.labels_at(each.case.frames.time_s) for each in outcomes])
     found = np.concatenate([each.found for each in outcomes])
-    sensitivity, specificity = found[np.isin(label, ATRIAL)].mean(), 1 - found[label == NONE].mean()
+    if (label == EITHER).any():
+        print(f"{title} seconds of fibrillation under pacing: {_count(found[label == EITHER])}")
+    sensitivity, specificity = found[np.isin(label, (FIBRILLATION, FLUTTER))].mean(), 1 - found[label == NONE].mean()
     print(f"{title} seconds: sensitivity {100 * sensitivity:.1f}%, specificity {100 * specificity:.1f}%")
 
 

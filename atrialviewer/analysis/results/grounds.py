@@ -15,6 +15,7 @@ _REGULAR_SHARE = 0.45  # of episodes.irregularity; between the two the pulse is 
 _NO_P_SHARE = 0.4  # of episodes.p_wave_likeness; between the two the P waves are unclear
 _CLOCKWORK = 0.02  # the change of the RR interval under a pacemaker or an escape rhythm
 _ESCAPE_BPM = 65
+_HIDING_BPM = 110  # above this, P waves can lie in the T waves
 _NOTABLE_SHARE = 0.2  # of the time
 
 
@@ -33,13 +34,12 @@ def reasons(measured: Measurements, summary: Summary, lasts_s: Array) -> Iterato
         # Flutter waves at a fixed distance from the QRS correlate as P waves do.
         if summary.rhythm != "flutter" and np.isfinite(p_likeness):
             is_absent = p_likeness < _NO_P_SHARE * settings.p_wave_likeness
-            yield (
-                "P waves"
-                if p_likeness >= settings.p_wave_likeness
-                else "no P waves"
-                if is_absent
-                else "P waves unclear"
-            )
+            if p_likeness >= settings.p_wave_likeness and summary.rhythm == "none":
+                yield "P waves"
+            elif is_absent and (summary.rhythm != "none" or summary.ventricular_rate_bpm < _HIDING_BPM):
+                yield "no P waves"
+            else:
+                yield "P waves unclear"
     if summary.atrial_signal and summary.frequency_hz > 0:
         yield f"waves at {round(60 * summary.frequency_hz, -1):.0f}/min in {summary.lead}"
     elif summary.rhythm != "none":

@@ -68,13 +68,10 @@ def _edges_at_labels(frames: Frames, labels: tuple[RhythmLabel, ...]) -> Array:
 
 def _probability_of_runs(frames: Frames, rhythm: Rhythm) -> Array:
     """For each frame, that of the whole run of fibrillation and flutter in which it lies."""
-    probability, lasts_s = np.full(len(frames), math.nan), np.diff(frames.edges_s)
-    known, log_odds = np.isfinite(rhythm.probability), odds.log_odds_of(rhythm.probability)
-    for first, stop in runs(rhythm.atrial):
-        rows = first + np.flatnonzero(known[first:stop])
-        if len(rows):
-            switches = int(known[:first].any()) + int(known[stop:].any())
-            probability[first:stop] = odds.of_episode(log_odds[rows], lasts_s[rows], switches)
+    probability, found = np.full(len(frames), math.nan), runs(rhythm.atrial)
+    of_runs = odds.of_runs(odds.log_odds_of(rhythm.probability), np.diff(frames.edges_s), found)
+    for (first, stop), of_run in zip(found, of_runs, strict=True):
+        probability[first:stop] = of_run
     return probability
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from atrialviewer.analysis.parameters import EpisodeParameters
-from atrialviewer.analysis.results.odds import ONE_LOOK_S, SUREST, SWITCH_COST
+from atrialviewer.analysis.results.odds import SUREST
 from atrialviewer.analysis.results.tables import Signs
 from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Frames, Section
@@ -27,7 +27,7 @@ _SIGNS = ("usual_unpatterned_change", "long_usual_unpatterned_change", "late_lik
 # A signal without beats has only its spectrum to speak for it. These weights are log-odds a second, set by hand.
 _CHANCE_CLARITY, _PEAK_WEIGHT = 0.4, 9.0  # the best lead of a rhythm without f-waves stays under this clarity
 _UNBROKEN_KURTOSIS, _SPIKE_WEIGHT, _MOST_SPIKY = 4.5, 2.0, 2.0
-_BARE_SWITCH_COST = 4.0
+_PER_LOOK = 2.5  # what 10 s of them count for
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,5 +99,5 @@ def _of_spectrum_alone(frames: Frames, ridges: Ridges, used: list[int]) -> Evide
     spikiness = np.minimum(_SPIKE_WEIGHT * np.log(kurtosis / _UNBROKEN_KURTOSIS + 1e-9), _MOST_SPIKY)
     per_second = _PEAK_WEIGHT * (clarity.max(axis=1) - _CHANCE_CLARITY) - spikiness.clip(min=0)
     is_spiky = ndimage.uniform_filter1d(spikiness.clip(min=-0.3), frames.count_of(5)) > 0
-    log_odds = per_second * ONE_LOOK_S * SWITCH_COST / _BARE_SWITCH_COST
+    log_odds = per_second * _PER_LOOK
     return Evidence(log_odds, is_spiky & (per_second < 0), None)

@@ -1,7 +1,7 @@
 """What the rhythm is judged by: features of the pulse, the P waves, the atrial peak and the signal's quality.
 
-Each is taken over a short look, as long as a resting ECG, and over a long one around it. None has a voltage for its
-unit, since many files are not calibrated.
+Each is taken over a short look, as long as a resting ECG, and over a long one around it. A few, over a brief look,
+place an onset. None has a voltage for its unit, since many files are not calibrated.
 """
 
 from dataclasses import dataclass, fields
@@ -17,7 +17,11 @@ from atrialviewer.engine.rhythm.pulse import conducted, pulse_features
 from atrialviewer.engine.rhythm.windows import Windows, quantiles, ratio
 from atrialviewer.recording import Array, Span
 
-SHORT_S, LONG_S, HOP_S = 10.0, 30.0, 2.5
+BRIEF_S, SHORT_S, LONG_S, HOP_S = 4.0, 10.0, 30.0, 2.5
+_OF_BRIEF = (
+    "rr_s", "one_beat_change", "residual_likeness", "ecg_likeness", "twin_likeness", "best_clarity", "usual_clarity",
+    "usual_kurtosis", "p_prominence",
+)  # fmt: skip
 _USUAL_BEATS = 9  # an interval is late if it is no shorter than the median of this many around it
 
 
@@ -93,19 +97,23 @@ def observations(atrial: AtrialSignal, frames: Frames, ridges: Ridges, hidden: A
 
 
 def features_of(seen: Observations, centre_s: Array, span_s: Span) -> dict[str, Array]:
-    """One entry a look. Those over the long look have names that start with `long_`."""
-    spans_s = [spans_around(centre_s, length_s, span_s) for length_s in (SHORT_S, LONG_S)]
+    """One entry a look. Those that are not of the short look have names that start with `brief_` or `long_`."""
+    # All three in one go: on a short ECG the calls cost more than the work.
+    spans_s = np.concatenate([spans_around(centre_s, length_s, span_s) for length_s in (BRIEF_S, SHORT_S, LONG_S)])
+    features = {}
+    for name, values in _features(seen, spans_s).items():
+        brief, features[name], features[f"long_{name}"] = values.reshape(3, -1)
+        if name in _OF_BRIEF:
+            features[f"brief_{name}"] = brief
+    return features
+
+
+def _features(seen: Observations, spans_s: Array) -> dict[str, Array]:
+    features = pulse_features(seen.beat_s, seen.rr_s, seen.is_conducted & ~seen.is_mixed, spans_s)
     kept = seen.is_conducted
-    of_p_waves = p_wave_features(
+    features |= p_wave_features(
         seen.beat_s[kept], seen.ecg_before_mv[kept], seen.residual_before_mv[kept], _is_late(seen)[kept], spans_s
     )
-    short, long = (_features(seen, *look) for look in zip(spans_s, of_p_waves, strict=True))
-    leads = Windows.over(seen.frame_s, spans_s[0]).sums(np.isfinite(seen.clarity)).astype(bool).sum(axis=1)
-    return short | {f"long_{name}": values for name, values in long.items()} | {"leads": leads.astype(float)}
-
-
-def _features(seen: Observations, spans_s: Array, of_p_waves: dict[str, Array]) -> dict[str, Array]:
-    features = pulse_features(seen.beat_s, seen.rr_s, seen.is_conducted & ~seen.is_mixed, spans_s) | of_p_waves
     features |= peak_features(
         Windows.over(seen.frame_s, spans_s),
         seen.clarity,

@@ -20,7 +20,7 @@ from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
 
 NONE, FIBRILLATION, FLUTTER = map(RHYTHMS.index, ("none", "fibrillation", "flutter"))
-_EDGE_COST = 1.5
+EDGE_COST = 1.0  # it takes less to see where an episode ends than to believe in it
 _BRIDGED_S = 60  # an episode goes on across unreadable time no longer than this
 
 
@@ -72,15 +72,15 @@ def with_repeating_wave(log_odds: Array, of_wave: Array) -> Array:
 def episode_frames(frames: Frames, log_odds: Array, readable: Array, parameters: EpisodeParameters) -> Array:
     """The likeliest run of states. Unreadable time says nothing, so the state carries across it."""
     margin = log_odds - odds.log_odds_of(np.array(parameters.threshold))
-    looks = np.diff(frames.edges_s) / odds.ONE_LOOK_S
-    evidence = np.where(readable, margin, 0) * looks
-    # It takes more to believe that there is an episode than to see where one ends.
-    believed, found = (likeliest_states(evidence, cost) for cost in (odds.SWITCH_COST, _EDGE_COST))
-    for first, stop in runs(found):
-        found[first:stop] = believed[first:stop].any()
+    lasts_s = np.diff(frames.edges_s)
+    found = likeliest_states(np.where(readable, margin, 0) * lasts_s / odds.ONE_LOOK_S, EDGE_COST)
     for first, stop in runs(~readable):
         is_inside = first > 0 and stop < len(frames) and found[first - 1] and found[stop]
         found[first:stop] = is_inside and frames.edges_s[stop] - frames.edges_s[first] <= _BRIDGED_S
+    candidates = runs(found)
+    probabilities = odds.of_runs(np.where(readable, log_odds, np.nan), lasts_s, candidates)
+    for (first, stop), probability in zip(candidates, probabilities, strict=True):
+        found[first:stop] = probability > parameters.threshold
     return found
 
 

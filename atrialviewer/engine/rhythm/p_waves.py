@@ -17,9 +17,9 @@ _SMALLEST_MV = 0.004  # RMS: what repeats below this is the cancellation's own t
 
 
 def p_wave_features(
-    beat_s: Array, ecg_mv: Array, residual_mv: Array, is_late: Array, spans_s: list[Array]
-) -> list[dict[str, Array]]:
-    """For each set of spans. The signals are (beats, BEFORE_QRS_S, leads), of conducted beats only.
+    beat_s: Array, ecg_mv: Array, residual_mv: Array, is_late: Array, spans_s: Array
+) -> dict[str, Array]:
+    """For each of the spans. The signals are (beats, BEFORE_QRS_S, leads), of conducted beats only.
 
     The ECG shows a P wave that the T wave's template would take, and the residual one that the T wave would hide.
     `is_late` marks the beats after the longer intervals, which are neither premature nor close to a T wave. The names
@@ -35,20 +35,15 @@ def p_wave_features(
         "late": residual * is_late[:, None, None],
         "late_ecg": ecg * is_late[:, None, None],
     }
-    twin = _best_neighbour(residual)
-    waves_mv = _detrended(residual_mv[:, _USUAL], degree=1)
-    found = []
-    for spans in spans_s:
-        windows, features = Windows.over(beat_s, spans), {}
-        for name, shape in shapes.items():
-            count = windows.sums(is_late) if name.startswith("late") else windows.count
-            by_lead = _mean_correlation(windows, shape, count)
-            features[f"{name}_likeness"], features[f"{name}_best_likeness"] = quantiles(by_lead, 0.5, 1)
-        features["twin_likeness"], features["upper_twin_likeness"] = quantiles(windows.rows(twin), 0.5, 0.8)
-        mean_mv = ratio(windows.sums(waves_mv), windows.count[:, None, None])
-        features["p_size_mv"] = np.sqrt(np.square(mean_mv).mean(axis=(1, 2)))
-        found.append(features)
-    return found
+    windows, features = Windows.over(beat_s, spans_s), {}
+    for name, shape in shapes.items():
+        count = windows.sums(is_late) if name.startswith("late") else windows.count
+        by_lead = _mean_correlation(windows, shape, count)
+        features[f"{name}_likeness"], features[f"{name}_best_likeness"] = quantiles(by_lead, 0.5, 1)
+    twins = windows.rows(_best_neighbour(residual))
+    features["twin_likeness"], features["upper_twin_likeness"] = quantiles(twins, 0.5, 0.8)
+    mean_mv = ratio(windows.sums(_detrended(residual_mv[:, _USUAL], degree=1)), windows.count[:, None, None])
+    return features | {"p_size_mv": np.sqrt(np.square(mean_mv).mean(axis=(1, 2)))}
 
 
 def _mean_correlation(windows: Windows, shapes: Array, count: Array) -> Array:

@@ -62,8 +62,6 @@ def _patterns(log_rr: Array) -> dict[str, Array]:
         "large_change": large,
         # Bigeminy and trigeminy repeat after two or three intervals.
         "unpatterned_change": np.fmin(one_beat, np.fmin(two_beats, three_beats)),
-        "pair_change": quantiles(pairs, 0.25)[0],
-        "run_change": quantiles(runs_of_two, 0.15)[0],
         "equal_pairs": _share_under(pairs, _EQUAL),
         "alike_runs": _share_under(runs_of_two, _ALIKE),
         "next_correlation": ratio(row_means(centred[:, 1:] * centred[:, :-1]), variance),
