@@ -18,6 +18,7 @@ _LEAST_REACH_MV = 0.3  # a small lead still needs room for its name
 _ROWS = {"6x2": 6, "3x4": 3}
 _FEWEST_IN_COLUMNS = 6
 _MOST_IN_COLUMNS = 18  # more would leave each lead less than a beat or two
+_LEAST_ROW_MM = 13  # or even small leads are better off in more columns
 _SQUEEZE = 0.9  # the tips of the tallest complexes may just cross
 _LOOKS, _LOOK_S = 5, 2.0
 
@@ -56,6 +57,8 @@ def best_fit(
     if layout == "auto":
         suits_columns = _FEWEST_IN_COLUMNS <= len(leads) <= _MOST_IN_COLUMNS and not any(map(is_catheter, leads))
         layouts = ["stacked", "6x2", "3x4"] if suits_columns else ["stacked"]
+        roomy = [name for name in layouts[:-1] if (_ROWS.get(name, len(leads)) + 1) * _LEAST_ROW_MM <= height_mm]
+        layouts = [*roomy, layouts[-1]]
     # With any rhythm strip but a fixed one, the choice could change when the analysis arrives.
     needed_mv = {name: _SQUEEZE * _gaps_mv(arrange(leads, name, "V1"), reaches).sum() for name in layouts}
     choices = [(name, gain) for gain in ((gain_mm_mv,) if gain_mm_mv else GAINS_MM_MV) for name in layouts]

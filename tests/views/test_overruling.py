@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 import atrialviewer as av
@@ -46,8 +46,7 @@ def test_episodes_are_made_merged_moved_relabelled_and_given_back(reader, sinus,
     reader.press("E")
     reader.press("J")
     ecg = sinus.centre.ecg
-    onset = QPoint(reader.point(ecg, 20).x(), round(ecg.area.top()) + 4)
-    later = QPoint(reader.point(ecg, 23).x(), onset.y())
+    onset, later = reader.handle(ecg, 20), reader.handle(ecg, 23)
     QTest.mousePress(ecg.viewport(), LEFT, PLAIN, onset)
     QTest.mouseMove(ecg.viewport(), later)
     QTest.mouseRelease(ecg.viewport(), LEFT, PLAIN, later)

@@ -7,11 +7,13 @@ import random
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMenu, QMessageBox
 
 import atrialviewer as av
 from atrialviewer.analysis.parameters import DECLARATIONS
+from atrialviewer.model.actions import rhythm
 from atrialviewer.views.canvas.frame import Frame
+from atrialviewer.views.docks.entry_list import EntryList
 from atrialviewer.views.docks.parameters.rows import ChoiceRow, NumberRow
 from tests.views.user import LEFT, PLAIN
 
@@ -27,6 +29,7 @@ class Monkey:
         self.paths = sorted(folder.glob("*.hea"))
         self.moves = [self.command] * 8 + [self.drag] * 4 + [self.tune] * 3
         self.moves += [self.wheel, self.right_click, self.switch_tab, self.resize, self.open, self.user.wait]
+        self.moves += [self.judge] * 4 + [self.use_list] * 3 + [self.drag_an_end, self.type_words]
 
     def act(self):
         self.rng.choice(self.moves)()
@@ -39,6 +42,32 @@ class Monkey:
 
     def command(self):
         self.window.commands[self.rng.choice([name for name in self.window.commands if name not in LEFT_OUT])].trigger()
+
+    def judge(self):
+        """Among a hundred commands, these would seldom follow one another."""
+        self.rng.choice(self.window.commands.by_menu["Rhythm"]).trigger()
+
+    def use_list(self):
+        dock = self.rng.choice([dock for dock in self.window.docks.values() if dock.findChild(EntryList)])
+        dock.show()
+        dock.raise_()
+        table = dock.findChild(EntryList)
+        table.header().setSortIndicator(self.rng.randrange(-1, 3), self.rng.choice(list(Qt.SortOrder)))
+        if table.table.entries:
+            self.user.click_row(table, self.rng.randrange(len(table.table.entries)))
+            QTest.keyClick(table, self.rng.choice((Qt.Key.Key_Delete, Qt.Key.Key_Down, Qt.Key.Key_End)))
+            self.user.choose_in_list(table)
+            self._choose_any()
+
+    def drag_an_end(self):
+        ecg = self.window.centre.ecg
+        if episodes := rhythm.episodes(self.window.workspace):
+            self.window.timeline.go_to(time_s := self.rng.choice(episodes).end_s)
+            QTest.mousePress(ecg.viewport(), LEFT, PLAIN, self.user.handle(ecg, time_s))
+            QTest.mouseRelease(ecg.viewport(), LEFT, PLAIN, self._place(ecg.viewport()))
+
+    def type_words(self):
+        QTest.keyClicks(self.rng.choice((self.window.comment, self.window.worklist.search)), self.rng.choice("af\b"))
 
     def open(self):
         self.window.files.open_path(self.rng.choice(self.paths))
@@ -68,9 +97,14 @@ class Monkey:
 
     def right_click(self):
         self.user.right_click(self.window.centre.ecg, self.rng.uniform(*self.window.paper.span_s))
+        self._choose_any()
+
+    def _choose_any(self):
         if menu := QApplication.activePopupWidget():
             menu.hide()
-            self.rng.choice(menu.actions()).trigger()
+            action = self.rng.choice(menu.actions())
+            submenu = next((each for each in menu.findChildren(QMenu) if each.menuAction() is action), None)
+            self.rng.choice((submenu and submenu.actions()) or [action]).trigger()
             menu.close()
 
     def switch_tab(self):

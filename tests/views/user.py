@@ -55,6 +55,10 @@ class User:
         plot.bring_up_to_date()
         return QPoint(round(plot.x_px(time_s)), round(plot.area.center().y()) + down_px)
 
+    def handle(self, ecg, time_s):
+        """In the ribbon of episodes."""
+        return QPoint(self.point(ecg, time_s).x(), round(ecg.area.top()) + 4)
+
     def click(self, plot, time_s):
         QTest.mouseClick(plot.viewport(), LEFT, PLAIN, self.point(plot, time_s))
 
@@ -72,7 +76,8 @@ class User:
 
     def choose_in_list(self, table, *path):
         self._choose(table.viewport(), table.visualRect(table.currentIndex()).center(), path)
-        self.wait()
+        if path:
+            self.wait()
 
     def _choose(self, view, at, path):
         """The entry of the menu, and of its submenu, that starts with each text of `path`."""

@@ -57,7 +57,10 @@ def step_beat(workspace: Workspace, direction: int) -> None:
 def step_episode(workspace: Workspace, direction: int) -> None:
     """To the next onset or end."""
     ends_s = np.unique([(episode.start_s, episode.end_s) for episode in rhythm.episodes(workspace)])
-    workspace.timeline.select(None)  # or the keys that judge an episode would act on the selection
+    timeline = workspace.timeline
+    is_being_marked = timeline.selection_s is not None and timeline.selection_s[1] == timeline.duration_s
+    if not is_being_marked:
+        timeline.select(None)  # or the key that rejects an episode would act on a selection out of sight
     step_through(workspace, ends_s, direction, "onset or end of an episode")
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from atrialviewer.analysis.edits import ATRIAL_RATES_HZ, Edits, RhythmLabel
 from atrialviewer.analysis.results.cautions import is_regular_tachycardia
+from atrialviewer.analysis.results.findings import duration_text
 from atrialviewer.analysis.results.tables import Episode, Source, Summary
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.recording import Span
@@ -54,6 +55,7 @@ def label(workspace: Workspace, span_s: Span | None, rhythm: str) -> None:
         edits = _labelled(workspace.document.edits, span_s, rhythm)
         workspace.document.set_edits(edits, f"label as {RHYTHM_NAMES[rhythm].lower()}")
         workspace.timeline.select(None)
+        workspace.said.emit(f"Labelled {duration_text(span_s[1] - span_s[0])} as {RHYTHM_NAMES[rhythm].lower()}.")
 
 
 def label_here(workspace: Workspace, rhythm: str) -> None:
@@ -70,11 +72,13 @@ def at_cursor(workspace: Workspace, act: Callable[[Workspace, Episode], None]) -
 def confirm(workspace: Workspace, episode: Episode) -> None:
     edits = _labelled(workspace.document.edits, (episode.start_s, episode.end_s), episode.rhythm)
     workspace.document.set_edits(edits, "confirm episode")
+    workspace.said.emit(f"Confirmed {duration_text(episode.end_s - episode.start_s)} of {episode.rhythm}.")
 
 
 def reject(workspace: Workspace, episode: Episode) -> None:
     edits = workspace.document.edits.set_rhythm(episode.start_s, episode.end_s, "none")
     workspace.document.set_edits(edits, "reject episode")
+    workspace.said.emit(f"Rejected {duration_text(episode.end_s - episode.start_s)} of {episode.rhythm}.")
 
 
 def following(workspace: Workspace, episode: Episode) -> Episode | None:

@@ -11,7 +11,15 @@ from atrialviewer.views.window.workbench import Workbench
 # Commands by what they need before they can run.
 opened = partial(Command, enabled=lambda w: w.document.recording)
 analysed = partial(Command, enabled=lambda w: w.analyser.analysis)
-final = partial(Command, enabled=lambda w: w.analyser.final)
+
+
+def final(
+    name: str, text: str, run: Callable[[Workbench], object], keys: str = "", help: str = "", icon: str = ""
+) -> Command:
+    """It waits for an analysis that is under way, or its key would seem dead."""
+    return Command(
+        name, text, lambda w: w.once_analysed(run), keys, help, icon, lambda w: w.analyser.final or w.analyser.busy
+    )
 
 
 def at_cursor(edit: Callable[..., None]) -> Callable[[Workbench], None]:

@@ -12,7 +12,9 @@ from atrialviewer.analysis.results.findings import RESEARCH_USE
 _MOUSE = (
     ("Click or drag", "Move the cursor, or use the chosen tool"),
     ("Shift+drag", "Select an interval"),
-    ("Right click", "Copy or export a plot or its numbers. On the paper, also edit beats, exclusions and notes"),
+    ("Right click", "Copy or export a plot or its numbers. On the paper, also edit the rhythm, beats, leads and notes"),
+    ("Drag a handle in the band", "Move the onset or end of an episode"),
+    ("Double click on a spectral peak", "Say that the atrial rate is there"),
     ("Wheel, middle drag", "Scroll"),
     ("Ctrl+wheel", "Zoom"),
     ("On a value axis or a colour bar", "The wheel zooms, a drag moves the axis or a level, a double click resets"),

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QContextMenuEvent, QIcon, QKeyEvent, QPaintEvent
-from PySide6.QtWidgets import QFrame, QMenu, QTreeView
+from PySide6.QtWidgets import QApplication, QFrame, QMenu, QTreeView
 
 from atrialviewer.model.faults import guarded
 from atrialviewer.views import theme
@@ -90,6 +90,8 @@ class EntryList(QTreeView):
         self.absence = ""
         self._given: Sequence[Any] = ()
         self._measured = False
+        self._own_widths: set[int] = set()  # the columns that the user has dragged
+        header.sectionResized.connect(self._note_width)
         self.clicked.connect(self._choose)
 
     def is_faint(self, entry: Any) -> bool:
@@ -139,11 +141,15 @@ class EntryList(QTreeView):
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self._measured:  # only now, as the list may lie behind another tab
             self._measured = True
-            for column in range(len(self.table.columns)):
+            for column in set(range(len(self.table.columns))) - self._own_widths:
                 self.header().resizeSection(column, self._width_of(column))
         super().paintEvent(event)
         if not self.table.entries:
             paint_absence(self.viewport(), self.absence)
+
+    def _note_width(self, column: int) -> None:
+        if self.header().underMouse() and QApplication.mouseButtons() & Qt.MouseButton.LeftButton:
+            self._own_widths.add(column)
 
     def _width_of(self, column: int) -> int:
         metrics, is_sorted = self.fontMetrics(), column == self.header().sortIndicatorSection()

@@ -75,7 +75,8 @@ class EpisodeList(EntryList):
         navigation.show_episode(self._workspace, episode)
 
     def _reject(self, episode: Episode) -> None:
-        rhythm.reject(self._workspace, episode)
+        if episode.rhythm != "none":
+            rhythm.reject(self._workspace, episode)
 
 
 def _length_s(episode: Episode) -> float:

@@ -1,14 +1,13 @@
 """How sure the verdict is and why, and the trial of 2:1 conduction."""
 
 import math
-from functools import partial
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from atrialviewer.analysis.results.findings import POSSIBLE, Findings, Row
-from atrialviewer.analysis.results.tables import Summary
+from atrialviewer.analysis.results.tables import Source, Summary
 from atrialviewer.model.actions import rhythm
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.workspace import Workspace
@@ -61,7 +60,7 @@ class Grounds(QWidget):
             (self.drop, rhythm.drop_assumption),
         ):
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            button.clicked.connect(partial(lambda act, *_: act(workspace), act))
+            button.clicked.connect(lambda *_, act=act: act(workspace))
             buttons.addWidget(button)
         layout = QVBoxLayout(self)
         layout.setSpacing(3)
@@ -75,7 +74,8 @@ class Grounds(QWidget):
         if row:
             self.gauge.show_probability(summary, row)
         self.gauge.setVisible(row is not None)
-        self.reasons.setText("\n".join(f"• {reason[0].upper()}{reason[1:]}" for reason in summary.reasons))
+        lines = [f"• {reason[0].upper()}{reason[1:]}" for reason in summary.reasons]
+        self.reasons.setText("\n".join(lines if summary.source == Source.ANALYSIS else ["The analysis sees:", *lines]))
         self.reasons.setVisible(bool(summary.reasons))
         frequency_hz = rhythm.two_to_one_hz(self._workspace, summary)
         self.try_it.setText(f"Try 2:1 flutter at {60 * (frequency_hz or 0):.0f}/min")

@@ -57,7 +57,7 @@ class EcgPanel(Sheet):
         self.document.parameters_changed.connect(self.follow_analysis)
         self.document.recording_changed.connect(self._forget_reaches)
         self.document.edits_changed.connect(self.invalidate)
-        self.document.notes_changed.connect(self.repaint_later)
+        self.document.notes_changed.connect(self.invalidate)
         self.paper.changed.connect(self._tell_width)
 
     @property
@@ -110,13 +110,19 @@ class EcgPanel(Sheet):
                 self._reaches = reaches_of(recording)
         analysis = self.analyser.analysis
         top_px = self.area.top() + self.ribbon_px + self.line_px  # under the marks of the beats
-        labels_px = self.line_px * bool(recording.annotations and self.paper.style.annotations)
-        room_px = top_px, self._foot_px - labels_px - waves.MARK_PX * bool(analysis and len(analysis.wave_s))
+        room_px = top_px, self._foot_px - self._labels_px - waves.MARK_PX * bool(analysis and len(analysis.wave_s))
         rhythm_lead = analysis.lead if analysis else "V1"
         self.rows = lay_rows(self.paper, leads, rhythm_lead, self._reaches, room_px, self.px_per_mm)
 
     def _forget_reaches(self) -> None:
         self._reaches = None
+
+    @property
+    def _labels_px(self) -> int:
+        """The lane of the notes and the file's annotations."""
+        recording = self.document.recording
+        has_labels = self.document.notes or (recording and recording.annotations and self.paper.style.annotations)
+        return self.line_px * bool(has_labels)
 
     @property
     def _foot_px(self) -> float:
@@ -254,7 +260,7 @@ class EcgPanel(Sheet):
         self._paint_names(painter)
         marks.paint_edits(self, painter)
         marks.paint_beats(self, painter)
-        bands.paint_artefacts(self, painter, foot_px)
+        bands.paint_artefacts(self, painter, foot_px - self._labels_px)
         marks.paint_annotations(self, painter, foot_px)
         super().paint_over(painter)
 

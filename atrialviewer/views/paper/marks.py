@@ -1,5 +1,6 @@
 """What is written on the ECG: beats above it, the file's annotations and the user's notes below."""
 
+import math
 from bisect import bisect_left
 from functools import cache
 from operator import attrgetter
@@ -9,6 +10,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPolygonF
 
 from atrialviewer.analysis.edits import SAME_BEAT_S
+from atrialviewer.analysis.results.tables import BeatClass
 from atrialviewer.model.state.paper import WAVE_BOUNDS, WAVE_MARKS
 from atrialviewer.views import theme
 from atrialviewer.views.canvas.pens import DASHED, pen
@@ -27,22 +29,26 @@ def paint_beats(page: Page, painter: QPainter) -> None:
     times_s = beats.time_s[first : last + 1]  # one more, for the last interval
     rr_s = np.append(beats.rr_s[first + 1 : last + 1], np.nan)
     added = (abs(times_s[:, None] - np.array(analysis.edits.added_s)) <= SAME_BEAT_S).any(axis=1)
-    columns = page.x_px(times_s), rr_s, added, beats.class_index[first:last], beats.rare[first:last]
-    px_per_s = page.x_px(1.0) - page.x_px(0.0)
+    kinds, places = beats.class_index[first : last + 1].tolist(), page.x_px(times_s).tolist()
+    labels = [_label(analysis.classes[kind], kind) + "+" * new for kind, new in zip(kinds, added.tolist(), strict=True)]
+    reaches_px = [page.text_px(label) / 2 + 5 if label else 6 for label in labels]
     muted, ratio = pen(colours.muted), page.devicePixelRatioF()
-    badge_px = page.text_px("0+") + 4
-    for x, interval_s, is_added, kind, rare in zip(*(column.tolist() for column in columns), strict=False):
-        colour, room_px = colours.of_class(kind), interval_s * px_per_s
-        label = _LETTERS.get(analysis.classes[kind].name, str(kind + 1) * (kind > 0)) + "+" * is_added
-        if label and not room_px < badge_px:
-            _paint_badge(page, painter, label, QPointF(x, top + 1), colour, hollow=rare)
+    for at, (interval_s, rare) in enumerate(zip(rr_s.tolist(), beats.rare[first:last].tolist(), strict=False)):
+        x, colour = places[at], colours.of_class(kinds[at])
+        room_px = places[at + 1] - x if at + 1 < len(places) else math.inf
+        if labels[at] and room_px > 2 * reaches_px[at]:
+            _paint_badge(page, painter, labels[at], QPointF(x, top + 1), colour, hollow=rare)
         else:
             painter.drawImage(QPointF(x - 5, top + 3), _wedge(colour, colours.background if rare else colour, ratio))
         interval = f"{1000 * interval_s:.0f}"
-        left = x + (room_px - page.text_px(interval)) / 2
-        if left > x + badge_px / 2 and left + page.text_px(interval) < page.area.right():
+        gap_px = (room_px - page.text_px(interval)) / 2
+        if interval_s > 0 and gap_px > max(reaches_px[at : at + 2]) and x + room_px - gap_px < page.area.right():
             painter.setPen(muted)
-            page.paint_text(painter, interval, left, top + 1)
+            page.paint_text(painter, interval, x + gap_px, top + 1)
+
+
+def _label(kind: BeatClass, index: int) -> str:
+    return _LETTERS.get(kind.name, str(index + 1) if index else "")
 
 
 def _paint_badge(page: Page, painter: QPainter, label: str, top: QPointF, colour: str, *, hollow: bool) -> None:

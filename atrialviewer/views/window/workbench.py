@@ -1,5 +1,6 @@
 """The panels and their places: all of the window that a command can reach."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -42,6 +43,7 @@ class Workbench(QMainWindow):
         self.timeline.set_clock_time(True)
         self.theme_name = "system"
         self.is_browsing = False  # a folder has been opened
+        self._owes_worklist = False  # it was opened in Tune, and Read has yet to show it
         self.cohort: CohortWindow | None = None
         self.files: FileCommands = FileCommands(workspace, self)
         self.centre: Centre = Centre(workspace)
@@ -57,6 +59,9 @@ class Workbench(QMainWindow):
             "Classes": self._dock("Classes", self.classes),
         }
         self.put_above("Notes", self.comment)
+        self._awaiting: Callable[[Workbench], object] | None = None
+        self.analyser.status_changed.connect(self._proceed, Qt.ConnectionType.QueuedConnection)
+        self.document.recording_changed.connect(self._stop_awaiting)
         self.places: dict[bool, Places] = {}  # as each arrangement was left, by whether it is Read
 
     def put_above(self, dock: str, bar: QWidget) -> None:
@@ -80,6 +85,8 @@ class Workbench(QMainWindow):
             docks, centre = self.places[reading]
             self.restoreState(docks)
             self.centre.splitter.restoreState(centre)
+        if reading and self._owes_worklist:
+            self.show_worklist()
         self.centre.ecg.setFocus()
 
     def reset_layout(self) -> None:
@@ -107,6 +114,23 @@ class Workbench(QMainWindow):
     def show_worklist(self) -> None:
         self.is_browsing = True
         self.docks["Worklist"].show()
+        self._owes_worklist = not self.workspace.reading
+
+    def once_analysed(self, proceed: Callable[["Workbench"], object]) -> None:
+        """For a command that needs the final result, and is often asked for right after an edit."""
+        self._awaiting = proceed
+        self._proceed()
+        if self._awaiting:
+            self.workspace.said.emit("Waiting for the analysis to finish…")
+
+    def _proceed(self) -> None:
+        if self._awaiting and not self.analyser.busy:
+            proceed, self._awaiting = self._awaiting, None
+            if self.analyser.final:
+                proceed(self)
+
+    def _stop_awaiting(self) -> None:
+        self._awaiting = None
 
     def write_comment(self) -> None:
         self.docks["Notes"].show()
