@@ -6,6 +6,7 @@ process of its own, which is why this one imports so little.
 
 import argparse
 import importlib
+import operator
 import os
 import platform
 import tempfile
@@ -20,10 +21,13 @@ PARTS = {
     "scroll-day": "speed_window.scroll_day",
     "sliders": "speed_window.sliders",
     "slider-day": "speed_window.slider_day",
+    "edit-day": "speed_window.edit_day",
     "stall": "speed_window.stall",
     "stall-day": "speed_window.stall_day",
     "start": "speed_whole.start",
+    "first": "speed_whole.first",
     "analysis-day": "speed_whole.analysis_day",
+    "memory-day": "speed_whole.memory_day",
 }
 
 
@@ -36,18 +40,25 @@ class Row:
     unit: str = "ms"
     most_ratio: float | None = None
     most: float | None = None  # of our own figure; it depends on the machine
+    least_ratio: float | None = None
 
     def cells(self) -> list[str]:
         ratio = self.ours / self.baseline
+        bounds = (
+            ("≤", operator.le, ratio, self.most_ratio, ""),
+            ("≥", operator.ge, ratio, self.least_ratio, ""),
+            ("≤", operator.le, self.ours, self.most, f" {self.unit}"),
+        )
         limits = [
-            f"{limit:g}{unit}: {'met' if value <= limit else '**missed**'}"
-            for value, limit, unit in ((ratio, self.most_ratio, ""), (self.ours, self.most, f" {self.unit}"))
+            f"{sign} {limit:g}{unit}: {'met' if holds(value, limit) else '**missed**'}"
+            for sign, holds, value, limit, unit in bounds
             if limit is not None
         ]
         ours, baseline = (
             f"{x:.{0 if x >= 100 else 1 if x >= 10 else 2}f} {self.unit}" for x in (self.ours, self.baseline)
         )
-        return [self.what, ours, f"{self.baseline_name}: {baseline}", f"{ratio:.2f}", "; ".join(limits)]
+        digits = 3 if ratio < 0.1 else 2
+        return [self.what, ours, f"{self.baseline_name}: {baseline}", f"{ratio:.{digits}f}", "; ".join(limits)]
 
 
 def apart(function: str, *arguments: object) -> Any:
@@ -82,7 +93,7 @@ def main() -> None:
         hours = arguments.hours if any(name.endswith("-day") for name in names) else 0
         files = apart("speed_recordings.write", data, Path(scratch), hours)
         print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-        print("| what | atrialviewer | baseline | ratio | at most |\n| --- | --- | --- | --- | --- |", flush=True)
+        print("| what | atrialviewer | baseline | ratio | target |\n| --- | --- | --- | --- | --- |", flush=True)
         for name in names:
             for row in apart(PARTS[name], files):
                 print(f"| {' | '.join(row.cells())} |", flush=True)

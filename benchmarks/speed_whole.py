@@ -1,11 +1,14 @@
-"""What speed.py measures on whole processes: starting the viewer, and analysing a day."""
+"""What speed.py measures on whole processes: starting the viewer, the first analysis, and analysing a day."""
 
 import dataclasses
+import os
 import resource
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
+import timeit
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +17,7 @@ from speed_recordings import Files
 
 import atrialviewer as av
 
-STARTS = 7
+STARTS, TRIES = 7, 3
 VIEWER = """
 import os, sys
 from atrialviewer.cli import main
@@ -57,43 +60,65 @@ def _ms_until_drawn(script: str, path: Path) -> float:
     return 1000 * (time.perf_counter() - begin)
 
 
+def first(files: Files) -> list[Row]:
+    with tempfile.TemporaryDirectory() as empty:
+        os.environ["NUMBA_CACHE_DIR"] = empty
+        cold_s, warm_s = (apart("speed_whole.first_analysis_s", files.resting) for _ in range(2))
+    return [Row("The first analysis on a computer", cold_s, "the first in a later process", warm_s, "s")]
+
+
+def first_analysis_s(path: Path) -> float:
+    return timeit.timeit(lambda: av.analyze(av.read(path)), number=1)
+
+
 def analysis_day(files: Files) -> list[Row]:
-    apart("speed_whole.analysis", files.minute, files.minute)  # the first run on a machine compiles
-    tenth_s, tenth_mb, tenth_kept_mb = apart("speed_whole.analysis", files.tenth, files.minute)
-    day_s, day_mb, day_kept_mb = apart("speed_whole.analysis", files.day, files.minute)
-    scipy_s, scipy_mb = apart("speed_whole.filter_and_resample", files.day)
-    day, tenth = files.day_text, f"{files.hours / 10:g} h"
+    from scipy import signal
+
+    from atrialviewer.analysis.running.threads import use_threads
+
+    recording = av.read(files.day)
+    millivolts = recording.samples().astype(np.float32)
+    sections = signal.butter(2, 0.5, "highpass", fs=recording.fs, output="sos").astype(np.float32)
+
+    def scipy_s() -> float:
+        def filter_and_resample() -> None:
+            signal.resample_poly(signal.sosfiltfilt(sections, millivolts, axis=0), 50, round(recording.fs), axis=0)
+
+        return timeit.timeit(filter_and_resample, number=1)
+
+    def ours_s(path: Path, cores: int) -> float:
+        use_threads(cores)
+        return timeit.timeit(lambda: av.analyze(av.read(path)), number=1)
+
+    tries = [(scipy_s(), ours_s(files.tenth, 2), ours_s(files.day, 2), ours_s(files.day, 1)) for _ in range(TRIES)]
+    baseline_s, tenth_s, day_s, one_core_s = np.min(tries, axis=0)
+    day, scipy_name = files.day_text, "`sosfiltfilt` and `resample_poly`"
     return [
-        Row(f"Whole analysis, {day} × 3 leads × 250 Hz", day_s, "`sosfiltfilt` and `resample_poly`", scipy_s, "s", 10),
-        Row("Its peak memory", day_mb, "the same, on all samples at once", scipy_mb, "MB", most=1000),
-        Row(f"Ten times the length: {day}", day_s, tenth, tenth_s, "s", 11),
-        Row(
-            f"Growth of peak memory from {tenth} to {day}",
-            day_mb - tenth_mb,
-            "growth of the result",
-            day_kept_mb - tenth_kept_mb,
-            "MB",
-        ),
+        Row(f"Whole analysis, {day} × 3 leads × 250 Hz", day_s, scipy_name, baseline_s, "s", 7),
+        Row("The same on one core", one_core_s, "on two", day_s, "s", least_ratio=1.5),
+        Row(f"Ten times the length: {day}", day_s, f"{files.hours / 10:g} h", tenth_s, "s", 11),
     ]
 
 
-def analysis(path: Path, warm_up: Path) -> tuple[float, float, float]:
-    """Seconds from the file to the result, peak MB of the process, and MB of the result's arrays."""
-    av.analyze(av.read(warm_up))
-    begin = time.perf_counter()
-    result = av.analyze(av.read(path))
-    return time.perf_counter() - begin, _peak_mb(), sum(_array_sizes(result).values()) / 1e6
+def memory_day(files: Files) -> list[Row]:
+    apart("speed_whole.memory_mb", files.minute, False)  # the first run on a machine compiles
+    rows = []
+    for who, keeps_stages in ("`av.analyze`", False), ("a pipeline that keeps its stages, as the window's does", True):
+        tenth_mb, day_mb = np.array(
+            [apart("speed_whole.memory_mb", path, keeps_stages) for path in (files.tenth, files.day)]
+        )
+        peak, result = (day_mb - tenth_mb) / (0.9 * files.hours)
+        rows.append(Row(f"Growth of peak memory in {who}", peak, "of the result", result, "MB/h", most=6))
+    return [*rows, Row(f"That peak at {files.day_text}", day_mb[0], "the result", day_mb[1], "MB")]
 
 
-def filter_and_resample(path: Path) -> tuple[float, float]:
-    from scipy import signal
+def memory_mb(path: Path, keeps_stages: bool) -> tuple[float, float]:
+    """The peak of the process, and the size of the result's arrays."""
+    from atrialviewer.analysis.pipeline import Pipeline
 
     recording = av.read(path)
-    millivolts = recording.samples()
-    sections = signal.butter(2, 0.5, "highpass", fs=recording.fs, output="sos")
-    begin = time.perf_counter()
-    signal.resample_poly(signal.sosfiltfilt(sections, millivolts, axis=0), 50, round(recording.fs), axis=0)
-    return time.perf_counter() - begin, _peak_mb()
+    result = Pipeline(recording).run(av.Parameters()) if keeps_stages else av.analyze(recording)
+    return _peak_mb(), sum(_array_sizes(result).values()) / 1e6
 
 
 def _peak_mb() -> float:

@@ -1,4 +1,4 @@
-"""What speed.py measures in the window: scrolling, sliders and stalls."""
+"""What speed.py measures in the window: scrolling, sliders, edits and stalls."""
 
 import gc
 import statistics
@@ -20,6 +20,7 @@ from atrialviewer.model.storage.library import Request
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views.app import start_application
 from atrialviewer.views.main_window import MainWindow
+from atrialviewer.views.panels import PANELS
 from atrialviewer.views.paper.ecg import EcgPanel
 
 SIZE = (1600, 900)
@@ -135,13 +136,13 @@ def scroll(files: Files) -> list[Row]:
         show_tab(window, name)
         return whole.frame_ms()
 
-    tabs = {"spectra": "Spectrum", "trends": "Trends", "compare": "Compare", "beats": "Beats"}
+    tabs = {"spectra": "Spectrum"} | {panel.name: panel.title for panel in PANELS if panel.place == "tabs"}
     baseline, ecg, *tab_ms = in_turn(theirs.frame_ms, alone.frame_ms, *(partial(with_tab, name) for name in tabs))
     rows = [
         Row("A frame of scrolling 12 leads × 10 s × 1 kHz, ECG panel", ecg, "mne-qt-browser", baseline, most_ratio=0.35)
     ]
     for title, ms in zip(tabs.values(), tab_ms, strict=True):
-        rows.append(Row(f"The same, whole window with the {title} tab", ms, "mne-qt-browser", baseline, most_ratio=0.6))
+        rows.append(Row(f"The same, whole window with the {title} tab", ms, "mne-qt-browser", baseline, most_ratio=0.5))
     return _closed(rows)
 
 
@@ -178,7 +179,7 @@ def sliders(files: Files) -> list[Row]:
     for slider in SLIDERS:
         pairs = [(ms, _analysis_ms(files.resting)) for ms in slider_times_ms(window, slider)]
         ours, whole = map(statistics.median, zip(*pairs, strict=True))
-        limits = (None, 300) if slider == "Cancellation" else (0.25, 50)
+        limits = (1.0, 300) if slider == "Cancellation" else (0.25, 50)
         rows.append(
             Row(
                 f"{slider} slider to the redrawn view, 1 min × 12 leads",
@@ -206,6 +207,35 @@ def slider_day(files: Files) -> list[Row]:
     minute, day = map(statistics.median, zip(*pairs, strict=True))
     return _closed(
         [Row(f"Cancellation slider to the visible span of {files.day_text}", day, "1 min", minute, most_ratio=2)]
+    )
+
+
+def edit_day(files: Files) -> list[Row]:
+    start_application()
+    window = window_on(files.day)
+    beat_s = window.analyser.final.beats.time_s
+    places_s = beat_s[np.linspace(0, len(beat_s), ROUNDS + 2).astype(int)[1:-1]].tolist()
+    actions: dict[str, Callable[[av.Edits, float], av.Edits]] = {
+        "Removing a beat": lambda edits, time_s: edits.remove_beat(time_s),
+        "Marking a minute as an episode": lambda edits, time_s: edits.set_rhythm(time_s, time_s + 60, "fibrillation"),
+    }
+
+    def edit_s(action: Callable[[av.Edits, float], av.Edits], time_s: float) -> float:
+        window.timeline.set_span(time_s - PAGE_S / 2, time_s + PAGE_S / 2)
+        settle(window.workspace)
+        begin = time.perf_counter()
+        window.document.set_edits(action(window.document.edits, time_s), "edit")
+        wait_until(lambda: window.analyser.final is not None)
+        return time.perf_counter() - begin
+
+    ours = {what: statistics.median(edit_s(action, time_s) for time_s in places_s) for what, action in actions.items()}
+    settle(window.workspace)
+    whole_s = _analysis_ms(files.day) / 1000
+    return _closed(
+        [
+            Row(f"{what} in {files.day_text}, to the whole findings", seconds, "the whole analysis", whole_s, "s", 0.05)
+            for what, seconds in ours.items()
+        ]
     )
 
 
