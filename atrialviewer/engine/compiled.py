@@ -1,13 +1,23 @@
-"""Compilation, for the few recursions that array operations cannot express."""
+"""Compilation, for recursions that array operations cannot express, and for loops that a profile shows to be hot.
+
+Write plain loops in a compiled function. Each compiles in a few tenths of a second, where one assignment of an array
+to a slice takes seconds. An inner loop runs on vector instructions if it counts from zero over slices taken outside it.
+A cached function does not notice a change to one that it calls in another file, so call only those of the same file.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
+from numpy.typing import DTypeLike
+
+from atrialviewer.recording import Array
 
 F = TypeVar("F", bound=Callable[..., Any])
+_SUMS_IN_ANY_ORDER = {"reassoc", "contract"}  # which changes only the rounding, and leaves NaN as it is
 
 
 class _OptionalCache(FunctionCache):
@@ -31,7 +41,13 @@ class _OptionalCache(FunctionCache):
 
 def compiled(function: F) -> F:
     """Compile on first call, keep the code on disk if possible, and let other threads run meanwhile."""
-    dispatcher: Any = numba.njit(nogil=True)(function)
+    dispatcher: Any = numba.njit(nogil=True, fastmath=_SUMS_IN_ANY_ORDER, error_model="numpy")(function)
     with suppress(RuntimeError, OSError):  # no folder to cache in, as in a read-only installation
         dispatcher._cache = _OptionalCache(function)  # as `cache=True` does, which takes no class
     return cast(F, dispatcher)
+
+
+def packed(x: Array, dtype: DTypeLike = np.float32) -> Array:
+    """`x`, or a copy if need be, in the one layout that a function is compiled for. Another would compile it again."""
+    x = np.ascontiguousarray(x, dtype)
+    return x if x.flags.writeable else x.copy()

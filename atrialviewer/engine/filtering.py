@@ -1,12 +1,13 @@
 """Linear-phase filters and changes of rate. Signals are (samples, leads) and keep their floating-point type."""
 
+import math
 from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage, signal
 
-from atrialviewer.engine.compiled import compiled
+from atrialviewer.engine.compiled import compiled, packed
 from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
 
@@ -30,10 +31,19 @@ def remove_mains(x: Array, fs: float, mains_hz: float) -> Array:
 def resample(x: Array, fs: float, to_fs: float) -> Array:
     """Change the rate with no delay: the first sample keeps its time. Flat up to 0.4 of the lower rate."""
     ratio = _ratio(to_fs / fs)
-    if ratio == 1:
+    if ratio == 1 or not len(x):
         return x
-    taps = _lowpass(max(ratio.numerator, ratio.denominator)).astype(x.dtype)
-    return signal.resample_poly(x, ratio.numerator, ratio.denominator, window=taps, padtype="edge")
+    up, down = ratio.numerator, ratio.denominator
+    out = np.empty((-(-len(x) * up // down), *x.shape[1:]), x.dtype)
+    _polyphase(_in_columns(x), _lowpass(up, down, x.dtype), up, down, _in_columns(out))
+    return out
+
+
+def from_first(x: Array) -> Array:
+    """In single precision, and less each lead's first sample: an offset would use up the digits."""
+    out = np.empty(x.shape, np.float32)
+    _subtract_first(packed(x, float), out)
+    return out
 
 
 def bridge_gaps(x: Array) -> Array:
@@ -67,32 +77,83 @@ def stuck(x: Array, fs: float) -> Array:
     return held
 
 
+def _in_columns(x: Array) -> Array:
+    return packed(x, x.dtype).reshape(len(x), math.prod(x.shape[1:]))
+
+
 def _zero_phase(sections: Array, x: Array, padding: int) -> Array:
-    # Mirroring keeps the level when the signal ends on a QRS complex; SciPy's point reflection doubles it.
-    padding = min(padding, len(x) - 1)
-    mirrored = np.concatenate([x[padding:0:-1], x, x[-2 : -padding - 2 : -1]], dtype=float)
-    mirrored = np.ascontiguousarray(mirrored)
-    _forward_and_backward(sections, mirrored.reshape(len(mirrored), -1))
-    return mirrored[padding : padding + len(x)].astype(x.dtype)
+    out = np.empty(x.shape, x.dtype)
+    _forward_and_backward(sections, _in_columns(x), min(padding, len(x) - 1), _in_columns(out))
+    return out
 
 
 @compiled
-def _forward_and_backward(sections: Array, x: Array) -> None:
-    """`scipy.signal.sosfiltfilt` in place. Templates are filtered many times a block, and this is far quicker."""
-    for backward in (False, True):
-        for b0, b1, b2, _, a1, a2 in sections:
-            level = x[-1 if backward else 0]
-            gain = (b0 + b1 + b2) / (1 + a1 + a2)  # the filter starts as if that level had always been there
-            near, far = (gain - b0) * level, (b2 - a2 * gain) * level
-            for step in range(len(x)):
-                row = len(x) - 1 - step if backward else step
-                for lead in range(x.shape[1]):
-                    given = x[row, lead]
-                    x[row, lead] = out = b0 * given + near[lead]
-                    near[lead] = b1 * given - a1 * out + far[lead]
-                    far[lead] = b2 * given - a2 * out
+def _forward_and_backward(sections: Array, x: Array, padding: int, out: Array) -> None:
+    """`scipy.signal.sosfiltfilt`. Templates are filtered many times a block, and this is far quicker."""
+    line = np.empty(len(x) + 2 * padding)
+    inside = line[padding : padding + len(x)]
+    for lead in range(x.shape[1]):
+        for row in range(len(inside)):
+            inside[row] = x[row, lead]
+        # Mirroring keeps the level when the signal ends on a QRS complex; SciPy's point reflection doubles it.
+        for step in range(1, padding + 1):
+            line[padding - step], line[padding + len(x) - 1 + step] = inside[step], inside[-1 - step]
+        for direction in (1, -1):
+            for section in range(len(sections)):
+                _second_order(sections[section], line[::direction])
+        for row in range(len(inside)):
+            out[row, lead] = inside[row]
 
 
+@compiled
+def _second_order(section: Array, line: Array) -> None:
+    """In place. The filter starts as if the first level had always been there."""
+    b0, b1, b2, a1, a2 = section[0], section[1], section[2], section[4], section[5]
+    x1 = x2 = line[0]
+    y1 = y2 = line[0] * (b0 + b1 + b2) / (1 + a1 + a2)
+    for row in range(len(line)):
+        x0 = line[row]
+        line[row] = y0 = b0 * x0 + b1 * x1 + b2 * x2 - a2 * y2 - a1 * y1
+        x1, x2, y1, y2 = x0, x1, y0, y1
+
+
+@compiled
+def _polyphase(x: Array, taps: Array, up: int, down: int, out: Array) -> None:
+    """`scipy.signal.resample_poly`, with the end samples repeated.
+
+    Every `up`-th output takes the same taps from every `down`-th input. So the inputs are dealt into `down` rows, and
+    each tap is applied to a whole row at once.
+    """
+    half, count = len(taps) // 2, len(out) // up + 1
+    margin = half // up + 1
+    dealt = np.empty((down, count + 2 * (margin // down + 1)), x.dtype)
+    sums = np.empty(count, x.dtype)
+    for lead in range(x.shape[1]):
+        for row in range(down):
+            for column in range(dealt.shape[1]):
+                dealt[row, column] = x[min(max(column * down + row - margin, 0), len(x) - 1), lead]
+        for phase in range(up):
+            sums[:] = 0
+            latest, first_tap = divmod(phase * down + half, up)
+            for back, tap in enumerate(taps[first_tap::up]):
+                column, row = divmod(margin + latest - back, down)
+                inputs = dealt[row, column:]
+                for index in range(count):
+                    sums[index] += tap * inputs[index]
+            outputs = out[phase::up, lead]
+            for index in range(len(outputs)):
+                outputs[index] = sums[index]
+
+
+@compiled
+def _subtract_first(x: Array, out: Array) -> None:
+    for lead in range(x.shape[1]):
+        first = x[0, lead]
+        for row in range(len(x)):
+            out[row, lead] = x[row, lead] - first
+
+
+@lru_cache
 def _ratio(exact: float) -> Fraction:
     """A simple fraction near enough that a block drifts by under 0.2 ms, also at rates such as 499.9 Hz."""
     fractions = (Fraction(exact).limit_denominator(2**bits) for bits in range(4, 24))
@@ -104,6 +165,7 @@ def _butterworth(order: int, edges_hz: float | tuple[float, float], kind: str, f
     return signal.butter(order, edges_hz, kind, fs=fs, output="sos")
 
 
-@lru_cache(maxsize=8)
-def _lowpass(factor: int) -> Array:
-    return signal.firwin(24 * factor + 1, 0.92 / factor, window=("kaiser", 5.0))
+@lru_cache(maxsize=16)
+def _lowpass(up: int, down: int, dtype: np.dtype) -> Array:
+    factor = max(up, down)
+    return (up * signal.firwin(24 * factor + 1, 0.92 / factor, window=("kaiser", 5.0))).astype(dtype)

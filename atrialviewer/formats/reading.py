@@ -155,10 +155,12 @@ def _calibration(source: Source, n_samples: int, fs: float, *, is_stated: bool) 
 
 
 def _in_millivolts(path: Path, source: Source, columns: list[int], factors: Array) -> Source:
+    scale = factors[0] if (factors == factors[0]).all() else factors  # one number multiplies several times as fast
+
     def millivolts(start: int, stop: int) -> Array:
         with _read_errors(path):
             values = source(start, stop)
-            values = (values if len(columns) == values.shape[1] else values[:, columns]) * factors
+            values = (values if len(columns) == values.shape[1] else values[:, columns]) * scale
             values[np.isinf(values)] = np.nan
         return values
 

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import signal
+from scipy import ndimage, signal
 
 from atrialviewer.engine.filtering import bandpass, remove_baseline, resample
+from atrialviewer.engine.ranks import median_of_rows, sliding_rank
 from atrialviewer.engine.rhythm.states import likeliest_states
-from atrialviewer.engine.segments import Segments
+from atrialviewer.engine.segments import Segments, covered
 from atrialviewer.engine.ventricular import beat_classes
 
 
@@ -55,3 +56,30 @@ def test_the_compiled_filter_is_scipys(length, leads, order):
     sections = signal.butter(3, (3, 12), "bandpass", fs=100, output="sos")
     expected = signal.sosfiltfilt(sections, x, axis=0, padtype="even", padlen=min(33, length - 1))
     assert bandpass(x, 100, 3, 12, order=3) == pytest.approx(expected, abs=1e-9)
+
+
+@given(st.integers(1, 700), st.integers(1, 3), st.sampled_from([(2, 5), (1, 4), (4, 1), (5, 18), (100, 257)]))
+def test_the_compiled_resampler_is_scipys(length, leads, ratio):
+    x, (up, down) = np.random.default_rng(length).normal(3, 1, (length, leads)), ratio
+    taps = signal.firwin(24 * max(ratio) + 1, 0.92 / max(ratio), window=("kaiser", 5.0))
+    assert resample(x, down, up) == pytest.approx(signal.resample_poly(x, up, down, window=taps, padtype="edge"))
+
+
+@given(st.lists(st.integers(0, 9), min_size=1, max_size=60), st.integers(1, 33), st.floats(0, 0.99))
+def test_ranks_are_scipys_and_numpys(values, size, share):
+    x, rank = np.array([values, values[::-1]], float), int(share * size)
+    mirrored = np.pad(x, ((0, 0), (size, size)), "symmetric")
+    assert (sliding_rank(x, size, rank) == ndimage.rank_filter(mirrored, rank, (1, size))[:, size:-size]).all()
+    assert (median_of_rows(x) == np.median(x, axis=1)).all()
+
+
+@given(st.lists(st.floats(-1, 3), max_size=6), st.sampled_from([100, 1000]))
+def test_pasting_is_the_transpose_of_cutting_also_over_the_ends(beat_s, fs):
+    rng, span = np.random.default_rng(0), Segments.around(np.array(beat_s), -0.1, 0.3, fs, 2 * fs)
+    x, beats = rng.normal(size=(2 * fs, 2)), rng.normal(size=(len(beat_s), len(span.time_s), 2))
+    assert (span.cut(x) * beats).sum() == pytest.approx((x * span.paste(beats)).sum(), abs=1e-3)
+
+
+def test_intervals_cover_their_samples_and_may_overlap_or_lie_outside():
+    inside = covered(np.array([-5, -1, 4, 5, 9, 20.0]), np.array([-3, 1, 6, 5, 14, 30.0]), 1, 10)
+    assert np.flatnonzero(inside).tolist() == [0, 1, 4, 5, 6, 9]

@@ -43,7 +43,8 @@ class StageCache:
 
 def digest(*arrays: Array) -> bytes:
     """A key that stands for the contents of arrays."""
-    state = hashlib.blake2b(digest_size=16)
+    state = hashlib.sha1(usedforsecurity=False)  # the quickest in hashlib, since processors have instructions for it
     for array in arrays:
-        state.update(str(array.shape).encode() + np.ascontiguousarray(array).tobytes())
+        state.update(str(array.shape).encode())
+        state.update(np.ascontiguousarray(array).data)
     return state.digest()

@@ -8,7 +8,8 @@ from atrialviewer.analysis.parameters import BeatParameters
 from atrialviewer.analysis.running.blocks import Block, blocks_of
 from atrialviewer.analysis.stages.filtering import BlockSignal, FilteredEcg
 from atrialviewer.analysis.stages.step import Step
-from atrialviewer.engine.segments import Segments
+from atrialviewer.engine.ranks import median_of_rows
+from atrialviewer.engine.segments import Segments, columns
 from atrialviewer.engine.ventricular import beat_classes
 from atrialviewer.engine.ventricular.average_beat import average_beats, until_next_beat
 from atrialviewer.engine.ventricular.beat_classes import UNIQUE
@@ -54,9 +55,9 @@ def detect(step: Step, ecg: FilteredEcg) -> list[BlockBeats]:
 
 def separate_unique(labels: Array, unique: Array) -> Array:
     """Labels 0, 1, ... in order of first appearance, with a label of its own for each unique beat."""
-    labels = np.where(unique, labels.max() + 1 + np.arange(len(labels)), labels)
-    _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[inverse]
+    distinct = np.where(unique, labels.max() + 1 + np.arange(len(labels)), labels).tolist()
+    number_of = {label: number for number, label in enumerate(dict.fromkeys(distinct))}
+    return np.array([number_of[label] for label in distinct])
 
 
 def _annotated_beats(recording: Recording) -> Array:
@@ -69,7 +70,7 @@ def _annotated_beats(recording: Recording) -> Array:
 def _find_beats(
     signal: BlockSignal, used: list[int], block: Block, parameters: BeatParameters, annotated_s: Array | None
 ) -> BlockBeats:
-    ecg = np.ascontiguousarray(signal.ecg_mv[:, used])
+    ecg = columns(signal.ecg_mv, used)
     if annotated_s is None:
         time_s = detect_qrs(ecg, WORK_FS, parameters.threshold, parameters.refractory_ms / 1000)
     else:
@@ -81,7 +82,8 @@ def _find_beats(
     if not len(time_s):
         return nothing
     shapes = Segments.around(time_s, -_SHAPE_S, _SHAPE_S, WORK_FS, len(ecg)).cut(ecg) / noise_mv
-    shapes = shapes[:, :, _comparable(signal.present[:, used])]
+    if not signal.present.all():
+        shapes = shapes[:, :, _comparable(signal.present[:, used])]
     labels, lag_s = beat_classes.cluster(
         shapes, np.ones(len(shapes)), WORK_FS, parameters.class_correlation, _MAX_CLASSES
     )
@@ -109,6 +111,6 @@ def _comparable(present: Array) -> Array | slice:
 
 def _noise(ecg: Array) -> Array:
     """Each lead's level between its QRS complexes, where most samples lie. A clean lead must not outvote all others."""
-    noise = np.median(np.abs(ecg[3::3] - ecg[:-3:3]), axis=0)
+    noise = median_of_rows(np.abs(np.diff(ecg[::3].T.copy())))
     live = noise[noise > 1e-4]
-    return np.maximum(noise, 0.7 * np.median(live) if len(live) else 1e-3).astype(np.float32)
+    return np.maximum(noise, 0.7 * median_of_rows(live) if len(live) else 1e-3).astype(np.float32)

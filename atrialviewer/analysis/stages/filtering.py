@@ -10,7 +10,15 @@ from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import FilterParameters
 from atrialviewer.analysis.running.blocks import Block, any_within, with_length
 from atrialviewer.analysis.stages.step import Step
-from atrialviewer.engine.filtering import bridge_gaps, lasting, remove_baseline, remove_mains, resample, stuck
+from atrialviewer.engine.filtering import (
+    bridge_gaps,
+    from_first,
+    lasting,
+    remove_baseline,
+    remove_mains,
+    resample,
+    stuck,
+)
 from atrialviewer.engine.segments import Segments
 from atrialviewer.recording import Array, Recording
 
@@ -69,13 +77,12 @@ def filter_block(
     """Unless `verbatim`, a lead that is stuck at one value counts as missing, and a dropped sample does not."""
     missing = ~np.isfinite(raw) if verbatim else ~np.isfinite(raw) | stuck(raw, raw_fs)
     has_gaps = missing.any()
-    x = bridge_gaps(np.where(missing, np.nan, raw)) if has_gaps else raw
-    x = (x - x[0]).astype(np.float32)  # an offset would cost precision, and ripple when resampled
+    x = from_first(bridge_gaps(np.where(missing, np.nan, raw)) if has_gaps else raw)  # an offset would also ripple
     if parameters.mains != "off":
         x = remove_mains(x, raw_fs, float(parameters.mains))
     x = with_length(resample(x, raw_fs, fs), block.length_at(fs))
     x = remove_baseline(x, fs, parameters.highpass_hz)
     if not has_gaps:
-        return BlockSignal(x, np.broadcast_to(True, x.shape), fs, parameters.highpass_hz)
+        return BlockSignal(x, np.ones(x.shape, bool), fs, parameters.highpass_hz)
     present = ~any_within(missing if verbatim else lasting(missing, raw_fs), len(x))
     return BlockSignal(x * present, present, fs, parameters.highpass_hz)
