@@ -25,12 +25,13 @@ def p_wave_features(
     `is_late` marks the beats after the longer intervals, which are neither premature nor close to a T wave. The names
     that end in `_likeness` are correlations.
     """
-    residual = _shapes(residual_mv[:, _USUAL], degree=1)
-    ecg = _shapes(ecg_mv[:, _USUAL], degree=2)
+    ecg_mv, residual_mv = (np.ascontiguousarray(waves_mv.swapaxes(1, 2)) for waves_mv in (ecg_mv, residual_mv))
+    residual = _shapes(residual_mv[..., _USUAL], degree=1)
+    ecg = _shapes(ecg_mv[..., _USUAL], degree=2)
     shapes = {
         "residual": residual,
-        "near": _shapes(residual_mv[:, _NEAR], degree=1),
-        "far": _shapes(residual_mv[:, _FAR], degree=2),
+        "near": _shapes(residual_mv[..., _NEAR], degree=1),
+        "far": _shapes(residual_mv[..., _FAR], degree=2),
         "ecg": ecg,
         "late": residual * is_late[:, None, None],
         "late_ecg": ecg * is_late[:, None, None],
@@ -42,32 +43,38 @@ def p_wave_features(
         features[f"{name}_likeness"], features[f"{name}_best_likeness"] = quantiles(by_lead, 0.5, 1)
     twins = windows.rows(_best_neighbour(residual))
     features["twin_likeness"], features["upper_twin_likeness"] = quantiles(twins, 0.5, 0.8)
-    mean_mv = ratio(windows.sums(_detrended(residual_mv[:, _USUAL], degree=1)), windows.count[:, None, None])
+    mean_mv = ratio(windows.sums(_detrended(residual_mv[..., _USUAL], degree=1)), windows.count[:, None, None])
     return features | {"p_size_mv": np.sqrt(np.square(mean_mv).mean(axis=(1, 2)))}
 
 
 def _mean_correlation(windows: Windows, shapes: Array, count: Array) -> Array:
     """(windows, leads), over all pairs of beats: the square of a sum is the sum of the products of all pairs."""
-    with_themselves = windows.sums(np.square(shapes).sum(axis=1))
-    return ratio(np.square(windows.sums(shapes)).sum(axis=1) - with_themselves, (count * (count - 1))[:, None])
+    with_themselves = windows.sums(_products(shapes, shapes))
+    sums = windows.sums(shapes)
+    return ratio(_products(sums, sums) - with_themselves, (count * (count - 1))[:, None])
 
 
 def _best_neighbour(shapes: Array) -> Array:
     """How well each beat matches the likest of the three before it. Among many ectopic beats, some pairs still do."""
     best = np.full(len(shapes), np.nan)
     for lag in (1, 2, 3):
-        best[lag:] = np.fmax(best[lag:], (shapes[lag:] * shapes[:-lag]).sum(axis=1).mean(axis=1))
+        best[lag:] = np.fmax(best[lag:], _products(shapes[lag:], shapes[:-lag]).mean(axis=1))
     return best
 
 
 def _shapes(waves_mv: Array, degree: int) -> Array:
-    """Of about unit length, in each lead."""
+    """(beats, leads, samples), of about unit length in each lead."""
     waves_mv = _detrended(waves_mv, degree)
-    return waves_mv / np.sqrt(np.square(waves_mv).sum(axis=1, keepdims=True) + waves_mv.shape[1] * _SMALLEST_MV**2)
+    return waves_mv / np.sqrt(_products(waves_mv, waves_mv) + waves_mv.shape[2] * _SMALLEST_MV**2)[..., None]
 
 
 def _detrended(waves_mv: Array, degree: int) -> Array:
-    return _without_polynomial(waves_mv.shape[1], degree) @ waves_mv
+    length = waves_mv.shape[2]
+    return (waves_mv.reshape(-1, length) @ _without_polynomial(length, degree)).reshape(waves_mv.shape)
+
+
+def _products(one: Array, other: Array) -> Array:
+    return np.einsum("bls,bls->bl", one, other)
 
 
 @cache

@@ -1,16 +1,18 @@
 """What the RR intervals say. In fibrillation they have no pattern; ectopic beats and breathing leave one."""
 
 import numpy as np
-from scipy import ndimage
 
-from atrialviewer.engine.rhythm.windows import Windows, quantiles, ratio, row_means
+from atrialviewer.engine.ranks import sliding_rank
+from atrialviewer.engine.rhythm.windows import Windows, counts, quantiles, ratio, row_means
 from atrialviewer.recording import Array
 
 _WIDER_S = 0.035  # an ectopic QRS outlasts a conducted one by more
+_AROUND = 15  # beats, whose lower quartile is the width of a conducted one
 _RR_LIMITS_S = (0.2, 3.0)
 _EQUAL = 0.025  # two intervals that differ by less than this share are the same to the eye
 _ALIKE = 0.06
 _PAIRED_LAGS = range(1, 9)  # each interval is compared with this many after it
+_SPANS_AT_ONCE = 500  # each costs as much as the longest that it is taken with
 
 
 def conducted(qrs_width_s: Array, said: Array | float = np.nan) -> Array:
@@ -20,7 +22,7 @@ def conducted(qrs_width_s: Array, said: Array | float = np.nan) -> Array:
     """
     if not len(qrs_width_s):
         return np.empty(0, bool)
-    is_narrow = qrs_width_s < ndimage.percentile_filter(qrs_width_s, 25, 15, mode="reflect") + _WIDER_S
+    is_narrow = qrs_width_s < sliding_rank(qrs_width_s, _AROUND, _AROUND // 4) + _WIDER_S
     return np.where(np.isnan(said), is_narrow, said == 1)
 
 
@@ -30,6 +32,12 @@ def pulse_features(beat_s: Array, rr_s: Array, is_usual: Array, spans_s: Array) 
     Intervals are taken as logarithms, so that a difference is a share, whatever the heart rate. The names that end
     in `_change` are all in that unit.
     """
+    pieces = np.array_split(spans_s, 1 + len(spans_s) // _SPANS_AT_ONCE)
+    found = [_of_spans(beat_s, rr_s, is_usual, piece) for piece in pieces]
+    return {name: np.concatenate([piece[name] for piece in found]) for name in found[0]}
+
+
+def _of_spans(beat_s: Array, rr_s: Array, is_usual: Array, spans_s: Array) -> dict[str, Array]:
     log_rr = np.log(rr_s.clip(*_RR_LIMITS_S))
     between_usual = is_usual & np.roll(is_usual, 1)
     every = Windows.over(beat_s, spans_s).rows(log_rr)
@@ -70,4 +78,4 @@ def _patterns(log_rr: Array) -> dict[str, Array]:
 
 
 def _share_under(rows: Array, limit: float) -> Array:
-    return ratio((rows < limit).sum(axis=1), np.isfinite(rows).sum(axis=1))
+    return ratio(counts(rows < limit), counts(np.isfinite(rows)))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from atrialviewer.engine.compiled import compiled
 from atrialviewer.recording import Array
 
 
@@ -33,11 +34,22 @@ class Trees:
 
     def log_odds(self, features: Mapping[str, Array]) -> Array:
         values = np.array([features[name] for name in self.names], np.float32)  # (features, cases)
-        count, nodes = self.feature.shape
-        tree, case = np.arange(count)[:, None], np.arange(values.shape[1])
-        node = np.zeros((count, len(case)), int)
-        while node[0, 0] < nodes:
-            value = values[self.feature[tree, node], case]
-            goes_up = np.where(np.isnan(value), self.missing_goes_up[tree, node], value > self.cut[tree, node])
-            node = 2 * node + 1 + goes_up
-        return self.bias + self.leaves[tree, node - nodes].sum(axis=0, dtype=float)
+        sums = np.zeros(values.shape[1])
+        _add_leaves(values, self.feature, self.cut, self.missing_goes_up, self.leaves, sums)
+        return self.bias + sums
+
+
+@compiled
+def _add_leaves(values: Array, feature: Array, cut: Array, missing_goes_up: Array, leaves: Array, sums: Array) -> None:
+    """All cases take each step together, so that none waits for its own last comparison."""
+    trees, nodes = feature.shape
+    reached = np.empty(len(sums), np.int64)
+    for tree in range(trees):
+        reached[:] = 0
+        while len(reached) and reached[0] < nodes:
+            for case, node in enumerate(reached):
+                value = values[feature[tree, node], case]
+                goes_up = (value > cut[tree, node]) | (np.isnan(value) & missing_goes_up[tree, node])
+                reached[case] = 2 * node + 1 + goes_up
+        for case, node in enumerate(reached):
+            sums[case] += leaves[tree, node - nodes]
