@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from atrialviewer.cohort.study import Cohort as Cohort
     from atrialviewer.engine.simulation import simulate as simulate
     from atrialviewer.export.figures import figure as figure
+    from atrialviewer.export.figures.figure_style import FigureStyle as FigureStyle
+    from atrialviewer.export.figures.report import save_report as save_report
     from atrialviewer.export.results import load_results as load_results
     from atrialviewer.export.results import save_results as save_results
     from atrialviewer.export.signals import save_residual as save_residual
@@ -30,6 +32,7 @@ _HOMES = {
     "Analysis": "analysis.results.analysis",
     "Cohort": "cohort.study",
     "Edits": "analysis.edits",
+    "FigureStyle": "export.figures.figure_style",
     "Parameters": "analysis.parameters",
     "ReadError": "recording",
     "Recording": "recording",
@@ -40,6 +43,7 @@ _HOMES = {
     "load_results": "export.results",
     "measure": "analysis.results.measures",
     "read": "formats",
+    "save_report": "export.figures.report",
     "save_residual": "export.signals",
     "save_results": "export.results",
     "simulate": "engine.simulation",

@@ -20,7 +20,8 @@ from atrialviewer.recording import ReadError
 COMMANDS = {
     "info": "describe a recording",
     "analyze": "analyse a recording and write its results",
-    "figure": "draw a figure or the one-page report",
+    "figure": "draw a figure",
+    "report": "write the report as a PDF",
     "batch": "analyse many recordings into one table",
     "simulate": "write a simulated recording",
 }

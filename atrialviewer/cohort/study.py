@@ -136,7 +136,7 @@ class Scatter:
     verdict: str  # the discriminant's accuracy, or why there is none
 
     def figure(self) -> "Figure":
-        from atrialviewer.export.figures.drawing import figure_of_plot
+        from atrialviewer.export.figures.panels import figure_of_plot
 
         title = f"{self.verdict}\n{self.plot.title}" if self.discriminant else self.plot.title
         return figure_of_plot(replace(self.plot, title=title), _FIGURE_MM)

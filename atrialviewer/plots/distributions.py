@@ -36,13 +36,15 @@ class Compared:
     power: Array  # [time, frequency]
     ridge_hz: Array  # NaN where it is not valid, like the next
     resolution_hz: Array
+    width_hz: Array  # of the ridge's peak at half its height
     error_hz: Array  # of the ridge, valid or not; NaN unless simulated
     peak: float  # the power of its strong moments
 
-    def figures_hz(self, span_s: Span) -> tuple[float, float]:
-        """The mean resolution and the RMS error in a span (Kodituwakku et al., equations 13 and 12)."""
+    def figures_hz(self, span_s: Span) -> tuple[float, float, float]:
+        """The mean resolution, peak width and RMS error in a span (Kodituwakku et al., equations 13 and 12)."""
         part = slice(*np.searchsorted(self.time_s, span_s))
-        return _finite_mean(self.resolution_hz[part]), math.sqrt(_finite_mean(self.error_hz[part] ** 2))
+        error_hz = math.sqrt(_finite_mean(self.error_hz[part] ** 2))
+        return _finite_mean(self.resolution_hz[part]), _finite_mean(self.width_hz[part]), error_hz
 
     def spectrum_at(self, time_s: float) -> Array:
         """NaN if that moment was not computed."""
@@ -67,6 +69,7 @@ def compared(analysis: Analysis, kind: str, span_s: Span) -> Compared:
         power,
         ridge_hz,
         resolution(whole.power, whole.frequency_hz, ridge_hz),
+        peak_widths_hz(whole.power, whole.frequency_hz, ridge_hz),
         whole.ridge_hz - (truth.frequency_hz(whole.time_s) if truth else math.nan),
         _peak(power, np.isfinite(ridge_hz)),
     )
@@ -81,7 +84,7 @@ def distribution_plot(scene: Scene, shown: Compared, among: Collection[Compared]
         # As dots, because a ridge jumps between peaks.
         Dots(shown.time_s[sparse], shown.ridge_hz[sparse], size=1.6, name="Ridge", colour="model"),
     )
-    figures_hz = zip(("Resolution", "RMS error"), shown.figures_hz(scene.span_s), strict=True)
+    figures_hz = zip(("Half-power band", "Peak width", "RMS error"), shown.figures_hz(scene.span_s), strict=True)
     return Plot(
         DISTRIBUTIONS[shown.kind],
         scene.time_axis,
@@ -91,7 +94,9 @@ def distribution_plot(scene: Scene, shown: Compared, among: Collection[Compared]
         subject=f"lead {scene.analysis.lead}",
         notes=tuple(f"{name} {value:.2f} Hz" for name, value in figures_hz if math.isfinite(value)),
         grid=False,
-        help="The resolution is that of valid time: the band about the ridge that holds half the power.\n"
+        help="The half-power band is the published measure of resolution: the band about the ridge that holds\n"
+        "half of all the power, negative values included, so it can be narrow where the peak is not.\n"
+        "The peak width is taken at half the peak's height. Both are means over valid time.\n"
         "For a simulation, the error is the ridge's RMS distance from the true frequency.",
     )
 
@@ -124,6 +129,23 @@ def colours_for(analysis: Analysis, among: Collection[Compared]) -> ColourScale:
     top_db = _LEVEL_STEP_DB * round(peak_db / _LEVEL_STEP_DB)
     unit = "µV²/Hz" if analysis.recording.calibrated else "a.u."
     return ColourScale("Power", unit, (top_db - _RANGE_DB, top_db), decibels=True, signed=True)
+
+
+def peak_widths_hz(power: Array, frequency_hz: Array, ridge_hz: Array) -> Array:
+    """At each moment, between the places on either side of the ridge where the power first falls to half."""
+    step_hz, bins = frequency_hz[1] - frequency_hz[0], np.arange(len(frequency_hz))
+    widths_hz, rows = np.full(len(power), np.nan), np.flatnonzero(np.isfinite(ridge_hz))
+    peak, each = np.rint((ridge_hz[rows] - frequency_hz[0]) / step_hz).astype(int), np.arange(len(rows))
+    excess = power[rows] - power[rows, peak][:, None] / 2
+    lower, upper = (excess <= 0) & (bins < peak[:, None]), (excess <= 0) & (bins > peak[:, None])
+    left, right = bins[-1] - lower[:, ::-1].argmax(axis=1), upper.argmax(axis=1)
+    known = lower.any(axis=1) & upper.any(axis=1) & (excess[each, peak] > 0)
+    each, left, right = each[known], left[known], right[known]
+    # Each crossing lies between the first bin under half and its neighbour toward the peak.
+    from_left = excess[each, left] / (excess[each, left] - excess[each, left + 1])
+    from_right = excess[each, right] / (excess[each, right] - excess[each, right - 1])
+    widths_hz[rows[known]] = step_hz * (right - from_right - left - from_left)
+    return widths_hz
 
 
 def _peak(power: Array, valid: Array) -> float:

@@ -1,7 +1,7 @@
 """How values become places and colours."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from typing import Any, Literal
@@ -13,6 +13,8 @@ from atrialviewer.recording import Array, Span
 
 _TINY = 1e-12  # stands in for zero under a logarithm
 _HOUR_S = 3600
+_RANGE_DB = 30
+_MOST_LEVELS = 6  # so that a colour bar has the same numbers on a page as on screen
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ class Axis:
 
 def time_axis(start_s: float, end_s: float, clock_start: datetime | None = None) -> Axis:
     """Seconds, told in the unit that suits the span."""
-    if end_s - start_s > 3 * _HOUR_S:
+    if end_s - start_s > (1 if clock_start else 3) * _HOUR_S:
         unit = "h:min"
     elif clock_start or end_s > _HOUR_S:
         unit = "h:min:s"
@@ -79,9 +81,10 @@ class ColourScale:
     name: str
     unit: str
     levels: Span  # of the first and the last colour; in dB re 1 unit if `decibels`
-    decibels: bool = False  # of a power
+    decibels: bool = False
     signed: bool = False  # negative values have colours of their own, as deep as their size
     lift: float = 1.0  # colour follows this power of the value: under 1, faint things show
+    is_power: bool = True  # or a magnitude, which has twice the decibels
 
     @property
     def label(self) -> str:
@@ -92,17 +95,32 @@ class ColourScale:
     def short_label(self) -> str:
         return "dB" if self.decibels else self.unit
 
+    @property
+    def _db_a_decade(self) -> int:
+        return 10 if self.is_power else 20
+
+    def in_decibels(self, decibels: bool) -> "ColourScale":
+        """Or out of them, with the same top."""
+        if decibels == self.decibels:
+            return self
+        top = self.levels[1]
+        if decibels:
+            top_db = self._db_a_decade * math.log10(top)
+            return replace(self, decibels=True, lift=1, levels=(top_db - _RANGE_DB, top_db))
+        return replace(self, decibels=False, levels=(0, 10 ** (top / self._db_a_decade)))
+
     def shares(self, values: Array) -> Array:
         """Places in the colour map, from 0 to 1. If it is signed, nothing lies at 0.5."""
         sizes = np.abs(values) if self.signed else values
         if self.decibels:
-            sizes = 10 * np.log10(np.maximum(sizes, _TINY))
+            sizes = self._db_a_decade * np.log10(np.maximum(sizes, _TINY))
         depths = self._depths(sizes)
         return 0.5 + 0.5 * np.copysign(depths, values) if self.signed else depths
 
-    def ticks(self, most: float) -> Ticks:
+    def ticks(self, most: float = _MOST_LEVELS) -> Ticks:
         """From 0 at the lower level to 1 at the upper."""
-        return [(float(self._depths(level)), text) for level, text in linear_ticks(*self.levels, most)]
+        levels = linear_ticks(*self.levels, min(most, _MOST_LEVELS))
+        return [(float(self._depths(level)), text) for level, text in levels]
 
     def _depths(self, sizes: Any) -> Any:
         low, high = self.levels

@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from atrialviewer.analysis.results.analysis import Analysis
+from atrialviewer.analysis.results.tables import Episode
 from atrialviewer.plots.reducing.pyramid import Pooled, Pyramid
 from atrialviewer.plots.scales import Axis, time_axis
 from atrialviewer.plots.screen import Screen
@@ -31,6 +32,12 @@ def amplitude_unit(recording: Recording | None) -> str:
     return "µV" if recording is None or recording.calibrated else "a.u."
 
 
+def check_moment(analysis: Analysis, time_s: float) -> None:
+    first_s, last_s = analysis.start_s, analysis.end_s
+    if not first_s <= time_s <= last_s:
+        raise ValueError(f"The moment {time_s:g} s was not analysed. Choose one from {first_s:g} to {last_s:g} s.")
+
+
 @dataclass(frozen=True)
 class Scene:
     analysis: Analysis
@@ -48,8 +55,8 @@ class Scene:
     ) -> "Scene":
         """Cut the span to what was analysed. An end that is left open follows from `usual_s`."""
         first_s, last_s = analysis.start_s, analysis.end_s
-        if time_s is not None and not first_s <= time_s <= last_s:
-            raise ValueError(f"The moment {time_s:g} s was not analysed. Choose one from {first_s:g} to {last_s:g} s.")
+        if time_s is not None:
+            check_moment(analysis, time_s)
         if start_s is None and end_s is None:
             return cls(analysis, first_s, last_s, time_s).excerpt(usual_s)
         start_s = max(min(end_s or 0, last_s) - usual_s if start_s is None else start_s, first_s)
@@ -58,14 +65,19 @@ class Scene:
             raise ValueError(f"There is too little to draw in that span. Choose one in {first_s:g} to {last_s:g} s.")
         return cls(analysis, start_s, end_s, time_s)
 
-    def excerpt(self, length_s: float) -> "Scene":
-        """So much of the scene: round the moment asked for, or else the first stretch with the most valid time."""
+    def excerpt(self, length_s: float, wanted: Array | None = None) -> "Scene":
+        """So much of the scene: round the moment asked for, or else the first stretch with the most `wanted` time.
+
+        That has an entry for each of the trend's, and is the valid time unless it is given.
+        """
         if self.length_s <= length_s:
             return self
         if self.asked_time_s is None:
             starts_s = np.arange(self.start_s, self.end_s - length_s + 1)
-            valid_s = self.valid_before_s(starts_s + length_s) - self.valid_before_s(starts_s)
-            start_s = float(starts_s[valid_s.round(3).argmax()])
+            edges_s = self.analysis.frame_edges_s
+            lasts_s = np.diff(edges_s) * (self.analysis.trend.valid if wanted is None else wanted)
+            before_s, after_s = np.interp([starts_s, starts_s + length_s], edges_s, np.append(0, np.cumsum(lasts_s)))
+            start_s = float(starts_s[(after_s - before_s).round(3).argmax()])
         else:
             start_s = math.floor(self.asked_time_s - length_s / 2)
         start_s = min(max(start_s, self.start_s), self.end_s - length_s)
@@ -110,6 +122,11 @@ class Scene:
         return f"{self.moment_text(span_s[0]).removesuffix(' s')} to {self.moment_text(span_s[1])}"
 
     @property
+    def episodes(self) -> list[Episode]:
+        """Those that reach into the span."""
+        return [each for each in self.analysis.episodes if each.end_s > self.start_s and each.start_s < self.end_s]
+
+    @property
     def is_whole(self) -> bool:
         return self.span_s == (self.analysis.start_s, self.analysis.end_s)
 
@@ -137,11 +154,6 @@ class Scene:
     def valid_times_s(self) -> Array:
         trend = self.analysis.trend
         return trend.time_s[trend.valid & (trend.time_s >= self.start_s) & (trend.time_s <= self.end_s)]
-
-    def valid_before_s(self, time_s: Array) -> Array:
-        """How much valid time precedes each of these times."""
-        edges_s = self.analysis.frame_edges_s
-        return np.interp(time_s, edges_s, np.cumsum([0, *np.diff(edges_s) * self.analysis.trend.valid]))
 
     def moment_s(self, share: float) -> float:
         """The moment asked for, or else the one that this share of the valid time precedes."""

@@ -42,7 +42,7 @@ def spectrogram_plot(scene: Scene, adaptive_hz: Points = NO_POINTS) -> Plot:
         scene.time_axis,
         Axis("Frequency", "Hz", (frequency_hz[0], frequency_hz[-1]), "log"),
         tuple(layers),
-        ColourScale("Magnitude", scene.microvolts, (0, top_uv), lift=_LIFT),
+        ColourScale("Magnitude", scene.microvolts, (0, top_uv), lift=_LIFT, is_power=False),
         grid=False,
         help="Double-click a ridge to say that the atrial rate is there.",
     )

@@ -8,6 +8,7 @@ from atrialviewer.analysis.results.holter import DAY_S, HOUR_S, since_midnight_s
 
 Ticks = list[tuple[float, str]]
 
+_MOST_DECIMALS = 4
 _TIME_STEPS_S = (
     *(0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
     *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
@@ -22,7 +23,8 @@ def linear_ticks(low: float, high: float, most: float) -> Ticks:
         return []
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * 0.999)
-    return [(value, number(value)) for value in _multiples(low, high, step)]
+    decimals = -math.floor(math.log10(step) + 1e-9)
+    return [(value, _with_decimals(value, decimals)) for value in _multiples(low, high, step)]
 
 
 def log_ticks(low: float, high: float, most: float) -> Ticks:
@@ -33,6 +35,11 @@ def log_ticks(low: float, high: float, most: float) -> Ticks:
         if len(ticks) <= most:
             break
     return ticks
+
+
+def _with_decimals(value: float, decimals: int) -> str:
+    """All of an axis have as many, so that it runs 2.8, 3.0, 3.2."""
+    return f"{value:.{decimals}f}".replace("-", "−") if value and 0 < decimals <= _MOST_DECIMALS else number(value)
 
 
 def number(value: float) -> str:

@@ -88,12 +88,11 @@ def _probability_plot(scene: Scene, lines: list[Layer]) -> Plot:
     """It holds whether or not the waves can be measured, so nothing is shaded."""
     analysis = scene.analysis
     threshold = Rules("y", np.array([analysis.parameters.episodes.threshold]), "dotted", colour="ghost")
-    episodes = [each for each in analysis.episodes if each.end_s > scene.start_s and each.start_s < scene.end_s]
     return Plot(
         PROBABILITY.title,
         scene.time_axis,
         PROBABILITY.axis,
-        (threshold, *lines, *episode_layers(episodes, _RIBBON)),
+        (threshold, *lines, *episode_layers(scene.episodes, _RIBBON)),
         subject=f"lead {analysis.lead}",
         remark="" if analysis.signs else "not available",
         help=PROBABILITY.help,

@@ -6,17 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from atrialviewer.analysis.channels import is_catheter
 from atrialviewer.analysis.results.analysis import Analysis
 from atrialviewer.analysis.results.atrial_wave import AtrialWave
 from atrialviewer.plots.layers import Band, Layer, Line, Texts
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scales import Axis
 from atrialviewer.plots.scene import amplitude_unit
-from atrialviewer.recording import STANDARD_LEADS, Array
+from atrialviewer.recording import STANDARD_LEADS, Array, is_catheter
 
 TITLE = "Mean atrial wave"
-NO_WAVES = "There are no fibrillation or flutter waves to average here."
+NO_WAVES = "No fibrillation or flutter waves were measured here, so there are none to average."
 
 _SQUARE_MM = 5
 _ROWS, _MOST_COLUMNS = 3, 5
@@ -85,7 +84,9 @@ def waves_plot(analysis: Analysis, wave: AtrialWave | None, room: Room, scope: s
 def _in_order(leads: tuple[str, ...]) -> list[str]:
     """Catheter channels are many times larger, and cannot share the gain."""
     surface = [lead for lead in leads if not is_catheter(lead)] or list(leads)
-    return [lead for lead in STANDARD_LEADS if lead in surface] + [x for x in surface if x not in STANDARD_LEADS]
+    if set(STANDARD_LEADS) <= set(surface):
+        return [*STANDARD_LEADS, *(lead for lead in surface if lead not in STANDARD_LEADS)]
+    return surface
 
 
 def _fit(wave: AtrialWave, count: int, mean_mv: Array, room: Room, caption_mm: float, calibrated: bool) -> _Paper:

@@ -97,10 +97,11 @@ def test_in_the_report_1_s_is_25_mm_and_1_mv_is_10_mm(tmp_path):
 def test_the_report_says_what_was_found_and_how(analysis):
     text = words(av.figure(analysis, "report"))
     for expected in (
-        f"{analysis.summary.frequency_hz:.1f} Hz", "For research use", av.__version__, "method=spatiotemporal*",
-        "simulated, not a patient", "edited by the user",
+        f"{analysis.summary.frequency_hz:.1f} Hz", "For research use", av.__version__,
+        "but cancellation.method=spatiotemporal", "simulated, not a patient", "14 to 17 s left out",
     ):  # fmt: skip
         assert expected in text
+    assert "beta" not in text  # as in the preset
 
 
 def test_invalid_time_has_no_track(analysis):
@@ -175,7 +176,7 @@ def test_the_table_of_leads_has_each_lead_s_figures(analysis):
     for row in analysis.lead_table:
         cells = texts[texts.index(row.lead) :]
         assert float(cells[1]) == pytest.approx(row.frequency_hz, abs=0.005)
-        assert float(cells[6]) == pytest.approx(analysis.adaptive_features[row.lead].f_mean_hz, abs=0.005)
+        assert float(cells[10]) == pytest.approx(analysis.adaptive_features[row.lead].f_mean_hz, abs=0.005)
 
 
 @pytest.fixture(scope="module")
@@ -227,7 +228,7 @@ def test_a_sweep_marks_a_value_without_a_finding(analysis, key, values, size_mm)
 def test_the_report_s_colour_bar_keeps_clear_of_the_profile(analysis, scale):
     magnitude_uv = np.full_like(analysis.spectrogram.magnitude_uv, 14 * scale)
     figure = av.figure(
-        replace(analysis, spectrogram=replace(analysis.spectrogram, magnitude_uv=magnitude_uv)), "report"
+        replace(analysis, spectrogram=replace(analysis.spectrogram, magnitude_uv=magnitude_uv)), "report", 15, 16
     )
     FigureCanvasAgg(figure).draw()
     bar, profile = (axes.yaxis.label.get_window_extent() for axes in figure.axes[-2:])

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from atrialviewer.model.shown.visible import with_margins
 from atrialviewer.plots.reducing.decimation import thinned
+from atrialviewer.plots.reducing.margins import with_margins
 from atrialviewer.plots.reducing.pyramid import FACTOR, Pyramid
 from atrialviewer.plots.reducing.stretches import Stretches
 

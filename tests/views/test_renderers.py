@@ -5,7 +5,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from PySide6.QtGui import QColor
 
-from atrialviewer.export.figures.drawing import figure_of_plot
+from atrialviewer.export.figures.panels import figure_of_plot
 from atrialviewer.plots.layers import Band, Bars, Dots, Image, Line, Rules, Spans
 from atrialviewer.plots.numbers import numbers_of
 from atrialviewer.plots.palette import LIGHT

@@ -13,6 +13,7 @@ from atrialviewer.recording import Array, Span
 
 MINUTE_S, HOUR_S, DAY_S = 60, 3600, 86_400
 PAUSE_S = 2.0
+_LONGEST_PAUSE_S = 8.0  # a longer stretch without beats cannot be told from a loose lead
 _LEAST_COVER = 0.5  # a period has a heart rate if trusted intervals fill this much of it
 
 
@@ -22,7 +23,7 @@ class Intervals:
 
     end_s: Array  # the beat that ends each
     rr_s: Array
-    trusted: Array  # it lies wholly in assessable time, where no beat should have been lost
+    trusted: Array  # it lies wholly in readable time, where no beat should have been lost
 
     def rates_bpm(self, edges_s: Array, least_cover: float = _LEAST_COVER) -> Array:
         """The mean heart rate between each two edges."""
@@ -86,9 +87,15 @@ def intervals_of(measured: Measurements, span_s: Span) -> Intervals:
     rows = slice(*np.searchsorted(beats.time_s, span_s))
     known = np.isfinite(beats.rr_s[rows])
     end_s, rr_s = beats.time_s[rows][known], beats.rr_s[rows][known]
-    unread_before = np.append(0, np.cumsum(~measured.assessable))
+    unread_before = np.append(0, np.cumsum(~_readable(measured)))
     first, last = (np.searchsorted(measured.frame_edges_s[1:-1], time_s) for time_s in (end_s - rr_s, end_s))
-    return Intervals(end_s, rr_s, unread_before[last + 1] == unread_before[first])
+    return Intervals(end_s, rr_s, (unread_before[last + 1] == unread_before[first]) & (rr_s <= _LONGEST_PAUSE_S))
+
+
+def _readable(measured: Measurements) -> Array:
+    """An episode runs on across short noise, which is then assessable, though its beats cannot be trusted."""
+    is_judged = np.isfinite(measured.trend.probability)
+    return measured.assessable & (is_judged | measured.trend.valid) if is_judged.any() else measured.assessable
 
 
 def minute_rates(intervals: Intervals, span_s: Span, clock_start: datetime | None) -> tuple[Array, Array]:

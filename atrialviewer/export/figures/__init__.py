@@ -7,15 +7,21 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from atrialviewer.export.figures.figure_style import USUAL_SIZE_PT, FigureStyle
 from atrialviewer.export.figures.sizes import DEFAULT_DPI as DEFAULT_DPI
 from atrialviewer.export.figures.sizes import MM_PER_INCH
-from atrialviewer.plots.scene import Scene
+from atrialviewer.files import StrPath
+from atrialviewer.plots.scene import Scene, check_moment
 from atrialviewer.plots.screen import Screen
+from atrialviewer.plots.waterfall import MOST_MOMENTS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from atrialviewer.analysis.results.analysis import Analysis
+    from atrialviewer.export.figures.style import StyledFigure
 
 
 @dataclass(frozen=True)
@@ -42,11 +48,13 @@ VIEWS = {
     "three-panel": View(
         "Spectrogram, profile and trend", "layouts.three_panel", (180, 70), ((170, 55), (80, 140)), has_moment=True
     ),
-    "compare": View("Distributions compared", "layouts.compare", (180, 140), ((130, 90),), 60, has_moment=True),
-    "beats": View("Beats and cancellation", "layouts.beats", (180, 150), ((160, 135),)),
-    "leads": View("Table of leads", "leads.draw", (180, 46), ((140, 50),), lead_mm=4, has_span=False),
+    "compare": View("Distributions compared", "layouts.compare", (180, 140), ((130, 90), (80, 170)), 60, True),
+    "beats": View("Beats and cancellation", "layouts.beats", (180, 150), ((160, 135), (80, 190)), 10),
+    "leads": View("Table of leads", "leads.draw", (180, 46), ((80, 50),), lead_mm=4, has_span=False),
     "atrial-wave": View("Mean atrial wave", "waves.draw", (180, 110), ((80, 60),)),
-    "report": View("One-page report", "report.draw", (297, 210), ((297, 210),), 10),
+    "waterfall": View("Waterfall", "layouts.waterfall", (180, 95), ((160, 80), (80, 160))),
+    "holter": View("Holter", "layouts.holter", (180, 210), ((140, 190), (80, 220))),
+    "report": View("One-page report", "report.pages.draw", (297, 210), ((297, 210),)),
 }
 # Only the window has one to draw.
 SWEEP = View("Sweep", "layouts.sweep", (180, 65), ((150, 55), (80, 130)), has_span=False)
@@ -67,20 +75,30 @@ def figure(
     start_s: float | None = None,
     end_s: float | None = None,
     *,
-    time_s: float | None = None,
+    time_s: float | Sequence[float] | None = None,
     size_mm: Sequence[float] | None = None,
+    style: FigureStyle | StrPath | None = None,
 ) -> "Figure":
     """Draw a view of an analysis. Save it with the figure's `savefig`, as PDF, SVG or PNG.
 
-    `start_s` and `end_s` choose what is shown, `time_s` the moment of a spectrum, and `size_mm` is (width, height).
+    `start_s` and `end_s` choose what is shown, `time_s` the moment of a spectrum or the moments of a waterfall, and
+    `size_mm` is (width, height). `style` is a `FigureStyle`, or the name or the file of a saved one.
     """
-    return figure_of_screen(Screen(), analysis, view, start_s, end_s, time_s, size_mm)
+    moments_s = () if time_s is None else tuple(np.ravel(time_s).astype(float).tolist())
+    if len(moments_s) > (most := MOST_MOMENTS if view == "waterfall" else 1):
+        raise ValueError(f"The view {view} shows {most} moment{'s' * (most > 1)} at most, not {len(moments_s)}.")
+    for moment_s in moments_s:
+        check_moment(analysis, moment_s)
+    if style is not None and not isinstance(style, FigureStyle):
+        style = FigureStyle.load(style)
+    first_s = moments_s[0] if moments_s else None
+    return figure_of_screen(Screen(moments_s=moments_s), analysis, view, start_s, end_s, first_s, size_mm, style)
 
 
 def figure_of_screen(
     screen: Screen, analysis: "Analysis", view: str, start_s: float | None = None, end_s: float | None = None,
-    time_s: float | None = None, size_mm: Sequence[float] | None = None,
-) -> "Figure":  # fmt: skip
+    time_s: float | None = None, size_mm: Sequence[float] | None = None, style: FigureStyle | None = None,
+) -> "StyledFigure":  # fmt: skip
     """As `figure`, with the window's pinned result, choice of leads and sweep."""
     if (entry := views_of(screen).get(view)) is None:
         raise ValueError(f"There is no view called {view!r}. Choose from {', '.join(VIEWS)}.")
@@ -90,17 +108,25 @@ def figure_of_screen(
     if view == "report" and size_mm != entry.size_mm:
         raise ValueError("The report is always A4, so that its ECG is true to scale. Leave out the size.")
     _check_size(size_mm)
-    if not any(size_mm[0] >= width and size_mm[1] >= height for width, height in entry.least_mm):
+    style = style or FigureStyle()
+    if view == "report":  # its type is set to fit the page
+        style = replace(style, font_size_pt=USUAL_SIZE_PT)
+    if not style.panels and not any(size_mm[0] >= width and size_mm[1] >= height for width, height in entry.least_mm):
         sizes = " or ".join(f"{width} × {height} mm" for width, height in entry.least_mm)
         raise ValueError(f"That is too small for the labels of this view. Make it at least {sizes}.")
+    from atrialviewer.export.figures.colours import turn_grey
     from atrialviewer.export.figures.style import new_figure, styled
 
     scene = replace(Scene.of(analysis, start_s, end_s, time_s, entry.usual_s), screen=screen)
-    with styled():
+    with styled(style):
         drawn = new_figure(size_mm)
-        drawn.inputs = analysis.recording.files
-        module, function = entry.drawn_by.split(".")
+        drawn.inputs, drawn.style = analysis.recording.files, style
+        module, function = entry.drawn_by.rsplit(".", 1)
         getattr(import_module(f"{__name__}.{module}"), function)(drawn, scene)
+        if style.named_panels and not drawn.plots:
+            raise ValueError(f"The view {view} has no panels to choose or to give limits. Leave those out.")
+        if style.grey:
+            turn_grey(drawn)
     return drawn
 
 

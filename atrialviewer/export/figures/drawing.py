@@ -1,6 +1,7 @@
 """Draws any plot's description with matplotlib."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable
 from dataclasses import replace
 from string import ascii_lowercase
 from typing import Any
@@ -14,32 +15,21 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import AutoLocator, FuncFormatter
 
+from atrialviewer.export.figures.colours import has_negative_colours
 from atrialviewer.export.figures.layers import colour_map, draw_layer
-from atrialviewer.export.figures.style import PALETTE, StyledFigure, explain_empty, is_narrow, new_figure, styled
+from atrialviewer.export.figures.style import explain_empty, is_narrow, palette_of, type_scale
 from atrialviewer.plots.layers import Layer, Spans
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scales import Axis, ColourScale
 
 Keys = dict[str, Artist]  # the entries of a legend
 
-_MOST_TICKS = {"log": 9, "time": 6, "names": 50, "none": 0}
-_MOST_LEVELS = 6
+_MOST_TICKS = {"log": 9, "time": 13, "names": 50, "none": 0}
+_STRIP_STEPS = 64
+_LETTER_POINTS = 4.2
+_PLATE = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
 _MOST_KEYS_IN_A_ROW = 3
-_TITLE_OVER_LEGEND_POINTS = 14
-
-
-def figure_of_plot(plot: Plot, size_mm: Sequence[float]) -> StyledFigure:
-    with styled():
-        figure = new_figure(size_mm)
-        draw_alone(figure, plot)
-    return figure
-
-
-def draw_alone(figure: Figure, plot: Plot) -> None:
-    axes = figure.subplots()
-    draw_plot(axes, replace(plot, title=plot.heading))
-    if plot.colours and not plot.empty:
-        draw_colour_bar(figure, plot.colours, ax=axes, pad=0.015, aspect=25)
+_LEGEND_ROW_POINTS = 10
 
 
 def lettered(plots: Iterable[Plot]) -> list[Plot]:
@@ -65,7 +55,10 @@ def draw_plot(axes: Axes, plot: Plot, *, names_x: bool = True, legend: bool = Tr
     if plot.bare:
         axes.set(xlabel="", ylabel="")
         axes.set_axis_off()
-    axes.set_title(", ".join(plot.notes), loc="right", fontweight="normal")
+    if plot.notes and is_narrow(axes):  # there is no room beside the title
+        axes.text(0.02, 0.97, "\n".join(plot.notes), transform=axes.transAxes, va="top", size="small", bbox=_PLATE)
+    else:
+        axes.set_title(", ".join(plot.notes), loc="right", fontweight="normal")
     if legend:
         _draw_legend(axes, plot, keys)
     return keys
@@ -73,6 +66,8 @@ def draw_plot(axes: Axes, plot: Plot, *, names_x: bool = True, legend: bool = Tr
 
 def draw_axis(axes: Axes, which: str, axis: Axis, *, named: bool = True) -> None:
     drawn, label = getattr(axes, f"{which}axis"), axis.label
+    if which == "y" and axis.symbol and len(label) * _LETTER_POINTS > _length_pt(axes, which):
+        label = label.replace(" (", "\n(")
     if axis.scale == "time" and not axis.clock_start:
         unit, unit_s = _elapsed_unit(axis.limits[1] - axis.limits[0])
         drawn.set_major_locator(_ScaledLocator(unit_s))
@@ -81,7 +76,7 @@ def draw_axis(axes: Axes, which: str, axis: Axis, *, named: bool = True) -> None
     elif axis.scale == "linear":
         drawn.set_major_locator(_ScaledLocator(1))
     else:
-        ticks = axis.ticks(*axis.ends, _MOST_TICKS[axis.scale])
+        ticks = axis.ticks(*axis.ends, _most_ticks(axes, which, axis))
         drawn.set_ticks([place for place, _ in ticks], [text for _, text in ticks])
     if axis.names and which == "x":
         axes.tick_params("x", labelrotation=30)
@@ -90,24 +85,42 @@ def draw_axis(axes: Axes, which: str, axis: Axis, *, named: bool = True) -> None
         axes.tick_params(labelbottom=False)
 
 
+def _length_pt(axes: Axes, which: str) -> float:
+    """As it would be for text of the usual size. It goes by the axes' place before the layout is settled."""
+    return (axes.bbox.width if which == "x" else axes.bbox.height) * 72 / axes.figure.dpi / type_scale()
+
+
+def _most_ticks(axes: Axes, which: str, axis: Axis) -> float:
+    length_pt = _length_pt(axes, which)
+    if axis.scale == "time":
+        return min(length_pt / (6 * len(axis.unit) + 8), _MOST_TICKS["time"])
+    if axis.scale == "log":
+        return min(max(length_pt / (16 if which == "x" else 10), 4), _MOST_TICKS["log"])
+    return _MOST_TICKS[axis.scale]
+
+
 def draw_colour_bar(figure: Figure, scale: ColourScale, **place: Any) -> None:
     """`place` goes to matplotlib's `colorbar`."""
-    ticks, label = scale.ticks(_MOST_LEVELS), scale.label
+    palette, label = palette_of(figure), scale.label
     if scale.signed:
-        ticks = sorted({(0.5 + side * depth / 2, text) for depth, text in ticks for side in (-1, 1)})
-        label += "; the lower half is negative"
-    colours = ScalarMappable(Normalize(0, 1), colour_map(PALETTE, scale.signed))
-    bar = figure.colorbar(colours, label=label, **place)
-    bar.set_ticks([share for share, _ in ticks], labels=[text for _, text in ticks])
+        label += "; brown is negative" if has_negative_colours(palette) else "; negative as none"
+    bar = figure.colorbar(ScalarMappable(Normalize(0, 1), colour_map(palette, False)), label=label, **place)
+    bar.set_ticks([depth for depth, _ in scale.ticks()], labels=[text for _, text in scale.ticks()])
+    if scale.signed and has_negative_colours(palette):  # a strip for each sign, as on screen
+        negative = colour_map(palette, True)(np.linspace(0.5, 0, _STRIP_STEPS))[:, None]
+        bar.ax.imshow(negative, extent=(0, 0.5, 0, 1), origin="lower", aspect="auto", zorder=2)
+        bar.ax.set_xlim(0, 1)
 
 
 def legend_above(axes: Axes, keys: Keys, pad: float = 0.3) -> None:
-    """In one row at the top right, where it covers no data."""
+    """At the top right, where it covers no data."""
     if keys:
         place: Any = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": pad}
-        axes.legend(keys.values(), keys, ncols=len(keys), **place)
+        columns = min(len(keys), _MOST_KEYS_IN_A_ROW) if is_narrow(axes) else len(keys)
+        axes.legend(keys.values(), keys, ncols=columns, **place)
         if (is_narrow(axes) or axes.get_title("right")) and (title := axes.get_title("left")):
-            axes.set_title(title, pad=_TITLE_OVER_LEGEND_POINTS)
+            rows = math.ceil(len(keys) / columns)
+            axes.set_title(title, pad=4 + rows * _LEGEND_ROW_POINTS * type_scale())
 
 
 def legend_below(figure: Figure, keys: Keys, subject: str = "", columns: int = 0) -> None:
@@ -120,7 +133,7 @@ def legend_below(figure: Figure, keys: Keys, subject: str = "", columns: int = 0
 def _draw_at_height(axes: Axes, plot: Plot, layer: Layer, height: float) -> Artist:
     """Left to itself, matplotlib stacks things by their kind."""
     earlier = set(axes.get_children())
-    handle = draw_layer(axes, plot, layer, PALETTE)
+    handle = draw_layer(axes, plot, layer, palette_of(axes.figure))
     for artist in set(axes.get_children()) - earlier:
         artist.set_zorder(height)
     return handle

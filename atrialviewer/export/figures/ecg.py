@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from atrialviewer.export.figures import paper
 from atrialviewer.export.figures.drawing import Keys, draw_axis, legend_above
-from atrialviewer.export.figures.style import INK, PALETTE, axes_at, explain_empty, size_of
+from atrialviewer.export.figures.sizes import MM_PER_POINT
+from atrialviewer.export.figures.style import INK, PALETTE, axes_at, explain_empty, size_of, type_scale
 from atrialviewer.plots import traces
 from atrialviewer.plots.lead_layout import Cell
 from atrialviewer.plots.scene import Scene
@@ -20,9 +21,9 @@ def draw(figure: Figure, scene: Scene) -> None:
     cells = scene.screen.cells or tuple(Cell(lead, row, 0, 1) for row, lead in enumerate(recording.leads))
     names = [cell.lead[:12] for cell in cells if cell.start == 0]
     width_mm, height_mm = size_of(figure)
-    left_mm = 5 + 1.6 * max(map(len, names))
-    top_mm = 8 if width_mm >= 160 else 11  # the scale goes above the legend if there is no room beside it
-    box_mm = (width_mm - left_mm - _RIGHT_MM, height_mm - top_mm - _BOTTOM_MM)
+    left_mm = 5 + 1.6 * type_scale() * max(map(len, names))
+    top_mm = type_scale() * (8 if width_mm >= 160 * type_scale() else 11)  # the scale may go above the legend
+    box_mm = (width_mm - left_mm - _RIGHT_MM, height_mm - top_mm - type_scale() * _BOTTOM_MM)
     figure.set_layout_engine("none")
     axes = axes_at(figure, left_mm, top_mm, *box_mm)
 
@@ -37,7 +38,8 @@ def draw(figure: Figure, scene: Scene) -> None:
 
     time_s, millivolts = traces.ecg_mv(scene)
     room_mm = 0.75 * paper_height_mm / len(names)
-    gains = tuple(gain for gain in (0.625, 1.25, 2.5, 5, 10, 20) if gain < max(paper_height_mm / 2, 1))
+    # Never over the standard gain, since a reader takes a large square for 0.5 mV.
+    gains = tuple(gain for gain in (0.625, 1.25, 2.5, 5, 10) if gain < max(paper_height_mm / 2, 1))
     millivolts = millivolts[:, [recording.leads.index(cell.lead) for cell in cells]]
     gain = paper.fitting_gain(millivolts, room_mm, gains, calibrated=recording.calibrated)
     shares = (time_s - scene.start_s) / scene.length_s
@@ -63,7 +65,8 @@ def draw(figure: Figure, scene: Scene) -> None:
         scale = [f"{scale[0]} × {5 / gain:g} mV", "Pulse: 1 mV"] if ruled else ["Pulse: 1 mV"]
     else:
         scale.append("Voltages are not calibrated")
-    axes.set_title(". ".join(scale) + ".", fontweight="normal", fontsize=7, pad=2.83 * (top_mm - 5))
+    pad_pt = (top_mm - 5 * type_scale()) / MM_PER_POINT
+    axes.set_title(". ".join(scale) + ".", fontweight="normal", fontsize=7 * type_scale(), pad=pad_pt)
 
     timed = axes.inset_axes((paper.PULSE_MM / paper_width_mm, 0, shown_mm / paper_width_mm, 1))
     timed.set(facecolor="none", yticks=[])

@@ -8,27 +8,33 @@ from matplotlib.figure import Figure
 from atrialviewer.analysis.parameters import GROUP_TITLES
 from atrialviewer.analysis.pipeline import analyze
 from atrialviewer.analysis.results.time_frequency import DISTRIBUTIONS
-from atrialviewer.export.figures.drawing import Keys, draw_alone, draw_colour_bar, draw_plot, legend_below, lettered
+from atrialviewer.export.figures.drawing import Keys, draw_plot, legend_below, lettered
+from atrialviewer.export.figures.panels import Panel, draw_alone, draw_panels
 from atrialviewer.export.figures.style import size_of
 from atrialviewer.plots import traces
 from atrialviewer.plots.beats import NO_BEATS, alignment_plot, interval_plot, overlaid_beats, template_plot
 from atrialviewer.plots.distributions import compared, distribution_plot, spectra_plot
+from atrialviewer.plots.holter import POINCARE, TITLES, holter_of
+from atrialviewer.plots.holter_facts import facts_plot, holter_facts
 from atrialviewer.plots.layers import Band, Line, Rules, Spans
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.profile import profile_plot
+from atrialviewer.plots.reducing.margins import LONGEST_SPAN_S, with_margins
 from atrialviewer.plots.residual import lead_plot, method_plot, reach_of, residual_plot
 from atrialviewer.plots.scales import typical_peak
 from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.spectrogram import spectrogram_plot
 from atrialviewer.plots.sweep import SWEPT_FIGURES, sweep_plot
 from atrialviewer.plots.trends import FREQUENCY, QUANTITIES, trend_plot
+from atrialviewer.plots.waterfall import harmonics_plot, moments_plot, usual_moments_s, waterfall_plot
 
 _LONGEST_COMPONENT_S = 120  # beyond it, the adaptive component would only hide the residual
 _HEADROOM, _LEAST_REACH_MV = 1.3, 0.05  # of the residual, whose scale an artefact must not set
 _LEGEND_ROOM = 1.5  # above the profile
 _TREND_COLUMNS = 800  # of a narrow panel, where more would blur the line into its band
 _MOST_CLASSES = 4
-_METHODS_S = 8
+_LONGEST_METHODS_S = 120  # beyond it, two residuals could not be told apart
+_NARROWEST_PAGE_MM, _WIDEST_UPRIGHT_MM = 120, 240
 _CONTEXT_S = 120  # at each side of the excerpt, for the other method to build its templates from
 
 
@@ -41,10 +47,8 @@ def residual(figure: Figure, scene: Scene) -> None:
         track = analysis.adaptive_track(*scene.span_s)
         component = track.time_s, track.component_mv
     reach_mv = min(reach_of(trace), max(_HEADROOM * typical_peak(trace[1], 99.8), _LEAST_REACH_MV))
-    above, below = figure.subplots(2)
-    draw_plot(above, lead_plot(scene, (time_s, ecg_mv[:, scene.lead_index])), names_x=False)
-    draw_plot(below, replace(residual_plot(scene, reach_mv, trace, pinned, component), title="Residual"))
-    figure.align_ylabels()
+    lower = replace(residual_plot(scene, reach_mv, trace, pinned, component), title="Residual")
+    draw_panels(figure, _stacked([lead_plot(scene, (time_s, ecg_mv[:, scene.lead_index])), lower]))
 
 
 def spectrogram(figure: Figure, scene: Scene) -> None:
@@ -52,26 +56,22 @@ def spectrogram(figure: Figure, scene: Scene) -> None:
 
 
 def profile(figure: Figure, scene: Scene) -> None:
-    draw_alone(figure, last_profile(scene))
+    draw_alone(figure, profile_of(scene, scene.moment_s(1)))
 
 
-def last_profile(scene: Scene) -> Plot:
-    """At the moment asked for, or else the last valid one."""
-    plot = profile_plot(scene, scene.moment_s(1))
+def profile_of(scene: Scene, time_s: float) -> Plot:
+    plot = profile_plot(scene, time_s)
     plot = plot.adjusted(y=(0, _LEGEND_ROOM * plot.y.limits[1]))
-    return replace(plot, title=f"Profile, {plot.subject}", subject="")
+    title = "Spectrum" if plot.layer("Spectrum") else "Profile"
+    return replace(plot, title=f"{title}, {plot.subject}", subject="")
 
 
 def trends(figure: Figure, scene: Scene) -> None:
-    columns = 1 if _width_mm(figure) < 120 else 2
-    plots = lettered(trend_plot(replace(scene, columns=_TREND_COLUMNS), quantity) for quantity in QUANTITIES)
-    grid = figure.add_gridspec(len(plots[:-1]) // columns + 1, columns)
-    panels = [*(figure.add_subplot(grid[index]) for index in range(len(plots) - 1)), figure.add_subplot(grid[-1, :])]
-    keys: Keys = {}
-    for axes, plot in zip(panels, plots, strict=True):
-        keys |= draw_plot(axes, plot, names_x=axes is panels[-1], legend=False)
-    figure.align_ylabels()
-    legend_below(figure, keys, plots[0].subject, columns=3 if columns == 1 else 0)
+    columns = 1 if _is_column(figure) else 2
+    *six, probability = (trend_plot(replace(scene, columns=_TREND_COLUMNS), quantity) for quantity in QUANTITIES)
+    panels = [Panel(plot, *divmod(index, columns), own_legend=False) for index, plot in enumerate(six)]
+    panels.append(Panel(probability, len(six) // columns, wide=columns, own_legend=False))
+    draw_panels(figure, panels, lettered=True, subject=probability.subject)
 
 
 def three_panel(figure: Figure, scene: Scene) -> None:
@@ -81,32 +81,34 @@ def three_panel(figure: Figure, scene: Scene) -> None:
     trend = replace(trend, title="Frequency trend", legend="inside")
     low, high = trend.y.limits
     trend = trend.adjusted(y=(low, high + 0.1 * len(trend.keyed_layers) * (high - low)))  # room for the legend
-    stacked = _width_mm(figure) < 170
-    panels = figure.subplots(3) if stacked else figure.subplots(1, 3, width_ratios=(1.1, 1, 1))
-    for axes, plot in zip(panels, lettered([stft, last_profile(scene), trend]), strict=True):
-        draw_plot(axes, plot, legend=plot.legend == "inside")
-    assert stft.colours
-    draw_colour_bar(figure, stft.colours, ax=panels[0], pad=0.02, aspect=30)
+    plots = [stft, profile_of(scene, scene.moment_s(1)), trend]
+    if _width_mm(figure) < 170:
+        draw_panels(figure, _stacked(plots), lettered=True)
+    else:
+        panels = [Panel(plot, 0, column) for column, plot in enumerate(plots)]
+        draw_panels(figure, panels, widths=(1.1, 1, 1), lettered=True)
 
 
 def compare(figure: Figure, scene: Scene) -> None:
-    distributions = [compared(scene.analysis, kind, scene.span_s) for kind in DISTRIBUTIONS]
+    # The window computes past the span, and takes its colour levels from all of that.
+    span_s = with_margins(scene.span_s) if scene.length_s <= LONGEST_SPAN_S else scene.span_s
+    distributions = [compared(scene.analysis, kind, span_s) for kind in DISTRIBUTIONS]
     moment_s = min(max(scene.moment_s(0.5), scene.start_s), scene.end_s)
     moment = Rules("x", np.array([moment_s]), "dotted", colour="text")
-    grid = figure.add_gridspec(len(distributions), 2, width_ratios=(3.4, 1))
-    keys: Keys = {}
-    for row, each in enumerate(distributions):
-        plot = distribution_plot(scene, each, distributions)
-        plot = replace(plot, layers=(*plot.layers, moment))
-        keys |= draw_plot(figure.add_subplot(grid[row, 0]), plot, names_x=each is distributions[-1], legend=False)
-    spectra, side = spectra_plot(scene.analysis, moment_s, distributions), figure.add_subplot(grid[:, 1])
-    draw_plot(side, replace(spectra, title=f"At {moment_s:.1f} s"))
-    assert spectra.colours
-    draw_colour_bar(figure, spectra.colours, ax=side, pad=0.05, aspect=45, shrink=0.8)
-    legend_below(figure, keys, plot.subject)
+    plots = [distribution_plot(scene, each, distributions) for each in distributions]
+    panels = [
+        Panel(replace(plot, layers=(*plot.layers, moment)), row, colour_bar=False, own_legend=False)
+        for row, plot in enumerate(plots)
+    ]
+    spectra = replace(spectra_plot(scene.analysis, moment_s, distributions), title=f"At {scene.moment_text(moment_s)}")
+    if _is_column(figure):
+        draw_panels(figure, [*panels, Panel(spectra, len(panels))], heights=(1, 1, 1, 2), subject=plots[0].subject)
+    else:
+        draw_panels(figure, [*panels, Panel(spectra, 0, 1, len(panels))], widths=(3.4, 1), subject=plots[0].subject)
 
 
 def beats(figure: Figure, scene: Scene) -> None:
+    """All that is stacked has the one span."""
     analysis = scene.analysis
     if not analysis.classes:
         draw_alone(figure, Plot(empty=NO_BEATS))
@@ -115,17 +117,43 @@ def beats(figure: Figure, scene: Scene) -> None:
     for group in analysis.alignments:
         if analysis.lead in group.leads:
             matrix = alignment_plot(scene, analysis.beats.time_s, group)
-            rows.append(replace(matrix, title=matrix.heading))
-    other, own = _two_methods(scene.excerpt(_METHODS_S))
-    rows += [other, own]
-    grid = figure.add_gridspec(1 + len(rows), 1, height_ratios=[1.7] + [1] * len(rows))
-    templates = grid[0].subgridspec(1, min(len(analysis.classes), _MOST_CLASSES)).subplots(squeeze=False)[0]
-    for index, axes in enumerate(templates):
-        draw_plot(axes, template_plot(scene, index, overlaid_beats(analysis, index, scene.span_s)))
-        if index:
-            axes.set_ylabel("")
-    for row, plot in enumerate(rows, 1):
-        draw_plot(figure.add_subplot(grid[row]), plot, names_x=plot is not other)
+            rows.append(matrix if _is_column(figure) else replace(matrix, title=matrix.heading))
+    rows += _two_methods(scene) if scene.length_s <= _LONGEST_METHODS_S else []
+    count = min(len(analysis.classes), _MOST_CLASSES // 2 if _is_column(figure) else _MOST_CLASSES)
+    templates = [template_plot(scene, index, overlaid_beats(analysis, index, scene.span_s)) for index in range(count)]
+    panels = [Panel(plot, 0, column) for column, plot in enumerate(templates)]
+    panels += [Panel(plot, row, wide=count) for row, plot in enumerate(rows, 1)]
+    draw_panels(figure, panels, heights=[1.7] + [1] * len(rows))
+
+
+def holter(figure: Figure, scene: Scene) -> None:
+    scene = scene.on_the_clock()
+    plots, facts = holter_of(scene).plots, facts_plot(holter_facts(scene))
+    count = len(TITLES)
+    if _width_mm(figure) > _WIDEST_UPRIGHT_MM:
+        panels = [Panel(plots[title], row, colour_bar=False) for row, title in enumerate(TITLES)]
+        panels += [Panel(plots[POINCARE], 0, 1, tall=2, colour_bar=False), Panel(facts, 2, 1, tall=count - 2)]
+        draw_panels(figure, panels, widths=(2.1, 1))
+    elif _is_column(figure):
+        panels = [replace(panel, colour_bar=False) for panel in _stacked([*plots.values(), facts])]
+        draw_panels(figure, panels, heights=[1] * count + [1.9, 2.3])
+    else:
+        panels = [Panel(plots[title], row, wide=2, colour_bar=False) for row, title in enumerate(TITLES)]
+        panels += [Panel(plots[POINCARE], count, colour_bar=False), Panel(facts, count, 1)]
+        draw_panels(figure, panels, heights=[1] * count + [2.3], widths=(1, 1.7))
+
+
+def waterfall(figure: Figure, scene: Scene) -> None:
+    moments_s = scene.screen.moments_s or usual_moments_s(scene)
+    image = waterfall_plot(scene, moments_s)
+    plots = [replace(image, title=image.heading), harmonics_plot(scene), moments_plot(scene, moments_s)]
+    if image.empty:
+        draw_alone(figure, image)
+    elif _is_column(figure):
+        draw_panels(figure, _stacked(plots), heights=(3, 2, 3), lettered=True)
+    else:
+        panels = [*_stacked(plots[:2], own_legend=False), Panel(plots[2], 0, 1, tall=2)]
+        draw_panels(figure, panels, heights=(3, 2), widths=(1.8, 1), lettered=True)
 
 
 def sweep(figure: Figure, scene: Scene) -> None:
@@ -158,6 +186,15 @@ def _two_methods(scene: Scene) -> list[Plot]:
     residuals = {other: traces.residual_mv(replace(scene, analysis=by_other)), own: traces.residual_mv(scene)}
     reach_mv = reach_of(*residuals.values())
     return [method_plot(scene, reach_mv, trace, method) for method, trace in residuals.items()]
+
+
+def _stacked(plots: list[Plot], *, own_legend: bool = True) -> list[Panel]:
+    return [Panel(plot, row, own_legend=own_legend) for row, plot in enumerate(plots)]
+
+
+def _is_column(figure: Figure) -> bool:
+    """Whether it is as narrow as one column of a journal."""
+    return _width_mm(figure) < _NARROWEST_PAGE_MM
 
 
 def _width_mm(figure: Figure) -> int:

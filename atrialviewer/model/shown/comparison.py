@@ -11,6 +11,7 @@ from atrialviewer.model.shown import visible
 from atrialviewer.model.shown.derived import Derived
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.distributions import Compared, compared
+from atrialviewer.plots.reducing.margins import with_margins
 from atrialviewer.recording import Progress, Span
 
 
@@ -33,7 +34,7 @@ class Comparison(Derived[dict[str, _Kept]]):
         if analysis is None or visible.obstacle(analysis, self._timeline.span_s):
             self.forget()
             return visible.obstacle(analysis, self._timeline.span_s) if analysis else self._analyser.absence
-        span_s = visible.with_margins(self._timeline.span_s)
+        span_s = with_margins(self._timeline.span_s)
         self.get(analysis, span_s, lambda progress: _compare(analysis, span_s, earlier, progress))
         return self.found or self.error or "Computing…"
 

@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt
 
-from atrialviewer.analysis.channels import is_catheter
 from atrialviewer.analysis.results.lead_cells import COLUMNS, cell_text, is_withheld, prepare
+from atrialviewer.model.actions.editing import switch_lead
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.shown.derived import Derived
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.scene import amplitude_unit
+from atrialviewer.recording import is_catheter
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.results.analysis import Analysis
@@ -48,19 +49,10 @@ class LeadTable(QAbstractTableModel):
 
     def switch(self, lead: str) -> None:
         """Into the analysis, or out of it."""
-        document, leaving = self._workspace.document, self.is_used(lead)
         if is_catheter(lead):
             self._workspace.said.emit(_CATHETER)
-        elif leaving and sum(map(self.is_used, self.leads)) == 1:
-            self._workspace.said.emit("The analysis needs at least one lead.")
         else:
-            name = next((name for name in document.edits.excluded_leads if name.lower() == lead.lower()), lead)
-            step = f"switch lead {lead} {'out' if leaving else 'in'}"
-            document.undo_stack.beginMacro(step)
-            if leaving and document.parameters.lead.lower() == lead.lower():
-                document.set_values({"lead": "auto"})
-            document.set_edits(document.edits.exclude_lead(name, leaving), step)
-            document.undo_stack.endMacro()
+            switch_lead(self._workspace, lead)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = super().flags(index)

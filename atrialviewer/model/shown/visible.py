@@ -9,6 +9,7 @@ from atrialviewer.analysis.results.tables import Alignment
 from atrialviewer.model.background.analyser import LazyPipeline
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.layers import Points
+from atrialviewer.plots.reducing.margins import LONGEST_SPAN_S
 from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.screen import Screen
 from atrialviewer.recording import Array, Progress, Span
@@ -16,7 +17,6 @@ from atrialviewer.recording import Array, Progress, Span
 if TYPE_CHECKING:
     from atrialviewer.analysis.results.analysis import Analysis
 
-LONGEST_SPAN_S = 300
 _PAGE_S = 30
 
 
@@ -42,12 +42,6 @@ def pages(analysis: "Analysis", span_s: Span) -> Span:
     end_s = min(math.ceil(span_s[1] / _PAGE_S) * _PAGE_S, analysis.end_s)
     start_s = min(math.floor(span_s[0] / _PAGE_S) * _PAGE_S, end_s - _PAGE_S)
     return max(start_s, analysis.start_s), min(max(end_s, analysis.start_s + _PAGE_S), analysis.end_s)
-
-
-def with_margins(span_s: Span) -> Span:
-    """A span widened by about half, to ends that stay the same for several steps of scrolling."""
-    grid_s = 2.0 ** round(math.log2((span_s[1] - span_s[0]) / 3))
-    return math.floor(span_s[0] / grid_s - 0.25) * grid_s, math.ceil(span_s[1] / grid_s + 0.25) * grid_s
 
 
 def _by_method(

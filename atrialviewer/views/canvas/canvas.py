@@ -24,6 +24,7 @@ class Canvas(Frame):
         self._layers: list[Layer] = []
         self._heats: dict[Image, Heat] = {}
         self._inside: list[Key] = []
+        self._below: list[tuple[Key, float, int]] = []  # each with its left edge and its row
 
     def show_plot(self, plot: Plot) -> None:
         if plot.help != self.plot.help:
@@ -36,13 +37,15 @@ class Canvas(Frame):
             return
         self.grid, self.framed, self.y_axis = plot.grid, not plot.bare, plot.y
         if plot.colours:
-            self.right_px = colour_bar_px(self, plot.colours) if self.shows_colour_bar else RIGHT_PX
+            self.right_px = colour_bar_px(self, signed=plot.colours.signed) if self.shows_colour_bar else RIGHT_PX
         self.show_x_axis(plot.x)
         keys = [key_of(layer) for layer in reversed(self._layers) if _needs_key(layer)]
         self._inside = keys if plot.legend == "inside" else []
         self.legend = [Key(plot.remark)] * bool(plot.remark)
-        if not self._inside:
+        if plot.legend == "above":
             self.legend += keys[::-1]
+        self._below = self._in_rows(keys[::-1]) if plot.legend == "below" else []
+        self.below_px = self.line_px * (self._below[-1][2] + 1) + 4 if self._below else 0
         self._lay_out()
         self.repaint_later()
 
@@ -74,12 +77,14 @@ class Canvas(Frame):
         return found
 
     def backdrop_look(self) -> object:
-        return super().backdrop_look(), self.colour_bar
+        return super().backdrop_look(), self.colour_bar, tuple(self._below)
 
     def paint_backdrop(self, painter: QPainter) -> None:
         super().paint_backdrop(painter)
         if self.colour_bar:
             paint_colour_bar(self, painter, self.colour_bar)
+        for key, left_px, row in () if self.message else self._below:
+            self.paint_key(painter, key, QPointF(left_px, self.height() - self.below_px + row * self.line_px))
 
     def paint_data(self, painter: QPainter) -> None:
         painter.setClipRect(self.area)
@@ -107,6 +112,17 @@ class Canvas(Frame):
                 last_label, last_right_px = label, band.right()
                 if not continues:
                     self.paint_tag(painter, label, band.topLeft() + QPointF(2, down_px), theme.current().muted)
+
+    def _in_rows(self, keys: list[Key]) -> list[tuple[Key, float, int]]:
+        """As many rows as it takes: no entry is dropped."""
+        placed: list[tuple[Key, float, int]] = []
+        left_px, row = 8.0, 0
+        for key in keys:
+            if placed and left_px + self.key_width(key) > self.width():
+                left_px, row = 8.0, row + 1
+            placed.append((key, left_px, row))
+            left_px += self.key_width(key) + 10
+        return placed
 
     def _paint_notes(self, painter: QPainter) -> None:
         corner = QPointF(self.area.left() + 2, self.area.bottom() - self.line_px - 1)

@@ -38,7 +38,7 @@ class Exporter(QObject):
         size_mm = self._size_mm()
 
         def write(path: Path) -> None:
-            from atrialviewer.export.figures.drawing import figure_of_plot  # loads matplotlib
+            from atrialviewer.export.figures.panels import figure_of_plot  # loads matplotlib
 
             if path.suffix.lower() not in _FIGURES.values():
                 raise ValueError(f"Cannot tell the format of {path.name}. End its name with .pdf, .svg or .png.")

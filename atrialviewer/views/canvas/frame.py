@@ -70,6 +70,7 @@ class Frame(QAbstractScrollArea):
         self.shows_x_axis = self.shows_y_axis = True  # a neighbour's may serve both
         self.names_x_below = False  # for a name so long that it would take the room of the numbers
         self.legend: list[Key] = []  # the last entries give way in a narrow plot
+        self.below_px = 0  # more room under the x axis
         self.grid = self.framed = True
         self.message = ""
         self.stale = False
@@ -187,7 +188,7 @@ class Frame(QAbstractScrollArea):
     def _lay_out(self) -> None:
         top = self.line_px + 7 if self.title else 4
         bottom = (1 + self.names_x_below) * self.line_px + 6 if self.shows_x_axis else 4
-        width, height = self.width() - self.left_px - self.right_px, self.height() - top - bottom
+        width, height = self.width() - self.left_px - self.right_px, self.height() - top - bottom - self.below_px
         self.area = QRectF(self.left_px, top, max(width, 1), max(height, 1))
 
     def paintEvent(self, event: QEvent) -> None:

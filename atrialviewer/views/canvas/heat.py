@@ -16,7 +16,6 @@ from atrialviewer.views.canvas.pens import pen
 
 _COLOURS = 255  # odd, so that a signed map has a middle
 _GAP_PX, _STRIP_PX = 7, 8
-_MOST_TICKS = 8
 
 
 class Heat:
@@ -51,9 +50,9 @@ def _colour_table(colours: tuple[str, ...]) -> Array:
     return 0xFF000000 | rgb[:, 0] << 16 | rgb[:, 1] << 8 | rgb[:, 2]
 
 
-def colour_bar_px(frame: Frame, scale: ColourScale) -> int:
+def colour_bar_px(frame: Frame, *, signed: bool) -> int:
     """The margin that it needs at the right of the data."""
-    return round(_GAP_PX + _STRIP_PX * (1 + scale.signed) + frame.text_px("000") + 9)
+    return round(_GAP_PX + _STRIP_PX * (1 + signed) + frame.text_px("0.00") + 9)
 
 
 def paint_colour_bar(frame: Frame, painter: QPainter, scale: ColourScale) -> None:
@@ -69,9 +68,10 @@ def paint_colour_bar(frame: Frame, painter: QPainter, scale: ColourScale) -> Non
         painter.drawRect(bar)
         painter.setPen(pen(colours.muted))
         frame.paint_text(painter, sign, bar.left(), bar.top() - frame.line_px)
-    for depth, text in scale.ticks(min(bar.height() / (2.2 * frame.line_px), _MOST_TICKS)):
+    for depth, text in scale.ticks(bar.height() / (1.1 * frame.line_px)):
         y = round(bar.bottom() - depth * bar.height())
         painter.drawLine(QLineF(bar.right(), y, bar.right() + 2, y))
         top = min(max(y - frame.line_px / 2, bar.top() - 3), bar.bottom() - frame.line_px + 3)
         frame.paint_text(painter, text, bar.right() + 5, top)
-    frame.paint_text(painter, scale.short_label, bar.left() + 3, bar.bottom() + 4)
+    if frame.text_px(scale.short_label) <= frame.width() - bar.left() - 3:
+        frame.paint_text(painter, scale.short_label, bar.left() + 3, bar.bottom() + 4)

@@ -1,7 +1,7 @@
 """Where the labels of an axis fit."""
 
-import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 from PySide6.QtCore import QRectF
@@ -33,12 +33,12 @@ def labels_across(axis: Axis, area: QRectF, line_px: int, measure: Measure, name
     widest = max((measure(text) for _, text in trial), default=line_px)
     roomy = widest + min(1.6 * widest, 2.4 * line_px)
     for pitch in (roomy, widest + 12, widest / 2 + 6):
-        labels, free_from = [own], 0.0
+        labels = []
         for place, text in axis.ticks(low, high, width / pitch):
             x, half = round(left + (place - low) / (high - low) * width), measure(text) / 2
-            if free_from <= x - half and x + half <= free_to:
+            if half <= x <= free_to - half:
                 labels.append(Label(text, x - half, top, x))
-                free_from = x + half + gap_px
+        labels = [own, *_apart(labels, axis, lambda a, b: a.left_px + measure(a.text) + gap_px <= b.left_px)]
         if len(labels) > 2:  # one number alone gives no scale
             break
     return labels
@@ -48,13 +48,24 @@ def labels_up(axis: Axis, area: QRectF, line_px: int, measure: Measure) -> list[
     """Left of an area: the labels of the ticks that fit above each other."""
     (low, high), bottom, height = axis.ends, area.bottom(), area.height()
     for pitch in (max(1.6 * line_px, height / 10), 0.9 * line_px, 0.45 * line_px):
-        labels, free_to = [], math.inf
+        labels = []
         for place, text in sorted(axis.ticks(low, high, height / pitch)):
             y = round(bottom - (place - low) / (high - low) * height)
             top = min(max(y - line_px / 2, area.top() - 4), bottom + 4 - line_px)
-            if top + 0.85 * line_px <= free_to:
-                labels.append(Label(text, area.left() - 6 - measure(text), top, y))
-                free_to = top
+            labels.append(Label(text, area.left() - 6 - measure(text), top, y))
+        labels = _apart(labels, axis, lambda lower, upper: upper.top_px + 0.85 * line_px <= lower.top_px)
         if len(labels) > 1:
             break
     return labels
+
+
+def _apart(labels: list[Label], axis: Axis, are_clear: Callable[[Label, Label], bool]) -> list[Label]:
+    """Those that keep clear of each other. An even axis is thinned evenly, or it would seem to change its scale."""
+    if axis.scale in ("linear", "time"):
+        thinned = (labels[::stride] for stride in range(1, len(labels) + 1))
+        return next((each for each in thinned if all(are_clear(*pair) for pair in pairwise(each))), [])
+    kept = labels[:1]
+    for label in labels[1:]:
+        if are_clear(kept[-1], label):
+            kept.append(label)
+    return kept

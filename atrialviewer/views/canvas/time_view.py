@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QToolTip
 
 from atrialviewer.analysis.results.analysis import Analysis
 from atrialviewer.model.shown.pools import Pools
-from atrialviewer.model.shown.visible import with_margins
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.plot import Plot
+from atrialviewer.plots.reducing.margins import with_margins
 from atrialviewer.plots.reducing.stretches import reason_text
 from atrialviewer.plots.scales import Axis, time_axis
 from atrialviewer.plots.scene import Scene

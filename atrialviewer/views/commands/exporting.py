@@ -6,6 +6,7 @@ from PySide6.QtGui import QGuiApplication
 
 from atrialviewer.analysis.results.findings import RESEARCH_USE, findings_of
 from atrialviewer.export.figures import VIEWS
+from atrialviewer.model.shown.moments import Moments
 from atrialviewer.model.shown.sweep import Sweep
 from atrialviewer.plots.screen import Screen
 from atrialviewer.views.dialogs.export_base import ExportDialog
@@ -22,12 +23,26 @@ def export_figure(window: Workbench, view: str = "") -> None:
     if analysis := window.analyser.final:
         timeline, centre = window.timeline, window.centre
         view = view or ("ecg" if centre.enlarged == "ecg" else _FIGURE_OF_TAB.get(centre.tab_name, "three-panel"))
-        start_s, end_s = window.paper.span_s if view in ("ecg", "report") else timeline.span_s
+        start_s, end_s = window.paper.span_s if view == "ecg" else timeline.span_s
         span_s = start_s, min(end_s, timeline.duration_s)
         centre.ecg.bring_up_to_date()  # it may be hidden
         sweep = centre.findChild(Sweep)  # there is none until its tab has been shown
-        screen = Screen(window.analyser.pinned, tuple(centre.ecg.cells), sweep.final if sweep else None)
+        moments = centre.findChild(Moments)
+        screen = Screen(
+            window.analyser.pinned,
+            tuple(centre.ecg.cells),
+            sweep.final if sweep else None,
+            timeline.clock_time,
+            (*moments.times_s, timeline.cursor_s) if moments else (),
+        )
         _open(window, FigureDialog(analysis, view, span_s, timeline.cursor_s, window, timeline.selection_s, screen))
+
+
+def export_report(window: Workbench) -> None:
+    from atrialviewer.views.dialogs.export_report import ReportDialog  # Qt's printing is not needed at start-up
+
+    if analysis := window.analyser.final:
+        _open(window, ReportDialog(window.workspace, analysis, window))
 
 
 def export_data(window: Workbench, kind: str) -> None:

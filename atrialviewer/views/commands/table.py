@@ -79,8 +79,8 @@ def _write_note(w: Workbench) -> None:
 
 # fmt: off
 _EXPORT = Menu("&Export", [
-    final("report", "&Report (PDF)…", lambda w: exporting.export_figure(w, "report"), "Ctrl+P",
-           "Export a one-page report", "report"),
+    final("report", "&Report…", exporting.export_report, "Ctrl+P",
+           "Preview the report, and save or print it", "report"),
     final("figure", "&Figure…", exporting.export_figure, "Ctrl+E",
            "Export a view as PDF, SVG or PNG, or copy it", "export"),
     None,

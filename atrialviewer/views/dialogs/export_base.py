@@ -5,13 +5,21 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt, Signal
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QProgressBar, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFileDialog, QProgressBar, QWidget
 
 from atrialviewer.model.background.jobs import Job
 from atrialviewer.recording import Progress, Recording
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.questions import may_write
 from atrialviewer.views.widgets.plain_text import label
+
+
+def choice(titles: Mapping[str, str], chosen: str = "") -> QComboBox:
+    box = QComboBox()
+    for name, title in titles.items():
+        box.addItem(title, name)
+    box.setCurrentIndex(max(box.findData(chosen), 0))
+    return box
 
 
 class ExportDialog(QDialog):

@@ -1,28 +1,39 @@
-"""The dialog that exports a figure or the report, with a preview."""
+"""The dialog that exports a figure, with a preview."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QRectF, QSettings, QSizeF, Qt, QTimer
-from PySide6.QtGui import QGuiApplication, QImage, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QComboBox, QDialogButtonBox, QFormLayout, QGridLayout, QSpinBox, QWidget
+from PySide6.QtCore import QSettings, QSizeF, QTimer
+from PySide6.QtGui import QGuiApplication, QImage, QResizeEvent
+from PySide6.QtWidgets import (
+    QDialogButtonBox,
+    QFormLayout,
+    QGridLayout,
+    QSpinBox,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from atrialviewer.export import figures
 from atrialviewer.model.background.jobs import Job
 from atrialviewer.model.faults import guarded
+from atrialviewer.plots.plot import Plot
+from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.screen import Screen
 from atrialviewer.plots.validity import misses_valid_time
-from atrialviewer.recording import Span
-from atrialviewer.views import theme
-from atrialviewer.views.dialogs.export_base import ExportDialog
+from atrialviewer.recording import Progress, Span
+from atrialviewer.views.dialogs.export_base import ExportDialog, choice
+from atrialviewer.views.dialogs.export_preview import TYPING_PAUSE_MS, Preview
+from atrialviewer.views.dialogs.export_style import StyleForm
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.results.analysis import Analysis
 
+_OF_ALL = ("holter", "waterfall")  # on screen they show the whole recording, whatever is selected
 _FORMATS = {".pdf": "PDF", ".svg": "SVG", ".png": "PNG"}
-_TYPING_PAUSE_MS = 200
 
 
 @guarded
@@ -41,46 +52,48 @@ class FigureDialog(ExportDialog):
     ) -> None:
         super().__init__("Export figure", analysis.recording, parent)
         self._analysis, self._screen = analysis, screen or Screen()
-        self._views = figures.views_of(self._screen)
+        self._views = {name: each for name, each in figures.views_of(self._screen).items() if name != "report"}
+        told = Scene(analysis, *span_s, screen=self._screen).on_the_clock()
         self._spans_s: dict[str, tuple[float | None, float | None]] = {
             "visible": span_s,
             "all": (analysis.start_s, analysis.end_s),
             "auto": (None, None),
         }
-        self._page_misses_waves = misses_valid_time(analysis, span_s)
         self._time_s = min(max(time_s, analysis.start_s), analysis.end_s)
-        self.view = _choice({name: entry.title for name, entry in self._views.items()}, view)
-        visible = f"Visible, {span_s[0]:.1f} to {span_s[1]:.1f} s"
-        self.span = _choice({"visible": visible, "all": "Whole analysis", "auto": "Automatic"}, "")
-        self.span.setToolTip("Automatic takes the stretch with the most valid time. A report has room for 10 s of ECG.")
+        self.view = choice({name: entry.title for name, entry in self._views.items()}, view)
+        visible = f"Visible, {told.span_text(span_s)}"
+        self.span = choice({"visible": visible, "all": "Whole analysis", "auto": "Automatic"}, "")
+        self.span.setToolTip("Automatic takes the stretch with the most valid time.")
         if selection_s:
             self._spans_s["selection"] = selection_s
-            self.span.addItem(f"Selection, {selection_s[0]:.1f} to {selection_s[1]:.1f} s", "selection")
+            self.span.addItem(f"Selection, {told.span_text(selection_s)}", "selection")
         moment = "auto" if misses_valid_time(analysis, (self._time_s, self._time_s)) else "cursor"
-        self.moment = _choice({"cursor": f"Cursor, {self._time_s:.1f} s", "auto": "Automatic"}, moment)
+        self.moment = choice({"cursor": f"Cursor, {told.moment_text(self._time_s)}", "auto": "Automatic"}, moment)
         self.width_mm, self.height_mm = (_number(figures.SIZE_LIMITS_MM, " mm", 5) for _ in range(2))
         self.dpi = _number(figures.DPI_LIMITS, " dpi", 50)
         self.dpi.setValue(figures.DEFAULT_DPI)
         self.dpi.setToolTip("Of a PNG, of the clipboard, and of the images inside a PDF or SVG")
-        self.file_format = _choice(_FORMATS, str(QSettings().value("export/figure_format", ".pdf")))
-        self.preview = _Preview()
+        self.file_format = choice(_FORMATS, str(QSettings().value("export/figure_format", ".pdf")))
+        self.preview, self.style_form = Preview(), StyleForm()
         self.copy_button = self.buttons.addButton("&Copy to clipboard", QDialogButtonBox.ButtonRole.ActionRole)
         self._place()
 
         self.previewer, self.copier = Job(self), Job(self)
         self.previewer.finished.connect(self._show_preview)
-        self.previewer.failed.connect(self._show_no_preview)
+        self.previewer.failed.connect(self.preview.show_error)
         self.copier.finished.connect(self._put_on_clipboard)
         self.copier.failed.connect(self.show_failure)
         self.copier.busy_changed.connect(self.copy_button.setDisabled)
-        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._pause = QTimer(self, singleShot=True, interval=TYPING_PAUSE_MS)
         self._pause.timeout.connect(self._start_preview)
         for stop in (self._pause.stop, self.previewer.cancel, self.copier.cancel):
             self.finished.connect(stop)
+        self.style_form.failed.connect(self.show_failure)
+        self.view.currentIndexChanged.connect(self.style_form.forget_panels)
         self.view.currentIndexChanged.connect(self._adopt_view)
         for changed in (self.span.currentIndexChanged, self.moment.currentIndexChanged):
             changed.connect(self._outdate_preview)
-        for changed in (self.width_mm.valueChanged, self.height_mm.valueChanged):
+        for changed in (self.width_mm.valueChanged, self.height_mm.valueChanged, self.style_form.changed):
             changed.connect(self._outdate_preview)
         self.copy_button.clicked.connect(self._copy)
         self.buttons.accepted.connect(self._ask_and_save)
@@ -96,7 +109,7 @@ class FigureDialog(ExportDialog):
         self._pause.start()
 
     def _place(self) -> None:
-        self._form = QFormLayout()
+        self._form = QFormLayout(what := QWidget())
         self._form.addRow("&View", self.view)
         self._form.addRow("S&pan", self.span)
         self._form.addRow("Spectrum &at", self.moment)
@@ -104,23 +117,25 @@ class FigureDialog(ExportDialog):
         self._form.addRow("&Height", self.height_mm)
         self._form.addRow("&Resolution", self.dpi)
         self._form.addRow("&Format", self.file_format)
-        self._form.addRow(self.message)
-        self._form.addRow(self.progress_bar)
+        self.tabs, column = QTabWidget(), QVBoxLayout()
+        self.tabs.addTab(what, "Figure")
+        self.tabs.addTab(self.style_form, "Style")
+        for widget in (self.tabs, self.message, self.progress_bar):
+            column.addWidget(widget)
         layout = QGridLayout(self)
-        layout.addLayout(self._form, 0, 0)
+        layout.addLayout(column, 0, 0)
         layout.addWidget(self.preview, 0, 1)
         layout.addWidget(self.buttons, 1, 0, 1, 2)
         layout.setColumnStretch(1, 1)
-        self.resize(QSizeF(1060, 620).toSize().boundedTo(self.screen().availableSize() * 0.9))
+        self.resize(QSizeF(1160, 640).toSize().boundedTo(self.screen().availableSize() * 0.9))
 
     def _adopt_view(self) -> None:
         name = self.view.currentData()
-        view, is_report = self._views[name], name == "report"
+        view = self._views[name]
         ecg_rows = len({cell.row for cell in self._screen.cells}) if name == "ecg" else 0
         size_mm = view.size_for(ecg_rows or len(self._analysis.recording.leads))
         for box, side_mm in zip((self.width_mm, self.height_mm), size_mm, strict=True):
             box.setValue(round(side_mm))
-            box.setEnabled(not is_report)
         self.span.setCurrentIndex(self.span.findData(self._first_span(name)))
         self.span.setEnabled(view.has_span)
         self.moment.setEnabled(view.has_moment)
@@ -129,17 +144,20 @@ class FigureDialog(ExportDialog):
     def _first_span(self, view: str) -> str:
         if not self._views[view].has_span:
             return "auto"
-        if "selection" in self._spans_s:
+        if "selection" in self._spans_s and view not in _OF_ALL:
             return "selection"
-        if view == "report" and self._page_misses_waves:  # or it would say fibrillation under a sinus strip
-            return "auto"
         return "all" if self._views[view].usual_s == float("inf") else "visible"
 
     def _drawing(self) -> Callable[[], Any]:
         """The present choices, as a function that another thread may call."""
         name, span_s = self.view.currentData(), self._spans_s[self.span.currentData()]
         time_s = self._time_s if self.moment.isEnabled() and self.moment.currentData() == "cursor" else None
-        return partial(figures.figure_of_screen, self._screen, self._analysis, name, *span_s, time_s, self._size_mm())
+        try:
+            style = self.style_form.chosen()
+        except ValueError as error:
+            return partial(_fail, error)  # so that it is told where any other reason would be
+        screen, size_mm = self._screen, self._size_mm()
+        return partial(figures.figure_of_screen, screen, self._analysis, name, *span_s, time_s, size_mm, style)
 
     def _size_mm(self) -> tuple[int, int]:
         return self.width_mm.value(), self.height_mm.value()
@@ -159,17 +177,21 @@ class FigureDialog(ExportDialog):
         self._pause.start()
 
     def _start_preview(self) -> None:
-        """With no more pixels than are shown: matplotlib and the decoding hold up the window for each."""
-        room_px = self.preview.room.size() * self.devicePixelRatioF()
-        width_mm, height_mm = self._size_mm()
-        draw, dpi = self._drawing(), figures.MM_PER_INCH * min(room_px.width() / width_mm, room_px.height() / height_mm)
-        self.previewer.start(lambda _: draw().png(dpi))
+        draw, dpi = self._drawing(), self.preview.dpi_for(self._size_mm())
 
-    def _show_preview(self, png: bytes) -> None:
+        def work(_: Progress) -> tuple[bytes, Sequence[Plot], list[str]]:
+            from atrialviewer.export.figures.style import fonts  # loads matplotlib
+
+            figure = draw()
+            return figure.png(dpi), figure.plots, fonts()
+
+        self.previewer.start(work)
+
+    def _show_preview(self, drawn: tuple[bytes, Sequence[Plot], list[str]]) -> None:
+        png, plots, fonts = drawn
         self.preview.show_image(QImage.fromData(png))
-
-    def _show_no_preview(self, error: Exception) -> None:
-        self.preview.show_text(str(error))
+        self.style_form.show_panels(plots)
+        self.style_form.offer_fonts(fonts)
 
     def _copy(self) -> None:
         draw, dpi = self._drawing(), self.dpi.value()
@@ -192,52 +214,8 @@ class FigureDialog(ExportDialog):
             self.save_to(path)
 
 
-@guarded
-class _Preview(QWidget):
-    """The figure as large as fits, or a sentence in its place."""
-
-    def __init__(self) -> None:
-        super().__init__(accessibleName="Preview of the figure")
-        self.setMinimumSize(320, 240)
-        self.image, self.text = QImage(), ""
-
-    @property
-    def room(self) -> QRectF:
-        return QRectF(self.rect()).adjusted(10, 10, -10, -10)
-
-    def show_image(self, image: QImage) -> None:
-        self.image, self.text = image, ""
-        self.update()
-
-    def show_text(self, text: str) -> None:
-        self.image, self.text = QImage(), text
-        self.update()
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.fillRect(self.rect(), theme.current().rule)
-            room = self.room
-            if self.image.isNull():
-                painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.text)
-                return
-            ratio = self.devicePixelRatioF()
-            scaled = self.image.scaled(
-                (room.size() * ratio).toSize(),
-                Qt.AspectRatioMode.KeepAspectRatio,
-                Qt.TransformationMode.SmoothTransformation,
-            )
-            scaled.setDevicePixelRatio(ratio)
-            place = QRectF(room.topLeft(), scaled.deviceIndependentSize())
-            place.moveCenter(room.center())
-            painter.drawImage(place.topLeft().toPoint(), scaled)
-
-
-def _choice(titles: dict[str, str], chosen: str) -> QComboBox:
-    box = QComboBox()
-    for name, title in titles.items():
-        box.addItem(title, name)
-    box.setCurrentIndex(max(box.findData(chosen), 0))
-    return box
+def _fail(error: ValueError) -> None:
+    raise error
 
 
 def _number(limits: tuple[int, int], suffix: str, step: int) -> QSpinBox:

@@ -9,12 +9,14 @@ from PySide6.QtWidgets import QWidget
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views.panels.beats import BeatsPanel
 from atrialviewer.views.panels.compare import ComparePanel
+from atrialviewer.views.panels.holter import HolterPanel
 from atrialviewer.views.panels.leads import LeadsPanel
 from atrialviewer.views.panels.overview import OverviewPanel
 from atrialviewer.views.panels.profile import ProfilePanel
 from atrialviewer.views.panels.spectrogram import SpectrogramPanel
 from atrialviewer.views.panels.sweep import SweepPanel
 from atrialviewer.views.panels.trends import TrendsPanel
+from atrialviewer.views.panels.waterfall import WaterfallPanel
 from atrialviewer.views.panels.waves import WavesPanel
 
 
@@ -29,7 +31,9 @@ class PanelEntry:
 PANELS = (
     PanelEntry("spectrogram", "Spectrogram", "spectra", SpectrogramPanel),
     PanelEntry("profile", "Profile", "spectra", ProfilePanel),
+    PanelEntry("holter", "Holter", "tabs", HolterPanel),
     PanelEntry("waves", "Waves", "tabs", WavesPanel),
+    PanelEntry("waterfall", "Waterfall", "tabs", WaterfallPanel),
     PanelEntry("trends", "Trends", "tabs", TrendsPanel),
     PanelEntry("compare", "Compare", "tabs", ComparePanel),
     PanelEntry("beats", "Beats", "tabs", BeatsPanel),

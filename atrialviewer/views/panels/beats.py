@@ -15,6 +15,7 @@ from atrialviewer.plots.beats import NO_BEATS, alignment_plot, interval_plot
 from atrialviewer.plots.layers import Points
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.reducing.decimation import thinned
+from atrialviewer.plots.reducing.margins import LONGEST_SPAN_S
 from atrialviewer.plots.residual import method_plot, reach_of
 from atrialviewer.plots.scene import Scene
 from atrialviewer.recording import Array, Span
@@ -28,7 +29,7 @@ _LONGEST_RR_S = 3600
 
 
 class BeatView(TimeView):
-    longest_s = visible.LONGEST_SPAN_S
+    longest_s = LONGEST_SPAN_S
     _pages: tuple[weakref.ref[Array], Span] | None = None
 
     def describe(self) -> Plot:

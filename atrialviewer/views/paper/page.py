@@ -3,7 +3,6 @@
 from PySide6.QtCore import QPointF
 
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.plots.scales import ColourScale
 from atrialviewer.views.canvas.heat import colour_bar_px
 from atrialviewer.views.canvas.time_view import TimeView
 from atrialviewer.views.widgets.screen import screen_px_per_mm
@@ -11,7 +10,7 @@ from atrialviewer.views.widgets.screen import screen_px_per_mm
 
 def shared_margin_px(view: TimeView) -> int:
     """At the right of all the plots that are stacked on one time axis: what the spectrogram's colour bar takes."""
-    return colour_bar_px(view, ColourScale("", "", (0, 1)))
+    return colour_bar_px(view, signed=False)
 
 
 class Page(TimeView):

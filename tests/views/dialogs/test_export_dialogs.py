@@ -1,7 +1,8 @@
+import re
 import threading
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
@@ -9,6 +10,7 @@ import atrialviewer as av
 from atrialviewer.model.background import jobs
 from atrialviewer.views.dialogs.export_data import DataDialog
 from atrialviewer.views.dialogs.export_figure import FigureDialog
+from atrialviewer.views.dialogs.export_report import ReportDialog, new_printer
 
 PATIENCE_MS = 180_000
 
@@ -96,9 +98,8 @@ def test_cancelling_a_slow_residual_leaves_no_file(qtbot, analysis, tmp_path, mo
 
 
 def test_preview_clipboard_and_file_follow_the_last_choice(qtbot, analysis, save, tmp_path):
-    dialog = FigureDialog(analysis, "report", (2, 9), 5)
+    dialog = FigureDialog(analysis, "ecg", (2, 9), 5)
     dialog.open()
-    assert not dialog.width_mm.isEnabled()
     dialog.view.setCurrentIndex(dialog.view.findData("residual"))
     dialog.width_mm.setValue(254)
     dialog.height_mm.setValue(127)
@@ -137,11 +138,47 @@ def test_a_figure_is_of_the_selection_and_its_preview_has_no_more_pixels_than_ar
     assert QImage(*save(dialog, tmp_path / "a.png")) == QImage(str(tmp_path / "python.png"))
 
 
-@pytest.mark.parametrize(
-    ("page_s", "cursor_s", "proposed"), [((0, 8), 4, ("auto", "auto")), ((25, 35), 30, ("visible", "cursor"))]
-)
-def test_a_report_of_fibrillation_is_not_proposed_with_a_sinus_strip(page_s, cursor_s, proposed):
-    dialog = FigureDialog(av.analyze(av.simulate("paroxysmal", duration_s=60, fs=200)), "report", page_s, cursor_s)
+def test_a_style_set_in_the_dialog_is_what_is_saved_and_comes_back(qtbot, analysis, save, tmp_path):
+    dialog = FigureDialog(analysis, "three-panel", (0, 15), 5)
     dialog.open()
-    assert (dialog.span.currentData(), dialog.moment.currentData()) == proposed
-    dialog.reject()
+    form = dialog.style_form
+    dialog.tabs.setCurrentWidget(form)
+    qtbot.waitUntil(lambda: form.panels.count() == 3, timeout=PATIENCE_MS)
+    form.panels.item(1).setCheckState(Qt.CheckState.Unchecked)
+    form.panels.setCurrentRow(2)
+    qtbot.keyClicks(form.y_limits, "3")
+    qtbot.waitUntil(lambda: "two numbers" in dialog.preview.text, timeout=PATIENCE_MS)
+    qtbot.keyClicks(form.y_limits, " to 9,5")
+    form.grey.click()
+    form.save_as("Europace")
+    style = av.FigureStyle(grey=True, panels="ac", y_limits={"c": (3, 9.5)})
+    assert av.FigureStyle.load("Europace") == style
+    dialog.dpi.setValue(50)
+    av.figure(analysis, "three-panel", style="Europace").savefig(tmp_path / "python.png", dpi=50)
+    assert QImage(*save(dialog, tmp_path / "a.png")) == QImage(str(tmp_path / "python.png"))
+    again = FigureDialog(analysis, "three-panel", (0, 15), 5)
+    assert again.style_form.chosen() == style
+    again.reject()
+
+
+def test_the_report_is_a_pdf_after_a_png_and_keeps_the_comment(qtbot, workspace, analysis, save, tmp_path):
+    QSettings().setValue("export/figure_format", ".png")
+    workspace.document.open(analysis.recording)
+    dialog = ReportDialog(workspace, analysis)
+    qtbot.keyClicks(dialog.comment, "Seen and agreed.")
+    qtbot.waitUntil(lambda: not dialog.preview.image.isNull(), timeout=PATIENCE_MS)
+    assert dialog.pages.count() == 1
+    assert save(dialog, tmp_path / "typed") == [str(tmp_path / "typed.pdf")]
+    av.save_report(analysis, tmp_path / "python.pdf", comment="Seen and agreed.")
+    assert (tmp_path / "typed.pdf").read_bytes() == (tmp_path / "python.pdf").read_bytes()
+    assert workspace.document.comment == "Seen and agreed."
+
+
+def test_the_report_is_printed_at_its_true_size(qtbot, workspace, analysis, tmp_path):
+    workspace.document.open(analysis.recording)
+    dialog, printer = ReportDialog(workspace, analysis), new_printer()
+    printer.setOutputFileName(str(tmp_path / "printed.pdf"))
+    with qtbot.waitSignal(dialog.accepted, timeout=PATIENCE_MS):
+        dialog.print_on(printer)
+    data = (tmp_path / "printed.pdf").read_bytes()
+    assert re.search(rb"/MediaBox \[0 0 842\.0* 595\.0*\]", data) and b"/Width 3507" in data  # A4, at 300 dpi

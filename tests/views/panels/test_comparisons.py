@@ -41,7 +41,7 @@ def test_compare_gives_the_figures_of_the_visible_span_on_one_scale(workspace, s
     for plot in draw(panel).plots:
         expected = workspace.analyser.analysis.distribution(plot.kind, 100, 110)
         figures = expected.resolution_hz, expected.rms_error_hz(recording.truth.frequency_hz)
-        assert [float(text.split()[-2]) for text in plot.plot.notes] == pytest.approx(figures, abs=0.015)
+        assert [float(text.split()[-2]) for text in plot.plot.notes[::2]] == pytest.approx(figures, abs=0.015)
         assert np.ptp(plot.compared.time_s) < 25
     assert len({plot.plot.colours for plot in panel.plots}) == 1
     bessel, _, stft = (plot.plot.colours.shares(plot.compared.power) for plot in panel.plots)
@@ -137,5 +137,14 @@ def test_window_and_figure_give_one_resolution_that_leaves_out_invalid_time(work
     workspace.timeline.set_span(0, 60)
     plots, analysis = draw(panel).plots, workspace.analyser.analysis
     titles = [axes.get_title("right") for axes in av.figure(analysis, "compare", 0, 60).axes[:3]]
-    assert [title.split()[1] for title in titles] == [plot.plot.notes[0].split()[1] for plot in plots]
-    assert abs(float(titles[2].split()[1]) - analysis.distribution("stft").resolution_hz) > 0.05
+    assert titles == [", ".join(plot.plot.notes) for plot in plots]
+    assert abs(float(titles[2].split()[2]) - analysis.distribution("stft").resolution_hz) > 0.05
+
+
+def test_window_and_figure_give_one_colour_bar(workspace, show, draw, fibrillation):
+    panel = show(ComparePanel, fibrillation)
+    workspace.timeline.set_span(11, 17)
+    colours = draw(panel).spectra.plot.colours
+    figure = av.figure(workspace.analyser.analysis, "compare", 11, 17)
+    assert figure.plots[-1].colours == colours
+    assert [label.get_text() for label in figure.axes[-1].get_yticklabels()] == [text for _, text in colours.ticks()]

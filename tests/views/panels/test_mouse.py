@@ -11,7 +11,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 import atrialviewer as av
-from atrialviewer.export.figures.drawing import figure_of_plot
+from atrialviewer.export.figures.panels import figure_of_plot
 from atrialviewer.plots.numbers import numbers_of
 from atrialviewer.views.canvas.plot_view import PlotView
 from atrialviewer.views.panels import PANELS
