@@ -9,15 +9,18 @@ from typing import TYPE_CHECKING, Any
 __version__ = "1.0.0"
 
 if TYPE_CHECKING:
+    from atrialviewer.analysis.change import compare as compare
     from atrialviewer.analysis.edits import Edits as Edits
     from atrialviewer.analysis.parameters import Parameters as Parameters
     from atrialviewer.analysis.pipeline import analyze as analyze
     from atrialviewer.analysis.results.analysis import Analysis as Analysis
-    from atrialviewer.analysis.results.change import compare as compare
     from atrialviewer.analysis.results.measures import measure as measure
+    from atrialviewer.analysis.results.score import score as score
     from atrialviewer.cohort.batch import batch as batch
     from atrialviewer.cohort.study import Cohort as Cohort
+    from atrialviewer.cohort.sweep import sweep as sweep
     from atrialviewer.engine.simulation import simulate as simulate
+    from atrialviewer.export.annotations import save_annotations as save_annotations
     from atrialviewer.export.figures import figure as figure
     from atrialviewer.export.figures.figure_style import FigureStyle as FigureStyle
     from atrialviewer.export.figures.report import save_report as save_report
@@ -38,15 +41,18 @@ _HOMES = {
     "Recording": "recording",
     "analyze": "analysis.pipeline",
     "batch": "cohort.batch",
-    "compare": "analysis.results.change",
+    "compare": "analysis.change",
     "figure": "export.figures",
     "load_results": "export.results",
     "measure": "analysis.results.measures",
     "read": "formats",
     "save_report": "export.figures.report",
+    "save_annotations": "export.annotations",
     "save_residual": "export.signals",
     "save_results": "export.results",
+    "score": "analysis.results.score",
     "simulate": "engine.simulation",
+    "sweep": "cohort.sweep",
 }
 __all__ = list(_HOMES)
 

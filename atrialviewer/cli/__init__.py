@@ -22,7 +22,10 @@ COMMANDS = {
     "analyze": "analyse a recording and write its results",
     "figure": "draw a figure",
     "report": "write the report as a PDF",
+    "compare": "compare two recordings, or two batches",
+    "score": "score the analysis against the file's own annotations",
     "batch": "analyse many recordings into one table",
+    "sweep": "run one parameter through some values",
     "simulate": "write a simulated recording",
 }
 _INTERRUPTED = 130

@@ -4,10 +4,10 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from tqdm import tqdm
-
 from atrialviewer.cli import options
+from atrialviewer.cli.progress import progress_bar
 from atrialviewer.cohort.columns import TABLE_FILE
+from atrialviewer.cohort.remarks import parameters_text, remarks
 
 _FAILURES_SHOWN = 10
 
@@ -30,12 +30,8 @@ def run(arguments: Namespace) -> int:
     from atrialviewer.cohort.batch import batch
 
     parameters = options.parameters(arguments)
-    with tqdm(unit=" recordings", disable=None, leave=False, delay=0.1, miniters=0, smoothing=0) as bar:
-
-        def progress(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
+    print(f"Parameters: {parameters_text(parameters)}", flush=True)
+    with progress_bar(" recordings") as progress:
         cohort = batch(
             arguments.inputs, arguments.out, parameters, start_s=arguments.start, end_s=arguments.end,
             workers=arguments.workers, scheduler=arguments.scheduler, semicolons=arguments.semicolons,
@@ -51,6 +47,8 @@ def run(arguments: Namespace) -> int:
         f"Analysed {len(table) - len(failed)} of {len(table)} recordings; "
         f"{table['atrial_signal'].sum()} with an atrial signal. Wrote {arguments.out / TABLE_FILE}"
     )
+    for remark in remarks(table, parameters):
+        print(remark)
     if len(failed) > _FAILURES_SHOWN:
         print(f"Its column `error` says why each of the other {len(failed)} failed.")
     return int(len(failed) == len(table))

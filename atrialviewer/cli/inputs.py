@@ -29,6 +29,8 @@ def add_file_and_options(parser: ArgumentParser) -> None:
 def open_file(path: Path, arguments: Namespace) -> Session:
     """A recording opens as a new session."""
     read_options = options.read_options(arguments)
+    if (path / "analysis.h5").is_file():  # a folder of results
+        path /= "analysis.h5"
     if not is_session(path):
         return Session(formats.read(path, **read_options), Parameters())
     if read_options:

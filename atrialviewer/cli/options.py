@@ -5,6 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from atrialviewer.analysis.edits import Edits
@@ -26,13 +27,19 @@ def add_read_options(parser: ArgumentParser) -> None:
     group.add_argument("--array", metavar="NAME", help="which array or ECG, if the file holds several")
 
 
-def add_analysis_options(parser: ArgumentParser) -> None:
+def add_parameter_options(parser: ArgumentParser) -> Any:
+    """Gives their group."""
     group = parser.add_argument_group("analysis")
     group.add_argument("--preset", metavar="NAME|FILE.toml", help="default, paper, or a saved preset")
     group.add_argument(
-        "--set", type=_assignment, action="append", default=[], metavar="KEY=VALUE", help="change a parameter"
+        "--set", type=assignment, action="append", default=[], metavar="KEY=VALUE", help="change a parameter"
     )
     group.add_argument("--lead", metavar="NAME", help="the lead to analyse, or auto")
+    return group
+
+
+def add_analysis_options(parser: ArgumentParser) -> None:
+    group = add_parameter_options(parser)
     group.add_argument("--start", type=number, metavar="S", help="start of the span, in seconds")
     group.add_argument("--end", type=number, metavar="S", help="end of the span, in seconds")
 
@@ -65,6 +72,13 @@ def edits(arguments: Namespace, saved: Edits) -> Edits:
     return saved
 
 
+def check_suffixes(paths: list[Path], suffixes: tuple[str, ...]) -> None:
+    """Before the work, not after."""
+    for path in paths:
+        if path.suffix.lower() not in suffixes:
+            raise ValueError(f"Cannot tell the format of {path.name}. End its name with {', '.join(suffixes)}.")
+
+
 def number(text: str) -> float:
     try:
         if math.isfinite(value := float(text)):
@@ -78,7 +92,7 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
-def _assignment(text: str) -> tuple[str, str]:
+def assignment(text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals:
         raise ArgumentTypeError(f"give KEY=VALUE, such as profile.beta=0.1, not {text!r}")

@@ -63,6 +63,7 @@ _CONTEXT = {
 }
 _VERDICT = {"probability": "Probability", "n_episodes": "Episodes", "n_short_episodes": "Episodes under 30 s"}
 NUMBERS = ATRIAL | _RR | _VENTRICULAR | _CONTEXT | _VERDICT | _INTERVALS
+COMPARED = (*ATRIAL, "burden", "probability", "valid_fraction", "ventricular_residue", "ventricular_rate_bpm", *_RR)
 CATEGORIES = ("finding", "atrial_signal", "rhythm", "pattern", "lead")
 COLUMNS = (
     "record", "rhythm", "atrial_signal", *_SUMMARY, *ADAPTIVE, *_PATTERN, "pattern", *_CONTEXT, "lead", "finding",

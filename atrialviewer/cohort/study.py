@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,9 +11,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.cohort import columns, discriminant
 from atrialviewer.cohort.columns import is_own
 from atrialviewer.cohort.outcomes import join_outcomes
+from atrialviewer.cohort.pairs import Pairs, paired
+from atrialviewer.cohort.remarks import parameters_text, stored_parameters
 from atrialviewer.cohort.tables import read_cohort
 from atrialviewer.files import StrPath, as_path
 from atrialviewer.plots.plot import Plot
@@ -70,6 +74,20 @@ class Cohort:
     def select(self, rows: Sequence[bool] | Array) -> "Cohort":
         """Keep some rows, as in `cohort.select(cohort.table.valid_s > 30)`."""
         return replace(self, table=self.table[np.asarray(rows, bool)].reset_index(drop=True))
+
+    @cached_property
+    def parameters(self) -> Parameters | None:
+        """What the batch was run with. None if its recordings' results are gone."""
+        return stored_parameters(self.table, self.folder)
+
+    @property
+    def description(self) -> str:
+        return f"{self.folder.name}, {parameters_text(self.parameters) if self.parameters else 'parameters unknown'}"
+
+    def compare(self, after: "Cohort", by: str = "record") -> Pairs:
+        """Pair each recording with the one of `after` that has the same value in the column `by`."""
+        before_keys, after_keys = (np.array([_label(key) for key in _column(side, by)], str) for side in (self, after))
+        return paired(self.table, after.table, (before_keys, after_keys), by)
 
     def discriminant(self, x: str, y: str, by: str, groups: Sequence[str] | None = None) -> Discriminant:
         """Fisher's discriminant. `groups` picks two where `by` has more."""

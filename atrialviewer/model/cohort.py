@@ -1,6 +1,7 @@
 """The state of the Cohort window. Its work runs in jobs, which also keeps pandas off the UI thread's imports."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,8 +10,9 @@ from PySide6.QtCore import QObject, Signal
 
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.cohort import columns
+from atrialviewer.cohort.remarks import remarks
 from atrialviewer.model.background.jobs import Job
-from atrialviewer.recording import Progress
+from atrialviewer.recording import Progress, ReadError
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -34,6 +36,9 @@ class Options:
     cohort: "Cohort"
     features: list[str]
     groupings: dict[str, list[str]]
+    description: str  # of its parameters
+    remarks: tuple[str, ...]
+    outcomes: tuple[Path, ...]  # that are joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +83,7 @@ class CohortModel(QObject):
 
     def join(self, path: Path) -> None:
         if options := self.options:
-            self._load(lambda _: options.cohort.join(path))
+            self._load(lambda _: options.cohort.join(path), (*options.outcomes, path))
 
     def run_batch(self, inputs: Sequence[str], out: Path, parameters: Parameters, read: Mapping[str, Any]) -> None:
         def run(progress: Progress) -> "Cohort":
@@ -107,12 +112,40 @@ class CohortModel(QObject):
                 self._rank()
 
     def path_to_open(self, record: str) -> Path:
-        """The stored analysis, which opens with the batch's parameters; for a failed row, the recording."""
         assert self.options
-        cohort = self.options.cohort
-        row = cohort.table[cohort.table["record"] == record].iloc[0]
-        stored = cohort.folder / record / "analysis.h5"
-        return stored if not row["error"] and stored.is_file() else Path(row["path"])
+        return path_to_open(self.options.cohort, record)
+
+    def with_batch(self, path: Path) -> Callable[[], tuple["Cohort", "Cohort"]]:
+        """The rows that are shown, and another batch with the same outcomes joined. For a worker thread."""
+        assert self.comparison and self.options
+        shown, outcomes = self.comparison.shown, self.options.outcomes
+
+        def sides() -> tuple["Cohort", "Cohort"]:
+            other = shown.load(path)
+            for joined in outcomes:
+                with suppress(ReadError, ValueError):  # they may name none of its recordings
+                    other = other.join(joined)
+            return shown, other
+
+        return sides
+
+    @property
+    def two_groups(self) -> tuple[str, ...]:
+        """Those that are being compared, or none."""
+        names = self.choice.groups or (self.options.groupings.get(self.choice.by, []) if self.options else [])
+        return tuple(names) if len(names) == 2 and not columns.is_own(self.choice.by) else ()
+
+    def of_groups(self, groups: Sequence[str]) -> Callable[[], tuple["Cohort", "Cohort"]]:
+        assert self.comparison
+        shown, by = self.comparison.shown, self.choice.by
+
+        def sides() -> tuple["Cohort", "Cohort"]:
+            from atrialviewer.cohort.study import labels
+
+            before, after = (shown.select(labels(shown, by) == group) for group in groups)
+            return before, after
+
+        return sides
 
     def save_figure(self, path: Path) -> None:
         scatter = self.comparison and self.comparison.scatter
@@ -125,12 +158,13 @@ class CohortModel(QObject):
 
         self._saver.start(save)
 
-    def _load(self, make: Callable[[Progress], "Cohort"]) -> None:
+    def _load(self, make: Callable[[Progress], "Cohort"], outcomes: tuple[Path, ...] = ()) -> None:
         def load(progress: Progress) -> Options:
             from atrialviewer.cohort import choices
 
             cohort = make(progress)
-            return Options(cohort, choices.features(cohort), choices.groupings(cohort))
+            said = cohort.description, tuple(remarks(cohort.table, cohort.parameters))
+            return Options(cohort, choices.features(cohort), choices.groupings(cohort), *said, outcomes)
 
         self.loader.start(load)
 
@@ -193,6 +227,13 @@ class CohortModel(QObject):
 
     def _report_failure(self, error: Exception) -> None:
         self.said.emit(str(error), True)
+
+
+def path_to_open(cohort: "Cohort", record: str) -> Path:
+    """The stored analysis, which opens with the batch's parameters; for a failed row, the recording."""
+    row = cohort.table[cohort.table["record"] == record].iloc[0]
+    stored = cohort.folder / record / "analysis.h5"
+    return stored if not row["error"] and stored.is_file() else Path(row["path"])
 
 
 def _comparison(cohort: "Cohort", choice: Choice) -> Comparison:

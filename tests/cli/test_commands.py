@@ -40,7 +40,7 @@ def test_analyze_prints_and_writes_what_python_gives(run):
     parameters = av.Parameters().with_values({"lead": "V2", "profile.beta": 0.1})
     expected = av.analyze(av.read("demo.hea"), parameters, start_s=2).summary
     assert (status, errors) == (0, "")
-    assert f"({expected.frequency_hz:.1f} Hz)" in output
+    assert f" {expected.frequency_hz:.1f} Hz (" in output
     assert summary("out")["snr"] == expected.snr
     both_files = Path("demo.hea").read_bytes() + Path("demo.dat").read_bytes()
     assert summary("out")["input"]["checksum"] == hashlib.sha256(both_files).hexdigest()

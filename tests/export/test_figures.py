@@ -14,6 +14,7 @@ from matplotlib.image import imread
 from matplotlib.text import Text
 
 import atrialviewer as av
+from atrialviewer.analysis.results.readings import read_off, usual_readings
 from atrialviewer.export.figures import VIEWS, figure_of_screen
 from atrialviewer.plots import traces
 from atrialviewer.plots.lead_layout import arrange
@@ -216,7 +217,9 @@ def test_an_ecg_in_columns_gives_each_lead_its_share_of_the_time():
     ("key", "values"), [("profile.beta", (0.01, 0.1)), ("cancellation.method", ("average", "none"))]
 )
 def test_a_sweep_marks_a_value_without_a_finding(analysis, key, values, size_mm):
-    sweep = Swept(key, (Step(values[0], analysis.summary), Step(values[1], None)), "Lead V1")
+    names = usual_readings(key)
+    steps = Step("ecg", values[0], read_off(analysis, names)), Step("ecg", values[1], {}, "refused")
+    sweep = Swept(key, values, steps, names, "Lead V1", values[0])
     figure = figure_of_screen(Screen(sweep=sweep), analysis, "sweep", size_mm=size_mm)
     figure.png(30)
     np.testing.assert_array_equal(figure.axes[2].lines[-1].get_ydata(), [analysis.summary.snr, np.nan])

@@ -36,4 +36,4 @@ def test_a_sweep_is_exported_from_its_panel(user, window, folder, tmp_path):
     user.wait()
     QTest.mouseClick(panel.export, LEFT)
     svg = saved_svg(user, tmp_path / "sweep.svg")
-    assert ">(c) SNR<" in svg and panel.sweep.scope in svg
+    assert ">(c) SNR<" in svg and panel.sweep.final.scope in svg

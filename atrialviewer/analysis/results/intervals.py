@@ -16,7 +16,7 @@ from atrialviewer.analysis.results.tables import Summary, Trend
 from atrialviewer.recording import Array
 from atrialviewer.shipped import resource
 
-_USUAL_S = 10
+_USUAL_S, _USUAL_HZ = 10, 6
 _BLOCKS, _SHORTEST_BLOCK_S = 5, 60
 _STUDENT_T = 2.776  # for the mean of five blocks
 
@@ -60,10 +60,12 @@ def terms(quantity: Quantity, summary: Summary, trend: Trend, valid: Array) -> t
     """The scatter and the noise, which average out over time, and the drift, which does not."""
     brevity = _USUAL_S / summary.valid_s
     off_peak = 1 - np.nan_to_num(median(trend.concentration[valid]))
-    holds_still = quantity is FREQUENCY and summary.rhythm == "flutter"  # one circuit sets its rate
     values = _values(quantity, trend, valid)
     scatter = float(np.mean(np.abs(values - np.median(values))))  # a hop of the track would swell a variance
-    return brevity * scatter**2, brevity * off_peak**2, 0.0 if holds_still else 1.0
+    drift = 1.0
+    if quantity is FREQUENCY:  # fast fibrillation wanders by more hertz than slow; one circuit holds flutter still
+        drift = 0.0 if summary.rhythm == "flutter" else summary.frequency_hz / _USUAL_HZ
+    return brevity * scatter**2, brevity * off_peak**2, drift**2
 
 
 def difference_interval(quantity: Quantity, before: Summary, after: Summary) -> tuple[float, float]:

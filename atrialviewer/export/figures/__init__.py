@@ -57,7 +57,7 @@ VIEWS = {
     "report": View("One-page report", "report.pages.draw", (297, 210), ((297, 210),)),
 }
 # Only the window has one to draw.
-SWEEP = View("Sweep", "layouts.sweep", (180, 65), ((150, 55), (80, 130)), has_span=False)
+SWEEP = View("Sweep", "sweep.draw", (180, 65), ((150, 55), (80, 130)), has_span=False)
 SUFFIXES = (".pdf", ".svg", ".png")
 SIZE_LIMITS_MM = (50, 1000)
 DPI_LIMITS = (50, 1200)

@@ -5,10 +5,8 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from atrialviewer.analysis.parameters import GROUP_TITLES
 from atrialviewer.analysis.pipeline import analyze
 from atrialviewer.analysis.results.time_frequency import DISTRIBUTIONS
-from atrialviewer.export.figures.drawing import Keys, draw_plot, legend_below, lettered
 from atrialviewer.export.figures.panels import Panel, draw_alone, draw_panels
 from atrialviewer.export.figures.style import size_of
 from atrialviewer.plots import traces
@@ -24,7 +22,6 @@ from atrialviewer.plots.residual import lead_plot, method_plot, reach_of, residu
 from atrialviewer.plots.scales import typical_peak
 from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.spectrogram import spectrogram_plot
-from atrialviewer.plots.sweep import SWEPT_FIGURES, sweep_plot
 from atrialviewer.plots.trends import FREQUENCY, QUANTITIES, trend_plot
 from atrialviewer.plots.waterfall import harmonics_plot, moments_plot, usual_moments_s, waterfall_plot
 
@@ -154,21 +151,6 @@ def waterfall(figure: Figure, scene: Scene) -> None:
     else:
         panels = [*_stacked(plots[:2], own_legend=False), Panel(plots[2], 0, 1, tall=2)]
         draw_panels(figure, panels, heights=(3, 2), widths=(1.8, 1), lettered=True)
-
-
-def sweep(figure: Figure, scene: Scene) -> None:
-    swept = scene.screen.sweep
-    assert swept is not None
-    plots = lettered(sweep_plot(swept, field, scene.analysis.parameters[swept.key]) for field in SWEPT_FIGURES)
-    stacked = _width_mm(figure) < 150
-    panels = figure.subplots(len(plots), 1) if stacked else figure.subplots(1, len(plots))
-    keys: Keys = {}
-    for axes, plot in zip(panels, plots, strict=True):
-        keys |= draw_plot(axes, plot, names_x=not stacked or plot is plots[-1], legend=False)
-    figure.align_ylabels()
-    group = GROUP_TITLES[swept.key.split(".")[0]]
-    figure.suptitle(f"{group}. {swept.scope}", x=0.01, ha="left", fontsize="medium")
-    legend_below(figure, keys)
 
 
 def _two_methods(scene: Scene) -> list[Plot]:

@@ -1,6 +1,9 @@
-"""One parameter run through a range of values, with all others held."""
+"""One parameter run through a range of values, with all others held: over the recording, a folder, or seeds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -9,19 +12,24 @@ from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import DECLARATIONS, Parameters
 from atrialviewer.analysis.parameters.declaration import Value
 from atrialviewer.analysis.results.findings import duration_text
+from atrialviewer.analysis.results.readings import with_companions
 from atrialviewer.model.background.jobs import Job
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.plots.sweep import SWEPT_FIGURES, Step, Swept
-from atrialviewer.recording import Progress, Span
+from atrialviewer.plots.sweep import Step, Swept
+from atrialviewer.recording import Progress, Recording, Span
+
+if TYPE_CHECKING:
+    from atrialviewer.cohort.sweep import Subjects
 
 LONGEST_WHOLE_S = 300  # a longer recording is swept over the selection, or else round the cursor
 AROUND_CURSOR_S = 120
 
+Over = Path | int | None  # a folder, so many seeds of the open simulation, or the open recording
+
 
 def sweepable(parameters: Parameters) -> list[str]:
-    """The keys that can change frequency, decay or SNR with the methods now chosen."""
-    idle = ("distribution", *(("adaptive",) if parameters.tracking.method != "adaptive" else ()))
-    return [key for key in DECLARATIONS if "." in key and parameters.uses(key) and key.split(".")[0] not in idle]
+    """The keys that have an effect with the methods now chosen."""
+    return [key for key in DECLARATIONS if "." in key and parameters.uses(key)]
 
 
 def values_for(key: str, low: float, high: float, count: int) -> list[Value]:
@@ -41,10 +49,9 @@ class Sweep(QObject):
     def __init__(self, workspace: Workspace, parent: QObject) -> None:
         super().__init__(parent)
         self._document, self._timeline, self._analyser = workspace.document, workspace.timeline, workspace.analyser
-        self.key, self.lead, self.error = "", "", ""
-        self.values: list[Value] = []
-        self.steps: list[Step] = []
-        self.span_s: Span = (0.0, 0.0)
+        self.error, self.total = "", 0  # of steps
+        self._swept = Swept("lead", (), (), (), "", "")
+        self._over: Over = None
         self._held: tuple[Parameters, Edits] = Parameters(), Edits()
         self._job = Job(self)
         self._job.produced.connect(self._add)
@@ -61,60 +68,62 @@ class Sweep(QObject):
     @property
     def stale(self) -> bool:
         """Something other than the swept parameter has changed since."""
-        parameters, edits = self._held
-        changed = self._document.parameters.changed_from(parameters).keys() - {self.key}
-        return bool(self.values) and (bool(changed) or edits != self._document.edits)
+        (parameters, edits), (held_parameters, held_edits) = self._settings(), self._held
+        changed = parameters.changed_from(held_parameters).keys() - {self._swept.key}
+        return bool(self._swept.values) and (bool(changed) or edits != held_edits)
 
     @property
-    def scope(self) -> str:
-        start_s, end_s = self.span_s
-        return f"Lead {self.lead}, {duration_text(end_s - start_s)} from {duration_text(start_s)}"
+    def so_far(self) -> Swept:
+        return replace(self._swept, in_use=self._document.parameters[self._swept.key])
 
     @property
     def final(self) -> Swept | None:
         """The sweep if it has ended and still holds: fit to be exported."""
-        holds = self.steps and not (self.busy or self.stale or self.error)
-        return Swept(self.key, tuple(self.steps), self.scope) if holds else None
+        swept = self.so_far
+        if not swept.steps or self.busy or self.stale or self.error or not all(map(swept.has, swept.shown)):
+            return None
+        return swept if len(swept.steps) == self.total else replace(swept, scope=f"{swept.scope}, stopped early")
 
-    @property
-    def so_far(self) -> Swept:
-        return Swept(self.key, tuple(self.steps), self.scope, tuple(self.values[len(self.steps) :]))
+    def show(self, names: Sequence[str]) -> None:
+        self._swept = replace(self._swept, shown=tuple(names))
+        self.changed.emit()
 
-    def start(self, key: str, values: Sequence[Value]) -> None:
+    def start(self, key: str, values: Sequence[Value], over: Over = None) -> None:
         analysis, pipeline = self._analyser.analysis, self._analyser.pipeline
         if analysis is None or pipeline is None:
             return
-        parameters, edits = self._held = self._document.parameters, self._document.edits
-        # With the lead left to choose itself, a change of lead would pass for an effect of the parameter.
-        lead = analysis.lead if parameters.lead == "auto" else parameters.lead
-        span_s = self._span_s()
-        self.key, self.values, self.lead, self.span_s, self.steps, self.error = key, list(values), lead, span_s, [], ""
+        self._over, self.error, self.total = over, "", 0
+        parameters, edits = self._held = self._settings()
+        names, span_s = with_companions(self._swept.shown), None if isinstance(over, Path) else self._span_s()
+        scope = f"Folder {over.name}" if isinstance(over, Path) else f"{over} seeds" if over else ""
+        if over is None and span_s:
+            parameters = parameters.with_values({"lead": analysis.lead} if parameters.lead == "auto" else {})
+            scope = f"Lead {parameters.lead}, {duration_text(span_s[1] - span_s[0])} from {duration_text(span_s[0])}"
+        self._swept = replace(self._swept, key=key, values=tuple(values), steps=(), scope=scope)
 
-        def work(progress: Progress) -> Iterator[Step]:
-            branch, refusals = pipeline().branch(), []
-            for value in values:
-                try:
-                    swept = parameters.with_values({"lead": lead, key: value})
-                    yield Step(value, branch.run(swept, edits, span_s, progress).summary)
-                except ValueError as refusal:
-                    refusals.append(refusal)
-                    yield Step(value, None)
-            if len(refusals) == len(values):
-                raise refusals[0]
+        def work(progress: Progress) -> Iterator[tuple[Step, int]]:
+            from atrialviewer.cohort.sweep import Plan, steps_of  # slow to import
+
+            subjects = _subjects(over, analysis.recording, lambda: pipeline().branch())
+            for step in steps_of(subjects, Plan(key, values, names, parameters, edits, span_s), progress):
+                yield step, len(subjects) * len(values)
 
         self._job.start(work)
         self.changed.emit()
 
     def table_text(self) -> str:
         """With tabs between the columns, for a spreadsheet. A figure that is no finding is left empty."""
-        rows = [[self.key, *SWEPT_FIGURES]]
-        for step in self.steps:
-            figures = map(step.figure, SWEPT_FIGURES)
-            rows.append([str(step.value), *(f"{figure:.5g}" if np.isfinite(figure) else "" for figure in figures)])
-        return "".join("\t".join(row) + "\n" for row in rows)
+        columns = self._swept.columns()
+        return "".join("\t".join(map(_cell, row)) + "\n" for row in (columns, *zip(*columns.values(), strict=True)))
 
     def stop(self) -> None:
         self._job.cancel()
+
+    def _settings(self) -> tuple[Parameters, Edits]:
+        """Edits belong to the open recording, and so do the values that it set for itself."""
+        document = self._document
+        parameters = document.carried if isinstance(self._over, Path) else document.parameters
+        return parameters, document.edits if self._over is None else Edits()
 
     def _span_s(self) -> Span:
         duration_s = self._timeline.duration_s
@@ -123,8 +132,9 @@ class Sweep(QObject):
         start_s = min(max(round(self._timeline.cursor_s - AROUND_CURSOR_S / 2), 0), duration_s - AROUND_CURSOR_S)
         return start_s, start_s + AROUND_CURSOR_S
 
-    def _add(self, step: Step) -> None:
-        self.steps.append(step)
+    def _add(self, produced: tuple[Step, int]) -> None:
+        step, self.total = produced
+        self._swept = replace(self._swept, steps=(*self._swept.steps, step))
         self.changed.emit()
 
     def _fail(self, error: Exception) -> None:
@@ -132,6 +142,27 @@ class Sweep(QObject):
         self.changed.emit()
 
     def _forget(self) -> None:
-        self.values, self.steps, self.error = [], [], ""
-        self.stop()
-        self.changed.emit()
+        """A folder's sweep is not of the open recording, and goes on."""
+        if not isinstance(self._over, Path):
+            self._swept, self.error = replace(self._swept, values=(), steps=()), ""
+            self.stop()
+            self.changed.emit()
+
+
+def _subjects(over: Over, recording: Recording, own: Callable) -> "Subjects":
+    from atrialviewer.cohort.inputs import find_recordings
+    from atrialviewer.cohort.sweep import of_files, of_recordings
+    from atrialviewer.engine.simulation import simulate
+
+    if isinstance(over, Path):
+        return of_files(list(find_recordings([over]).recordings))
+    if over:
+        options = {name: value for name, value in recording.read_options.items() if name != "seed"}
+        return of_recordings([simulate(**options, seed=seed) for seed in range(over)])
+    return {recording.name: own}
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.5g}" if np.isfinite(value) else ""
+    return " ".join(str(value).split())

@@ -19,8 +19,11 @@ from PySide6.QtWidgets import (
 )
 
 from atrialviewer.analysis.parameters import PRESETS, Parameters
+from atrialviewer.cohort.remarks import parameter_warnings, parameters_text
 from atrialviewer.model.cohort import CohortModel
 from atrialviewer.model.faults import guarded
+from atrialviewer.views import theme
+from atrialviewer.views.widgets.plain_text import label
 
 
 @guarded
@@ -40,6 +43,8 @@ class BatchDialog(QDialog):
         self.out.setPlaceholderText("Results already there are kept if they still hold")
         self.preset = QComboBox()
         self.preset.addItems(list(self._parameters))
+        self.description, self.warning = label(wrap=True), label(wrap=True)
+        self.warning.setStyleSheet(f"color: {theme.current().warning}")
         self.fs = QDoubleSpinBox(maximum=100_000, suffix=" Hz")
         self.fs.setSpecialValueText("Rate")
         self.unit = QComboBox()
@@ -69,12 +74,21 @@ class BatchDialog(QDialog):
         ))  # fmt: skip
         form.addRow("Results folder", _row(self.out, _button("&Choose…", self._choose_out)))
         form.addRow("&Parameters", self.preset)
+        form.addRow("", self.description)
+        form.addRow("", self.warning)
         form.addRow("If a file does not say", _row(self.fs, self.unit, self.gain))
         form.addRow("", self.leads)
         form.addRow(buttons)
         self.resize(620, 340)
         self.out.textChanged.connect(self._check)
+        self.preset.currentTextChanged.connect(self._describe)
         self._check()
+        self._describe()
+
+    def _describe(self) -> None:
+        parameters = self._parameters[self.preset.currentText()]
+        self.description.setText(f"Runs with {parameters_text(parameters)}.")
+        self.warning.setText(" ".join(parameter_warnings(parameters)))
 
     def add(self, paths: list[str]) -> None:
         self.inputs.addItems([path for path in paths if path and path not in self._paths()])

@@ -7,6 +7,7 @@ from PySide6.QtCore import QMargins, QSettings, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QCloseEvent
 from PySide6.QtWidgets import (
     QFileDialog,
+    QInputDialog,
     QLabel,
     QLineEdit,
     QMainWindow,
@@ -20,9 +21,11 @@ from PySide6.QtWidgets import (
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.model.cohort import CohortModel
 from atrialviewer.model.faults import guarded
+from atrialviewer.model.pairs import Sides
 from atrialviewer.views import theme
 from atrialviewer.views.cohort.batch_dialog import BatchDialog
 from atrialviewer.views.cohort.controls import Controls
+from atrialviewer.views.cohort.pairs import PairsWindow
 from atrialviewer.views.cohort.plot import ScatterView
 from atrialviewer.views.cohort.statistics import Statistics
 from atrialviewer.views.cohort.table import FrameTable, Row
@@ -47,6 +50,7 @@ class CohortWindow(QMainWindow):
         self.table = FrameTable("Recordings")
         self.table.absence = "No cohort is open."
         self.count = QLabel()
+        self.description, self.remarks = plain_text.label(wrap=True), plain_text.label(wrap=True)
         self.controls, self.plot, self.statistics = Controls(model), ScatterView(model), Statistics(model)
         self.message = plain_text.label(wrap=True)
         self.progress = QProgressBar(textVisible=False)
@@ -57,6 +61,10 @@ class CohortWindow(QMainWindow):
         self.new_batch = self._action("New batch…", "cohort", "Ctrl+N", self._ask_batch)
         self.open_table = self._action("Open table…", "open", "Ctrl+O", self._ask_table)
         self.join_outcomes = self._action("Join outcomes…", "note", "Ctrl+J", self._ask_outcomes)
+        self.compare = self._action("Compare with a batch…", "pin", "Ctrl+K", self._ask_other)
+        self.pair_groups = self._action("Pair the groups…", "calipers", "Ctrl+G", self._ask_order)
+        self.compare.setToolTip("Pair these recordings with those of another batch, such as one with another preset")
+        self.pair_groups.setToolTip("Group by a column of your outcomes that says before or after, then pair the two")
         self.save_figure = self._action("Save figure…", "export", "Ctrl+S", self._ask_figure)
         self.join_outcomes.setToolTip("Add your CSV file: record names in the first column, outcomes in the others")
 
@@ -69,6 +77,7 @@ class CohortWindow(QMainWindow):
         model.said.connect(self._say)
         model.cohort_changed.connect(self._show_cohort)
         model.comparison_changed.connect(self._show_rows)
+        model.comparison_changed.connect(self._show_busy)
         model.loader.busy_changed.connect(self._show_busy)
         model.loader.progressed.connect(self._show_progress)
         self._show_busy()
@@ -87,7 +96,7 @@ class CohortWindow(QMainWindow):
         right.addWidget(_column(self.statistics))
         right.setSizes([420, 250])
         both = QSplitter(childrenCollapsible=False)
-        both.addWidget(_column(self.filter, self.table, self.count))
+        both.addWidget(_column(self.description, self.remarks, self.filter, self.table, self.count))
         both.addWidget(right)
         both.setSizes([580, 660])
         self.setCentralWidget(both)
@@ -114,6 +123,23 @@ class CohortWindow(QMainWindow):
     def _ask_outcomes(self) -> None:
         if path := QFileDialog.getOpenFileName(self, "Join outcomes", self._folder(), _TABLES)[0]:
             self.model.join(Path(path))
+
+    def _ask_other(self) -> None:
+        if path := QFileDialog.getOpenFileName(self, "The other batch’s cohort.csv", self._folder(), _TABLES)[0]:
+            self.show_pairs("Two batches", self.model.with_batch(Path(path)))
+
+    def _ask_order(self) -> None:
+        groups = self.model.two_groups
+        first, is_chosen = QInputDialog.getItem(self, "Pair the groups", "Which came first?", groups, editable=False)
+        if is_chosen:
+            before, after = sorted(groups, key=lambda group: group != first)
+            self.show_pairs(f"Before: {before}. After: {after}", self.model.of_groups((before, after)))
+
+    def show_pairs(self, title: str, sides: Sides) -> PairsWindow:
+        pairs = PairsWindow(title, sides, self)
+        pairs.open_requested.connect(self.open_requested)
+        pairs.show()
+        return pairs
 
     def _ask_figure(self) -> None:
         dialog = QFileDialog(self, "Save figure", str(Path(self._folder(), "cohort")), ";;".join(_FIGURES))
@@ -148,6 +174,10 @@ class CohortWindow(QMainWindow):
     def _show_cohort(self) -> None:
         self.setWindowTitle(f"Cohort: {Path(self._folder()).name}")
         self.filter.setText(self.model.choice.filter)
+        if options := self.model.options:
+            self.description.setText(options.description)
+            self.remarks.setStyleSheet(f"color: {theme.current().warning}")
+            self.remarks.setText("\n".join(options.remarks))
         self._show_busy()
 
     def _show_rows(self) -> None:
@@ -166,6 +196,9 @@ class CohortWindow(QMainWindow):
         self.new_batch.setEnabled(not busy)
         self.open_table.setEnabled(not busy)
         self.join_outcomes.setEnabled(loaded and not busy)
+        self.compare.setEnabled(self.model.comparison is not None and not busy)
+        self.pair_groups.setEnabled(self.compare.isEnabled() and bool(self.model.two_groups))
+        self.remarks.setVisible(bool(self.remarks.text()))
         self.save_figure.setEnabled(loaded)
         self.filter.setEnabled(loaded)
 

@@ -9,6 +9,7 @@ from atrialviewer.model.actions import editing, navigation
 from atrialviewer.views import theme
 from atrialviewer.views.commands import exporting
 from atrialviewer.views.commands.command import Actions, Command, Menu
+from atrialviewer.views.commands.comparing import COMPARE_WITH, DISAGREEMENTS
 from atrialviewer.views.commands.judging import RHYTHM
 from atrialviewer.views.commands.kinds import analysed, at_cursor, choices, final, nudge, opened, switch, tool
 from atrialviewer.views.dialogs.export_data import DATA_EXPORTS
@@ -205,12 +206,14 @@ _GO = Menu("&Go", [
              "Go to the previous onset or end of an episode", "previous-episode"),
     analysed("next episode", "Next onset or &end", lambda w: navigation.step_episode(w.workspace, 1), "E",
              "Go to the next onset or end of an episode", "next-episode"),
+    *DISAGREEMENTS,
 ])
 
 _ANALYSIS = Menu("&Analysis", [
     Command("pin", "&Pin this result", lambda w: w.analyser.pin(w.analyser.pinned is None), "P",
             "Pin this result as a ghost behind later ones, or unpin it", "pin",
             lambda w: w.analyser.pinned or (w.analyser.analysis and not w.analyser.stale), lambda w: w.analyser.pinned),
+    COMPARE_WITH,
     None,
     Command("load preset", "&Load preset…", lambda w: w.files.ask_preset()),
     Command("save preset", "&Save preset…", lambda w: w.files.save_preset()),

@@ -10,12 +10,13 @@ from atrialviewer.model.workspace import Workspace
 from atrialviewer.views.panels.beats import BeatsPanel
 from atrialviewer.views.panels.compare import ComparePanel
 from atrialviewer.views.panels.holter import HolterPanel
-from atrialviewer.views.panels.leads import LeadsPanel
+from atrialviewer.views.panels.lead_charts import LeadsPage
 from atrialviewer.views.panels.overview import OverviewPanel
 from atrialviewer.views.panels.profile import ProfilePanel
 from atrialviewer.views.panels.spectrogram import SpectrogramPanel
 from atrialviewer.views.panels.sweep import SweepPanel
 from atrialviewer.views.panels.trends import TrendsPanel
+from atrialviewer.views.panels.truth import TruthPanel
 from atrialviewer.views.panels.waterfall import WaterfallPanel
 from atrialviewer.views.panels.waves import WavesPanel
 
@@ -37,7 +38,8 @@ PANELS = (
     PanelEntry("trends", "Trends", "tabs", TrendsPanel),
     PanelEntry("compare", "Compare", "tabs", ComparePanel),
     PanelEntry("beats", "Beats", "tabs", BeatsPanel),
-    PanelEntry("leads", "Leads", "tabs", LeadsPanel),
+    PanelEntry("leads", "Leads", "tabs", LeadsPage),
+    PanelEntry("truth", "Truth", "tabs", TruthPanel),
     PanelEntry("sweep", "Sweep", "tabs", SweepPanel),
     PanelEntry("overview", "Overview", "strip", OverviewPanel),
 )

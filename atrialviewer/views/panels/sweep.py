@@ -1,4 +1,6 @@
-"""Frequency, decay and SNR against one parameter."""
+"""Any three measures or scores against one parameter."""
+
+from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -6,8 +8,11 @@ from PySide6.QtGui import QGuiApplication, QMouseEvent, QPalette
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
+    QFileDialog,
+    QGridLayout,
     QHBoxLayout,
     QLabel,
+    QProgressBar,
     QPushButton,
     QSpinBox,
     QVBoxLayout,
@@ -15,39 +20,47 @@ from PySide6.QtWidgets import (
 )
 
 from atrialviewer.analysis.parameters import DECLARATIONS, GROUP_TITLES
-from atrialviewer.model.shown.sweep import Sweep, sweepable, values_for
+from atrialviewer.analysis.results.readings import READINGS, usual_readings
+from atrialviewer.export.provenance import is_simulated
+from atrialviewer.model.shown.sweep import Over, Sweep, sweepable, values_for
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.layers import Dots
 from atrialviewer.plots.plot import Plot
-from atrialviewer.plots.sweep import SWEPT_FIGURES, sweep_plot
+from atrialviewer.plots.sweep import sweep_plot
 from atrialviewer.views import theme
 from atrialviewer.views.canvas.plot_view import PlotView
-from atrialviewer.views.widgets.plain_text import label
+from atrialviewer.views.widgets.plain_text import label, tooltip
+
+_PLOTS, _MOST_ERRORS = 3, 20
+_OWN, _FOLDER, _SEEDS = "This recording", "A folder…", "Seeds"
+_MOST_SEEDS, _USUAL_SEEDS = 100, 10
 
 
 class SweepView(PlotView):
     """A click takes the nearest value."""
 
-    def __init__(self, workspace: Workspace, sweep: Sweep, field: str) -> None:
-        super().__init__(workspace, SWEPT_FIGURES[field][0])
-        self._document, self._analyser, self._sweep, self._field = workspace.document, workspace.analyser, sweep, field
+    def __init__(self, workspace: Workspace, sweep: Sweep, place: int) -> None:
+        super().__init__(workspace, "Sweep")
+        self._document, self._analyser, self._sweep, self._place = workspace.document, workspace.analyser, sweep, place
         sweep.changed.connect(self.invalidate)
         self._analyser.status_changed.connect(self.invalidate_message)
 
     def describe(self) -> Plot:
-        sweep = self._sweep
-        if sweep.error or not sweep.steps:
+        sweep, swept = self._sweep, self._sweep.so_far
+        name = swept.shown[self._place]
+        if sweep.error or not swept.has(name):
             idle = "Choose a parameter and press Run." if self._analyser.analysis else self._analyser.absence
-            return Plot(self.accessibleName(), empty=sweep.error or ("Computing…" if sweep.busy else idle))
+            idle = "Run it again to measure this." if swept.steps else idle
+            return Plot(READINGS[name].title, empty=sweep.error or ("Computing…" if sweep.busy else idle))
         self.set_stale(sweep.stale)
-        return sweep_plot(sweep.so_far, self._field, self._document.parameters[sweep.key])
+        return sweep_plot(swept, name)
 
     def press(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton and not self.message and self.area.contains(event.position()):
-            steps = self.plot.layers[-1]
-            assert isinstance(steps, Dots)
-            nearest = int(np.abs(self.across_px(steps.x) - event.position().x()).argmin())
-            self._document.set_values({self._sweep.key: self._sweep.steps[nearest].value})
+            dots, swept = self.plot.layers[-1], self._sweep.so_far
+            assert isinstance(dots, Dots)
+            nearest = int(np.abs(self.across_px(dots.x) - event.position().x()).argmin())
+            self._document.set_values({swept.key: swept.values[nearest]})
 
 
 class SweepPanel(QWidget):
@@ -71,31 +84,59 @@ class SweepPanel(QWidget):
         self.status.setMinimumWidth(1)  # its text must not hold the window open
         self.status.setFont(theme.small_font())
         self.status.setForegroundRole(QPalette.ColorRole.PlaceholderText)
-        self.plots = [SweepView(workspace, self.sweep, field) for field in SWEPT_FIGURES]
-
-        controls, plots, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        controls.setSpacing(6)
-        controls.addWidget(self.keys, 1)
+        self.over, self.progress = QComboBox(), QProgressBar(textVisible=False)
+        self.seeds = QSpinBox(minimum=2, maximum=_MOST_SEEDS, value=_USUAL_SEEDS, suffix=" seeds")
+        self.measures = [_measure_box() for _ in range(_PLOTS)]
+        for widget, name in (self.over, "Run over"), (self.seeds, "Seeds"), (self.progress, "Progress"):
+            widget.setAccessibleName(name)
+        self._usual: tuple[str, ...] | None = None
+        self.plots = [SweepView(workspace, self.sweep, place) for place in range(_PLOTS)]
         self._range_widgets = QLabel("from"), self.low, QLabel("to"), self.high, self.count
-        for widget in (*self._range_widgets, self.run, self.copy, self.export):
-            controls.addWidget(widget)
-        for plot in self.plots:
-            plots.addWidget(plot, 1)
-        column.setContentsMargins(6, 4, 6, 2)
-        column.setSpacing(0)
-        column.addLayout(controls)
-        column.addLayout(plots, 1)
-        column.addWidget(self.status)
+        self._place()
 
         self.keys.currentIndexChanged.connect(self._offer_range)
+        self.over.currentIndexChanged.connect(self._show_status)
+        for box in self.measures:
+            box.currentIndexChanged.connect(self._show_measures)
         self.run.clicked.connect(self._run_or_stop)
         self.copy.clicked.connect(self._copy)
         self.export.clicked.connect(lambda: workspace.figure_wanted.emit("sweep"))
         self._document.parameters_changed.connect(self._offer_keys)
+        self._document.recording_changed.connect(self._offer_scopes)
         self.sweep.changed.connect(self._show_status)
         self._analyser.status_changed.connect(self._show_status)
+        self._offer_scopes()
         self._offer_keys()
-        self._show_status()
+        self._show_measures()
+
+    def _place(self) -> None:
+        controls, plots, foot, column = QHBoxLayout(), QGridLayout(), QHBoxLayout(), QVBoxLayout(self)
+        for row in (controls, plots, foot):
+            row.setSpacing(4)
+        controls.addWidget(self.keys, 1)
+        for widget in (*self._range_widgets, self.over, self.seeds, self.run):
+            controls.addWidget(widget)
+        for place, (box, plot) in enumerate(zip(self.measures, self.plots, strict=True)):
+            plots.addWidget(box, 0, place)
+            plots.addWidget(plot, 1, place)
+            plots.setColumnStretch(place, 1)
+        foot.addWidget(self.status, 1)
+        for beside in (self.progress, self.copy, self.export):
+            foot.addWidget(beside)
+        column.setContentsMargins(6, 4, 6, 2)
+        column.setSpacing(4)
+        column.addLayout(controls)
+        column.addLayout(plots, 1)
+        column.addLayout(foot)
+
+    def _offer_scopes(self) -> None:
+        recording, chosen = self._document.recording, self.over.currentText()
+        self.over.clear()
+        self.over.addItems([_OWN, _FOLDER, *[_SEEDS] * bool(recording and is_simulated(recording))])
+        self.over.setCurrentText(chosen)
+
+    def _show_measures(self) -> None:
+        self.sweep.show([box.currentData() for box in self.measures])
 
     def _offer_keys(self) -> None:
         keys, chosen = sweepable(self._document.parameters), self.keys.currentData()
@@ -121,13 +162,25 @@ class SweepPanel(QWidget):
             box.setValue(value)
         for widget in self._range_widgets:
             widget.setVisible(declaration.limits is not None)
+        usual = usual_readings(self.keys.currentData())
+        if self._usual in (None, self.sweep.so_far.shown):  # the user's own choice stays
+            for measures, name in zip(self.measures, usual, strict=True):
+                measures.setCurrentIndex(measures.findData(name))
+            self._usual = usual
 
     def _run_or_stop(self) -> None:
         if self.sweep.busy:
             self.sweep.stop()
-        else:
-            key = self.keys.currentData()
-            self.sweep.start(key, values_for(key, self.low.value(), self.high.value(), self.count.value()))
+            return
+        over: Over = self.seeds.value() if self.over.currentText() == _SEEDS else None
+        if self.over.currentText() == _FOLDER:
+            recording = self._document.recording
+            beside = recording.path.parent if recording and recording.path else Path.home()
+            if not (folder := QFileDialog.getExistingDirectory(self, "Sweep over the recordings in", str(beside))):
+                return
+            over = Path(folder)
+        key = self.keys.currentData()
+        self.sweep.start(key, values_for(key, self.low.value(), self.high.value(), self.count.value()), over)
 
     def _copy(self) -> None:
         QGuiApplication.clipboard().setText(self.sweep.table_text())
@@ -139,10 +192,27 @@ class SweepPanel(QWidget):
         self.run.setEnabled(sweep.busy or self._analyser.analysis is not None)
         self.copy.setEnabled(sweep.final is not None)
         self.export.setEnabled(sweep.final is not None and self._analyser.final is not None)
+        swept = sweep.so_far
+        self.seeds.setVisible(self.over.currentText() == _SEEDS)
+        self.progress.setVisible(sweep.busy)
+        self.progress.setRange(0, sweep.total)
+        self.progress.setValue(len(swept.steps))
+        errors = [f"{step.record}: {step.error}" for step in swept.steps if step.error]
+        self.status.setToolTip(tooltip("\n".join(dict.fromkeys(errors[:_MOST_ERRORS]))))
         if sweep.stale:
             self.status.setText("Other parameters or edits have changed since. Run it again.")
-        elif sweep.values:
+        elif swept.steps:
+            failed = f", {len(errors)} failed" * bool(errors)
             advice = "" if sweep.busy else " Click a point to take its value."
-            self.status.setText(f"{sweep.scope}: {len(sweep.steps)} of {len(sweep.values)} values.{advice}")
+            self.status.setText(f"{swept.scope}: {len(swept.steps)} of {sweep.total} analyses{failed}.{advice}")
         else:
-            self.status.setText("Runs on the selection, a short recording, or 2 min round the cursor.")
+            self.status.setText("A recording is swept over the selection, or all if short, or 2 min at the cursor.")
+
+
+def _measure_box() -> QComboBox:
+    box = QComboBox(minimumContentsLength=8, maxVisibleItems=25)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    box.setAccessibleName("Measure")
+    for name, reading in READINGS.items():
+        box.addItem(reading.title, name)
+    return box

@@ -48,7 +48,7 @@ class Workbench(QMainWindow):
         self.files: FileCommands = FileCommands(workspace, self)
         self.centre: Centre = Centre(workspace)
         self.worklist, self.findings = WorklistPanel(workspace), FindingsPanel(workspace)
-        self.parameters, self.episodes = ParameterPanel(workspace), EpisodeList(workspace)
+        self.parameters, self.episodes = ParameterPanel(workspace, self.centre), EpisodeList(workspace)
         self.notes, self.comment, self.classes = NoteList(workspace), CommentBox(workspace), ClassList(workspace)
         self.docks = {
             "Worklist": self._dock("Worklist", self.worklist),

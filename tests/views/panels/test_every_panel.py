@@ -50,7 +50,7 @@ def test_every_plot_has_units_or_a_reason_at_any_zoom(workspace, show, draw, kin
         workspace.timeline.set_span(*span_s)
         for plot in plots_of([draw(panel) for panel in panels]):
             assert plot.message not in ("Computing…", "Analysing…")
-            assert plot.message or all(axis.unit for axis in (plot.x_axis, plot.y_axis) if axis)
+            assert plot.message or all(axis.unit or axis.names for axis in (plot.x_axis, plot.y_axis) if axis)
 
 
 def test_hidden_panels_compute_nothing(workspace, qtbot, settle, fibrillation):
@@ -71,7 +71,8 @@ def test_hidden_panels_compute_nothing(workspace, qtbot, settle, fibrillation):
 def test_real_fibrillation_fills_every_plot(workspace, show, data, name):
     workspace.document.open(av.read(data / f"{name}.hea"))
     plots = plots_of(show(entry.build) for entry in PANELS if entry.name != "sweep")
-    assert [plot.title for plot in plots if plot.message] == []
+    unscored = ["Against the reference"] * (not workspace.document.recording.annotations)
+    assert [plot.title for plot in plots if plot.message] == unscored
 
 
 def test_hidden_panels_let_go_of_an_analysis_that_was_replaced(workspace, qtbot, show, draw, settle, fibrillation):

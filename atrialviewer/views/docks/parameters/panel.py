@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from atrialviewer.analysis.parameters import DECLARATIONS, GROUP_TITLES
 from atrialviewer.model.workspace import Workspace
+from atrialviewer.views.docks.parameters.hint import ViewHint, Views
 from atrialviewer.views.docks.parameters.rows import Row, row_for
 from atrialviewer.views.widgets.heading import Heading
 
@@ -44,12 +45,14 @@ class Group(QWidget):
 
 
 class ParameterPanel(QScrollArea):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, views: Views) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName("Parameters")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._document, self._analyser = workspace.document, workspace.analyser
+        self._views, self._hinted = views, ""
+        self.hints: dict[str, ViewHint] = {}
         self._held: dict[str, object] = {}
         self._hold = QTimer(self, singleShot=True)
         self._hold.timeout.connect(self._pass_on)
@@ -83,8 +86,27 @@ class ParameterPanel(QScrollArea):
         for row in group.rows.values():
             row.edited.connect(self._set)
             row.dragged.connect(self._drag)
+            row.edited.connect(self._hint_at)
+            row.dragged.connect(self._hint_at)
+            row.edited.connect(self._drop_other_hints)
+            row.released.connect(self._drop_other_hints)
             row.released.connect(self._end_drag)
         self._show_values()
+
+    def _hint_at(self, key: str) -> None:
+        """Under the row, where the eye is. The others go once the hand has let go, or the slider would shift."""
+        if self._analyser.analysis is None:
+            return
+        if key not in self.hints:
+            self.hints[key] = ViewHint(self._views)
+            self.groups[key.rpartition(".")[0]].rows[key].grid.addWidget(self.hints[key], 2, 0, 1, 3)
+        self.hints[key].follow(key, self._document.parameters)
+        self._hinted = key
+
+    def _drop_other_hints(self) -> None:
+        for key, hint in self.hints.items():
+            if key != self._hinted:
+                hint.hide()
 
     def _show_values(self) -> None:
         parameters, preset = self._document.parameters, self._document.preset

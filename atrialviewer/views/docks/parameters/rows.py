@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 
 from atrialviewer.analysis.parameters import DECLARATIONS
 from atrialviewer.analysis.parameters.declaration import Declaration, Value
+from atrialviewer.analysis.results.tables import ATRIAL_FS
 from atrialviewer.model.faults import guarded
 from atrialviewer.views import theme
 from atrialviewer.views.widgets.plain_text import label, tooltip
@@ -138,7 +139,10 @@ class NumberRow(Row):
         self.slider.setPageStep(1 + len(self._stops) // 10)
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(self.released)
-        self.grid.addWidget(self.slider, 1, 0, 1, 2)
+        self.seconds = label() if declared.unit == "samples" else None
+        self.grid.addWidget(self.slider, 1, 0, 1, 1 if self.seconds else 2)
+        if self.seconds:
+            self.grid.addWidget(self.seconds, 1, 1, Qt.AlignmentFlag.AlignHCenter)
         self.adopt(self.slider)
 
     def set_control(self, value: Value) -> None:
@@ -147,13 +151,19 @@ class NumberRow(Row):
         if self.slider.isSliderDown():  # the hand is ahead of the analysis
             return
         self.box.setValue(number)
+        self._show_seconds(number)
         with QSignalBlocker(self.slider):
             self.slider.setValue(bisect_left(self._stops, number))
+
+    def _show_seconds(self, value: float) -> None:
+        if self.seconds:
+            self.seconds.setText(f"= {value / ATRIAL_FS:g} s")
 
     def _slide(self, position: int) -> None:
         value = self._stops[position]
         with QSignalBlocker(self.box):
             self.box.setValue(value)
+        self._show_seconds(value)
         (self.dragged if self.slider.isSliderDown() else self.edited).emit(self.key, value)
 
     def _type(self, value: float) -> None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from atrialviewer.analysis.pipeline import analyze
 from atrialviewer.analysis.results.analysis import Analysis
 from atrialviewer.analysis.results.findings import Row, aligned, duration_text, findings_of
 from atrialviewer.analysis.results.intervals import QUANTITIES, Quantity, difference_interval, intervals
@@ -90,8 +91,6 @@ def _on_equal_terms(before: Analysis, after: Analysis) -> tuple[Analysis, Analys
         keys = [key for key in wanted.changed_from(used) if key != "prefer_v1" and wanted.uses(key)]
         if not keys:
             continue
-        from atrialviewer.analysis.pipeline import analyze  # slow to import
-
         named = ", ".join(f"{key} = {wanted[key]}" for key in keys[:_MOST_NAMED])
         named += " and more" * (len(keys) > _MOST_NAMED)
         try:

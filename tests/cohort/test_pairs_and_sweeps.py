@@ -1,0 +1,85 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import atrialviewer as av
+from atrialviewer.analysis.results.readings import READINGS
+from atrialviewer.cli import main
+from atrialviewer.export.signals import save_signals
+
+BEFORE, AFTER = np.array([6.1, 7.0, 5.5, 6.6, 6.0]), np.array([5.2, 6.4, 5.6, 5.5, np.nan])
+
+
+def cohort_of(folder, frequency_hz, **columns):
+    found = np.isfinite(frequency_hz)
+    table = {
+        "record": list("abcde"), "frequency_hz": frequency_hz, "atrial_signal": found, "lead": "V1", "error": "",
+        "finding": np.where(found, "found", "none"), "rhythm": np.where(found, "fibrillation", "none"),
+        "path": "ecg.hea", "format_version": 1,
+    }  # fmt: skip
+    folder.mkdir(exist_ok=True)
+    pd.DataFrame(table | columns).to_csv(folder / "cohort.csv", index=False)
+    return av.Cohort.load(folder)
+
+
+def test_paired_differences_agree_with_scipy_in_any_order_of_rows(tmp_path):
+    pairs = cohort_of(tmp_path, BEFORE).compare(cohort_of(tmp_path, AFTER[::-1], record=list("edcba")))
+    (row,), test = pairs.differences.itertuples(), stats.ttest_rel(AFTER[:4], BEFORE[:4])
+    assert (row.n, row.low, row.high, row.p) == pytest.approx((4, *test.confidence_interval(), test.pvalue))
+    assert row.loa_high - row.difference == pytest.approx(1.96 * np.std((AFTER - BEFORE)[:4], ddof=1))
+    assert pairs.changed.to_numpy().tolist() == [["e", "fibrillation", "none"]]
+    dots = pairs.plot("frequency_hz").layer("Pairs")
+    np.testing.assert_allclose([dots.x, dots.y], [(AFTER + BEFORE)[:4] / 2, (AFTER - BEFORE)[:4]])
+
+
+def test_visits_of_one_batch_are_paired_by_patient(tmp_path, capsys):
+    cohort_of(tmp_path, BEFORE)
+    (tmp_path / "visits.csv").write_text("record,patient,visit\na,1,pre\nb,2,pre\nc,2,post\nd,1,post\ne,3,pre")
+    words = ["compare", *[str(tmp_path)] * 2, "--outcomes", str(tmp_path / "visits.csv"), "--pair-by", "patient"]
+    assert main([*words, "--split", "visit=pre,post", "--out", str(tmp_path / "d.csv")]) == 0
+    assert pd.read_csv(tmp_path / "d.csv").difference[0] == pytest.approx((6.6 - 6.1 + 5.5 - 7) / 2)
+    assert "left out: e" in capsys.readouterr().err
+    assert main(words) == 1
+    assert "Two recordings on one side" in capsys.readouterr().err
+    assert main([*words, "--preset", "paper"]) == 1
+
+
+def test_a_sweep_equals_separate_analyses_and_a_bad_file_costs_only_its_rows(tmp_path):
+    recordings = [av.simulate("case-a", duration_s=12, fs=200, seed=seed) for seed in range(3)]
+    (tmp_path / "bad.hea").write_text("nonsense")
+    held, calls = av.Parameters().with_values({"lead": "V1"}), []
+    swept = av.sweep(
+        [*recordings, tmp_path / "bad.hea"], "adaptive.beta", [0.97, 0.8], held, measures=["power_ratio"],
+        progress=lambda *call: calls.append(call),
+    )  # fmt: skip
+    expected = [
+        [av.analyze(each, held.with_values({"adaptive.beta": beta})).adaptive_features["V1"] for each in recordings]
+        for beta in (0.8, 0.97)
+    ]
+    medians = np.median([[features.power_ratio for features in row] for row in expected], axis=1)
+    np.testing.assert_allclose(swept.table.groupby("adaptive.beta").power_ratio.median(), medians)
+    assert any(np.array_equal(line.get_ydata(), medians) for line in swept.figure().axes[0].lines)
+    assert swept.table.record[swept.table.error != ""].tolist() == ["bad", "bad"]
+    assert calls[-1] == (8, 8)
+
+
+def test_every_measure_can_be_swept():
+    table = av.sweep(av.simulate(duration_s=10, fs=200), "distribution.alpha", [0.1, 0.9], measures=[*READINGS]).table
+    assert [name for name in READINGS if table[name].isna().any()] == ["specificity"]  # all of it is fibrillation
+    assert table.bessel_resolution_hz.nunique() == 2 and table.stft_resolution_hz.nunique() == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--vary", "profile.beta=0.1,7"], "must be a number"),
+        (["--vary", "profile.beta=0.1", "--measure", "beauty"], "no measure called"),
+        (["--vary", "profile.beta=0.1", "--out", "sweep.doc"], "Cannot tell the format"),
+        (["--vary", "profile.beta=0.1", "--lead", "V9"], "has no lead"),
+    ],
+)
+def test_a_mistake_in_a_sweep_is_named(tmp_path, capsys, words, message):
+    save_signals(av.simulate("case-a", duration_s=4, fs=100), tmp_path / "a.hea", "simulated")
+    assert main(["sweep", str(tmp_path), *words]) == 1
+    assert message in capsys.readouterr().err
