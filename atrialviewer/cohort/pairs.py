@@ -48,7 +48,7 @@ class Pairs:
 
     def figure(self, feature: str = "frequency_hz", *, size_mm: tuple[float, float] = _FIGURE_MM) -> "Figure":
         """A Bland-Altman plot. Write it with its `savefig`."""
-        from atrialviewer.export.figures.drawing import figure_of_plot
+        from atrialviewer.export.figures.panels import figure_of_plot
 
         return figure_of_plot(self.plot(feature), size_mm)
 
