@@ -11,16 +11,18 @@ from pathlib import Path
 
 import numpy as np
 import wfdb
-from mixing import CASES, data_folder, healthy_subjects, mix
+from mixing import CASES, FS, LEADS, data_folder, healthy_subjects, mix
 from wfdb.processing import compare_annotations
 
 import atrialviewer as av
 from atrialviewer.analysis.pipeline import Pipeline
 from atrialviewer.engine.filtering import bandpass, resample
+from atrialviewer.engine.segments import covered
 from atrialviewer.recording import Array
 
 DEFAULT, PAPER = av.Parameters(), av.Parameters.preset("paper")
 PRESETS = {"default": DEFAULT, "paper": PAPER}
+_PROBE_SIZE = 0.1  # small, so that the method treats the ECG as it did without it
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
@@ -62,6 +64,55 @@ def cancellation(data: Path) -> None:
         whole, qrs, _ = np.median(ratios, axis=0)
         rows.append((case, method, f"{qrs:.2f}", f"{whole:.2f}", f"{np.max(ratios, axis=0)[0]:.2f}"))
     table(("Case", "Method", "QRS", "Whole beat", "Whole beat, worst subject"), rows)
+
+
+def amplitude(data: Path) -> None:
+    """The reported RMS amplitude of V1 over the truth, by length; then of 10 s of real AF over the same within 60 s."""
+    mixtures = [mix(subject, "irregular", seed) for seed, subject in enumerate(healthy_subjects(data))]
+    in_v1, rows = DEFAULT.with_values({"lead": "V1"}), []
+
+    def row(name: str, ratios: Sequence[float]) -> tuple[object, ...]:
+        error = np.array(ratios)[np.isfinite(ratios)] - 1
+        return name, len(error), f"{np.median(error):+.1%}", f"{np.percentile(np.abs(error), 95):.1%}"
+
+    for length_s in 10, 30, 60:
+        ratios = []
+        for mixture, start_s in product(mixtures, range(0, 60, length_s)):
+            part = slice(start_s * FS, (start_s + length_s) * FS)
+            recording = av.Recording.from_array((mixture.ventricular_mv + mixture.atrial_mv)[part], FS, LEADS)
+            true_uv = 1000 * mixture.atrial_mv[part, 0].std()
+            ratios.append(av.analyze(recording, in_v1).summary.effective_amplitude_uv / true_uv)
+        rows.append(row(f"known waves, {length_s} s", ratios))
+    ratios = []
+    for whole in (av.analyze(av.read(header)) for header in headers(data, "aftdb")):
+        same_lead = DEFAULT.with_values({"lead": whole.lead})
+        for start_s in range(0, 60, 10):
+            alone = av.analyze(whole.recording, same_lead, start_s=start_s, end_s=start_s + 10).summary
+            ratios.append(alone.effective_amplitude_uv / whole.summarize(start_s, start_s + 10).effective_amplitude_uv)
+    table(("Amplitude", "Excerpts", "Median error", "95th percentile"), [*rows, row("real, 10 s against 60 s", ratios)])
+
+
+def probe(data: Path) -> None:
+    """How much of a small copy of each real AF ECG's own residual, reversed in time, comes through in V1."""
+    with (data / "twelve_lead/labels.tsv").open(encoding="utf-8") as file:
+        names = [row["record"] for row in csv.DictReader(file, delimiter="\t") if row["rhythm"] == "af"]
+    recordings, rows = [av.read(data / f"twelve_lead/{name}.hea") for name in names], []
+    for method in "average", "spatiotemporal", "wiener":
+        found = [_probed(recording, DEFAULT.with_values({"cancellation.method": method})) for recording in recordings]
+        rows.append((method, *(f"{value:.2f}" for value in np.nanmedian(found, axis=0))))
+    table((f"Median of {len(names)}", "Kept", "Kept in the QRS", "Ventricular residue"), rows)
+
+
+def _probed(recording: av.Recording, parameters: av.Parameters) -> tuple[float, float, float]:
+    plain, v1 = av.analyze(recording, parameters), recording.leads.index("V1")
+    residual_mv = np.nan_to_num(plain.residual.samples())
+    probe_mv = _PROBE_SIZE * bandpass(residual_mv[::-1], recording.fs, 2.5, 20)
+    probed = av.Recording.from_array(recording.samples() + probe_mv, recording.fs, recording.leads)
+    came_mv = np.nan_to_num(av.analyze(probed, parameters).residual.samples()) - residual_mv
+    in_qrs = covered(plain.beats.time_s - 0.05, plain.beats.time_s + 0.05, recording.fs, recording.n_samples)
+    match, power = came_mv[:, v1] * probe_mv[:, v1], np.square(probe_mv[:, v1])
+    residue = plain.lead_table[v1].ventricular_residue
+    return match.sum() / power.sum(), match[in_qrs].sum() / power[in_qrs].sum(), residue
 
 
 def tracking(data: Path) -> None:
@@ -224,7 +275,8 @@ def seams(data: Path) -> None:
 
 
 CHECKS: dict[str, Callable[[Path], None]] = {
-    check.__name__: check for check in (beats, cancellation, tracking, termination, resting, episodes, noise, seams)
+    check.__name__: check
+    for check in (beats, cancellation, amplitude, probe, tracking, termination, resting, episodes, noise, seams)
 }
 
 if __name__ == "__main__":

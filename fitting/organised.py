@@ -98,7 +98,8 @@ def with_cycle(example: Example) -> Example:
     seen = stretch.Stretch.of(slopes, slice(0, 1000))
     phases = [phase.follow(seen, cycle_s) for cycle_s in np.geomspace(0.165, 0.33, 12)]
     measured = [evidence.measures_of(seen, one) for one in phases]
-    best = int(np.argmax([one["wave_best"] + (one["first_harmonic"] > 0.1) for one in measured]))
+    has_fundamental = np.array([one["first_harmonic"] > 0.1 for one in measured])  # a double cycle has none
+    best = int(np.argmax([one["wave_best"] for one in measured] + has_fundamental))
     plain = measured[best]["wave_best"] > 0.2 and measured[best]["uneven_pace"] < np.log(0.03)
     return replace(example, cycle_s=phases[best].cycle_s if plain else np.nan)
 

@@ -27,7 +27,7 @@ _T_WAVE_SLACK_S = 0.08  # a template outlasts its T wave by this much
 _NARROW_SPAN_S, _WIDE_SPAN_S = (-0.06, 0.07), (-0.09, 0.11)
 _T_WAVE_S, _T_WAVE_FS = (0.12, 0.40), 25.0  # T waves hold little above 10 Hz
 # What each method takes of the amplitude: a share, and seconds over the duration. See docs/validation.md.
-_TAKEN = {"average": (0.015, 0.25), "spatiotemporal": (0.015, 0.25), "wiener": (0.012, 0.52)}
+_TAKEN = {"average": (0.015, 0.25), "spatiotemporal": (0.015, 0.25), "wiener": (0.024, 0.42)}
 _LONGEST_RR_S, _LEAST_DURATION_S = 2.0, 5.0
 
 

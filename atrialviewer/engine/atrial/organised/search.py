@@ -57,12 +57,12 @@ class _Reading(NamedTuple):
 def find_waves(ecg: Array, usable: Array, used: list[int], pulse: Pulse, told: Sequence[Told], bar: float) -> Found:
     """In (samples, leads) at FS. The leads in `used` decide, and `bar` is taken from every log-odds."""
     found = Found.nothing(len(pulse.time_s))
-    if len(pulse.time_s) < _LEAST_BEATS:
+    if len(pulse.time_s) < _LEAST_BEATS or not used:
         return found
-    slopes = slopes_between_beats(ecg[:, used], usable[:, used], pulse)
+    slopes = slopes_between_beats(ecg.take(used, axis=1), usable.take(used, axis=1), pulse)
     for start_s, end_s, rows, reading in _readings(slopes, told, bar, len(ecg) / FS):
         beats = slice(*np.searchsorted(pulse.time_s, (start_s, end_s)))
-        found.log_odds[beats] = np.clip(reading.log_odds, LEAST_LOG_ODDS, MOST_LOG_ODDS)
+        found.log_odds[beats] = min(max(reading.log_odds, LEAST_LOG_ODDS), MOST_LOG_ODDS)
         if reading.phase and reading.log_odds > 0:
             weights_mv = np.zeros((2 * reading.phase.harmonics, ecg.shape[1]))
             weights_mv[:, used] = fit_wave(Stretch.of(slopes, rows), reading.phase)
