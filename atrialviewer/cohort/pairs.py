@@ -1,15 +1,16 @@
 """Two tables of the same recordings or patients: two presets over one cohort, or before and after a treatment."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from atrialviewer.cohort import columns
+from atrialviewer.export.figures.figure_style import FigureStyle
 from atrialviewer.plots.agreement import AGREEMENT_SDS, agreement_plot
 from atrialviewer.plots.plot import Plot
 from atrialviewer.recording import Array
@@ -46,11 +47,14 @@ class Pairs:
         table = pd.DataFrame({"before": _verdicts(self.before), "after": _verdicts(self.after)}, self.before.index)
         return table[table["before"] != table["after"]].rename_axis("pair").reset_index()
 
-    def figure(self, feature: str = "frequency_hz", *, size_mm: tuple[float, float] = _FIGURE_MM) -> "Figure":
+    def figure(
+        self, feature: str = "frequency_hz", *, size_mm: Sequence[float] = _FIGURE_MM, style: FigureStyle | None = None
+    ) -> "Figure":
         """A Bland-Altman plot. Write it with its `savefig`."""
-        from atrialviewer.export.figures.panels import figure_of_plot
+        from atrialviewer.export.figures.making import made
+        from atrialviewer.export.figures.panels import draw_alone
 
-        return figure_of_plot(self.plot(feature), size_mm)
+        return made(partial(draw_alone, plot=self.plot(feature)), size_mm, style)
 
     def plot(self, feature: str) -> Plot:
         if not self._has(feature):

@@ -15,6 +15,7 @@ from atrialviewer.analysis.pipeline import Pipeline
 from atrialviewer.analysis.results.readings import read_off, usual_readings, with_companions
 from atrialviewer.cohort.inputs import find_recordings, record_names
 from atrialviewer.export.csv_tables import write_csv
+from atrialviewer.export.figures.figure_style import FigureStyle
 from atrialviewer.files import StrPath
 from atrialviewer.plots.sweep import Step, Swept
 from atrialviewer.recording import Progress, ReadError, Recording, Span
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 Subjects = dict[str, Callable[[], Pipeline]]  # by name; each is opened in its turn, so that one is in memory at a time
 
 _PANEL_MM, _PAGE_MM, _COLUMN_MM, _HEIGHT_MM = 50, 180, 85, 65
+_FRAME_MM, _STACKED_MM = 25, 40  # the heights of a column's title and legend, and of each panel
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,12 @@ class Sweep:
     def save(self, path: StrPath, *, semicolons: bool = False) -> None:
         write_csv(path, self._swept.columns(), semicolons=semicolons, inputs=self._inputs)
 
-    def figure(self, measures: Sequence[str] | None = None, *, size_mm: Sequence[float] | None = None) -> "Figure":
+    def figure(
+        self, measures: Sequence[str] | None = None, *, size_mm: Sequence[float] | None = None,
+        style: FigureStyle | None = None,
+    ) -> "Figure":  # fmt: skip
         """A panel for each measure, by default for those that were asked for."""
-        from atrialviewer.export.figures.style import new_figure, styled
+        from atrialviewer.export.figures.making import made
         from atrialviewer.export.figures.sweep import draw_sweep
 
         swept = replace(self._swept, shown=_listed(measures) or self._swept.shown)
@@ -66,10 +71,9 @@ class Sweep:
                 raise ValueError(f"The sweep did not measure {name!r}. Name it in the sweep's `measures`.")
         count = len(swept.shown)
         fits = 1 < count <= _PAGE_MM // _PANEL_MM
-        with styled():
-            figure = new_figure(size_mm or ((_PAGE_MM, _HEIGHT_MM) if fits else (_COLUMN_MM, 25 + 40 * count)))
-            figure.inputs = self._inputs
-            draw_sweep(figure, swept)
+        size_mm = size_mm or ((_PAGE_MM, _HEIGHT_MM) if fits else (_COLUMN_MM, _FRAME_MM + _STACKED_MM * count))
+        figure = made(partial(draw_sweep, swept=swept), size_mm, style)
+        figure.inputs = self._inputs
         return figure
 
 

@@ -8,6 +8,7 @@ from atrialviewer import __version__
 from atrialviewer.analysis.results.findings import findings_of
 from atrialviewer.analysis.results.measures import measure
 from atrialviewer.export.csv_tables import TABLES, table, write_rows
+from atrialviewer.export.hours import has_hours, hours_table
 from atrialviewer.export.provenance import describe_input, strict_json
 from atrialviewer.export.session import Session, load_even_without_recording, write_session
 from atrialviewer.files import StrPath, as_path, replacing_together
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 # The summary comes last, so that its presence says that the folder is complete.
 FILE_NAMES = (*(f"{name}.csv" for name in TABLES), "analysis.h5", "summary.json")
+_HOURS_FILE = "hours.csv"  # of an analysis of over an hour
 
 
 def save_results(analysis: "Analysis", folder: StrPath, *, semicolons: bool = False, clock: bool = False) -> list[Path]:
@@ -28,14 +30,26 @@ def save_results(analysis: "Analysis", folder: StrPath, *, semicolons: bool = Fa
     tables. If writing fails, no file is replaced.
     """
     folder = as_path(folder)
-    paths = [folder / name for name in FILE_NAMES]
+    tables = {f"{name}.csv": table(analysis, name, clock=clock) for name in TABLES}
+    if has_hours(analysis):
+        tables[_HOURS_FILE] = hours_table(analysis, clock=clock)
+    paths = [folder / name for name in dict.fromkeys([*tables, *FILE_NAMES])]
+    had_results = paths[-1].is_file()
     with replacing_together(paths, inputs=analysis.recording.files) as scratch:
-        for name in TABLES:
-            write_rows(scratch / f"{name}.csv", table(analysis, name, clock=clock), semicolons)
+        for name, columns in tables.items():
+            write_rows(scratch / name, columns, semicolons)
         write_session(Session.of(analysis), scratch / "analysis.h5", folder)
         text = json.dumps(summary_document(analysis), indent=2, allow_nan=False)
         (scratch / "summary.json").write_text(text + "\n", encoding="utf-8")
+    if had_results and _HOURS_FILE not in tables:
+        _drop_stale_hours(folder / _HOURS_FILE)
     return paths
+
+
+def _drop_stale_hours(path: Path) -> None:
+    """Those of an earlier, longer analysis. A file of the user's own with that name stays."""
+    if path.is_file() and path.read_bytes().replace(b";", b",").startswith(b"start_s,end_s,assessable_s,"):
+        path.unlink()
 
 
 def load_results(path: StrPath) -> "Analysis":

@@ -88,6 +88,15 @@ def test_the_trend_has_a_rate_to_average_and_the_time_of_day(before, tmp_path):
         av.save_results(before, tmp_path, clock=True)
 
 
+def test_the_hours_of_a_long_analysis_do_not_outlive_it(before, tmp_path):
+    signal = av.simulate("bessel", duration_s=3700)
+    av.save_results(av.analyze(signal, av.Parameters().with_values({"cancellation.method": "none"})), tmp_path)
+    hours = csv.DictReader((tmp_path / "hours.csv").read_text().splitlines())
+    assert [hour["end_s"] for hour in hours] == ["3600", "3700"]
+    av.save_results(before, tmp_path)
+    assert not (tmp_path / "hours.csv").exists()
+
+
 def test_real_halves_seldom_differ_unless_one_is_slowed(data):
     differs = []
     for header in sorted((data / "aftdb").glob("*.hea")):

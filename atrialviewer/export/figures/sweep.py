@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from atrialviewer.analysis.parameters import GROUP_TITLES
-from atrialviewer.export.figures.drawing import Keys, draw_plot, legend_below, lettered
+from atrialviewer.export.figures.panels import Panel, draw_panels
 from atrialviewer.export.figures.style import size_of
 from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.sweep import Swept, sweep_plot
@@ -17,13 +17,10 @@ def draw(figure: Figure, scene: Scene) -> None:
 
 
 def draw_sweep(figure: Figure, swept: Swept) -> None:
-    plots = lettered(sweep_plot(swept, name) for name in swept.shown)
+    plots = [sweep_plot(swept, name) for name in swept.shown]
     stacked = round(size_of(figure)[0]) < _LEAST_PANEL_MM * len(plots)
-    panels = figure.subplots(*((len(plots), 1) if stacked else (1, len(plots))), squeeze=False).ravel()
-    keys: Keys = {}
-    for axes, plot in zip(panels, plots, strict=True):
-        keys |= draw_plot(axes, plot, names_x=not stacked or plot is plots[-1], legend=False)
-    figure.align_ylabels()
+    places = [(place, 0) if stacked else (0, place) for place in range(len(plots))]
+    panels = [Panel(plot, *place, own_legend=False) for plot, place in zip(plots, places, strict=True)]
+    draw_panels(figure, panels, lettered=True)
     group = GROUP_TITLES.get(swept.key.partition(".")[0], "Choice of lead")
     figure.suptitle(f"{group}. {swept.scope}", x=0.01, ha="left", fontsize="medium")
-    legend_below(figure, keys)

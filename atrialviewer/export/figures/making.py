@@ -1,0 +1,18 @@
+"""A figure in a style, for what is not a view of one analysis."""
+
+from collections.abc import Callable, Sequence
+
+from atrialviewer.export.figures.colours import turn_grey
+from atrialviewer.export.figures.figure_style import FigureStyle
+from atrialviewer.export.figures.style import StyledFigure, new_figure, styled
+
+
+def made(draw: Callable[[StyledFigure], None], size_mm: Sequence[float], style: FigureStyle | None) -> StyledFigure:
+    style = style or FigureStyle()
+    with styled(style):
+        figure = new_figure(size_mm)
+        figure.style = style
+        draw(figure)
+        if style.grey:
+            turn_grey(figure)
+    return figure
