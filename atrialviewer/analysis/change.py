@@ -89,17 +89,24 @@ def _on_equal_terms(before: Analysis, after: Analysis) -> tuple[Analysis, Analys
         wanted = before.parameters.with_values({"lead": lead or analysis.lead})
         used = analysis.parameters.with_values({"lead": analysis.lead})
         keys = [key for key in wanted.changed_from(used) if key != "prefer_v1" and wanted.uses(key)]
-        if not keys:
+        terms = [f"{key} = {wanted[key]}" for key in keys]
+        if _is_of_first_release(analysis.summary):  # which read the amplitude low
+            terms.insert(0, "this release")
+        if not terms:
             continue
-        named = ", ".join(f"{key} = {wanted[key]}" for key in keys[:_MOST_NAMED])
-        named += " and more" * (len(keys) > _MOST_NAMED)
+        named = ", ".join(terms[:_MOST_NAMED]) + " and more" * (len(terms) > _MOST_NAMED)
         try:
             span = {"start_s": analysis.start_s, "end_s": analysis.end_s}
             sides[which] = analyze(analysis.recording, wanted, edits=analysis.edits, **span)
-            notes.append(f"To match the other, the {which} was analysed again with {named}.")
+            notes.append(f"For equal terms, the {which} was analysed again with {named}.")
         except (ReadError, ValueError) as error:
             notes.append(f"The {which} could not be analysed with {named}, so the two are not on equal terms. {error}")
     return sides["first"], sides["second"], notes
+
+
+def _is_of_first_release(summary: Summary) -> bool:
+    """That stored no intervals."""
+    return summary.atrial_signal and math.isnan(summary.frequency_low_hz)
 
 
 def _shared_lead(before: Analysis, after: Analysis) -> str:
@@ -116,7 +123,7 @@ def _side(analysis: Analysis, span_s: Span | None) -> Side:
     if span_s:
         return Side(analysis, analysis.summarize(*span_s))
     summary = analysis.summary
-    if math.isnan(summary.frequency_low_hz):  # it may have been stored without its intervals
+    if _is_of_first_release(summary):
         summary = replace(summary, **intervals(summary, analysis.trend, analysis.trend.valid))  # type: ignore[arg-type]
     return Side(analysis, summary)
 

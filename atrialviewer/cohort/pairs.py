@@ -89,6 +89,9 @@ def paired(before: pd.DataFrame, after: pd.DataFrame, keys: tuple[Array, Array],
 def _warnings(before: pd.DataFrame, after: pd.DataFrame, alone: list[str]) -> Iterator[str]:
     if alone:
         yield f"Without a partner, and left out: {', '.join(alone[:_MOST_NAMED])}{' …' * (len(alone) > _MOST_NAMED)}."
+    versions = {version for side in (before, after) for version in side.get("version", ()) if version}
+    if len(versions) > 1:
+        yield f"The batches were run by different releases, {' and '.join(sorted(versions))}. Run the older one again."
     moved = (before["lead"] != after["lead"]) & before["atrial_signal"] & after["atrial_signal"]
     if moved.any():
         yield (

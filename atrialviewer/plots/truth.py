@@ -4,7 +4,7 @@ import numpy as np
 
 from atrialviewer.analysis.results.reference import SIMULATED, reference_of
 from atrialviewer.analysis.results.score import Score
-from atrialviewer.plots.layers import Dots, Layer, Spans, Texts
+from atrialviewer.plots.layers import Dots, Layer, Rules, Spans, Texts
 from atrialviewer.plots.palette import Colour
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scales import Axis
@@ -20,7 +20,8 @@ _PIXELS_A_BEAT = 4  # any closer, and the beats would be one bar: only the wrong
 
 def truth_plot(scene: Scene, scored: Score) -> Plot:
     analysis, reference, where = scene.analysis, reference_of(scene.analysis.recording), scored.where
-    layers: list[Layer] = []
+    tops = np.arange(len(_LANES)) + 0.5
+    layers: list[Layer] = [Rules("y", tops, colour="rule")]
     for rhythm in ("fibrillation", "flutter"):
         found_s = [(each.start_s, each.end_s) for each in analysis.episodes if each.rhythm == rhythm]
         layers.append(_spans(scene, np.reshape(found_s, (-1, 2)), _lane("Our rhythm"), rhythm.capitalize(), rhythm))
@@ -34,7 +35,6 @@ def truth_plot(scene: Scene, scored: Score) -> Plot:
     level = _level("Reference beats", missed_s)
     layers.append(Dots(missed_s, level, "triangle", 9, name="Missed beat", colour="warning"))
     layers.append(Dots(false_s, _level("Our beats", false_s), "cross", 9, name="False beat", colour="warning"))
-    tops = np.arange(len(_LANES)) + 0.5
     layers.append(Texts(np.full(len(_LANES), scene.start_s + _INDENT * scene.length_s), tops, _LANES, colour="text"))
     y = Axis("", "", (-0.5, len(_LANES) - 0.5), "none", _LANES)
     return Plot(TITLE, scene.time_axis, y, tuple(layers), grid=False)

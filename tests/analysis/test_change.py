@@ -45,6 +45,12 @@ def test_without_a_shared_lead_only_the_rate_is_compared(before):
     assert "only the rate" in change.text()
 
 
+def test_results_of_the_first_release_are_measured_again(before):
+    old = replace(before.summary, amplitude_uv=0.9 * before.summary.amplitude_uv, frequency_low_hz=math.nan)
+    change = av.compare(replace(before, summary=old), before)
+    assert change.amplitude_uv.value == 0 and "this release" in change.text()
+
+
 def test_sinus_rhythm_has_no_atrial_change(before):
     change = av.compare(before, av.analyze(av.simulate("sinus", duration_s=10, fs=250)))
     assert math.isnan(change.frequency_hz.value) and not change.frequency_hz.differs

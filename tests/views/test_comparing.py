@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QLabel
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QLabel
 
 import atrialviewer as av
 from atrialviewer.analysis.results.readings import READINGS
@@ -75,6 +75,41 @@ def test_a_sweep_over_seeds_plots_the_median_of_a_score(tuning, settle):
     seeds = [av.simulate("case-a", duration_s=24, fs=200, seed=seed) for seed in range(3)]
     errors = [av.score(av.analyze(each, parameters)).frequency_error_hz for each in seeds]
     assert panel.plots[0].as_shown().layer("Median").y[-1] == pytest.approx(np.median(errors))
+
+
+def test_a_folder_is_swept_without_the_recording_s_own_values_and_can_be_stopped(tuning, settle, folder, monkeypatch):
+    tuning.document.open(av.simulate("bessel", duration_s=10))
+    settle(tuning.workspace)
+    tuning.centre.show_tab("sweep")
+    monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(folder))
+    panel = tuning.findChild(SweepPanel)
+    panel.over.setCurrentText("A folder…")
+    panel.count.setValue(2)
+    panel.run.click()
+    panel.run.click()
+    assert not panel.sweep.busy and panel.sweep.final is None
+    panel.run.click()
+    settle(tuning.workspace)
+    assert [step.figures["burden"] for step in panel.sweep.final.steps] == [1, 1, 0, 0, 1, 1]
+    assert panel.plots[0].as_shown().remark == "n = 2"
+
+
+def test_two_groups_of_one_batch_are_paired_by_the_patient(tuning, settle, tmp_path, monkeypatch):
+    rates_hz = {"a": 6, "b": 7, "c": 6.5, "d": 5}
+    rows = [f"{name},{name}.hea,,1,TRUE,found,fibrillation,V1,{hz}" for name, hz in rates_hz.items()]
+    header = "record,path,error,format_version,atrial_signal,finding,rhythm,lead,frequency_hz"
+    (tmp_path / "cohort.csv").write_text("\n".join([header, *rows]))
+    (tmp_path / "visits.csv").write_text("record,visit,patient\na,pre,P\nb,pre,Q\nc,post,Q\nd,post,P")
+    tuning.show_cohort()
+    for step, path in (tuning.cohort.model.open, tmp_path), (tuning.cohort.model.join, tmp_path / "visits.csv"):
+        step(path)
+        settle(tuning.workspace)
+    monkeypatch.setattr(QInputDialog, "getItem", lambda *_, **__: ("pre", True))
+    tuning.cohort.pair_groups.trigger()
+    settle(tuning.workspace)
+    dots = tuning.cohort.findChild(PairsWindow).plot.as_shown().layer("Pairs")
+    assert dict(zip(dots.labels, dots.y, strict=True)) == {"P": -1, "Q": -0.5}
+    tuning.cohort.close()
 
 
 def test_what_a_recording_sets_for_itself_does_not_outlive_it(tuning):

@@ -1,9 +1,6 @@
 """Draws any plot's description with matplotlib."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import replace
-from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -30,10 +27,6 @@ _LETTER_POINTS = 4.2
 _PLATE = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
 _MOST_KEYS_IN_A_ROW = 3
 _LEGEND_ROW_POINTS = 10
-
-
-def lettered(plots: Iterable[Plot]) -> list[Plot]:
-    return [replace(plot, title=f"({ascii_lowercase[index]}) {plot.title}") for index, plot in enumerate(plots)]
 
 
 def draw_plot(axes: Axes, plot: Plot, *, names_x: bool = True, legend: bool = True) -> Keys:

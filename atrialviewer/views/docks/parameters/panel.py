@@ -70,6 +70,7 @@ class ParameterPanel(QScrollArea):
         self.setWidget(content)
         self.groups[FIRST_OPEN].heading.setChecked(True)
         self._document.parameters_changed.connect(self._show_values)
+        self._document.recording_changed.connect(self._drop_hints)
         self._analyser.analysis_changed.connect(self._release_hold)
 
     def reveal(self, key: str) -> Row:
@@ -102,6 +103,10 @@ class ParameterPanel(QScrollArea):
             self.groups[key.rpartition(".")[0]].rows[key].grid.addWidget(self.hints[key], 2, 0, 1, 3)
         self.hints[key].follow(key, self._document.parameters)
         self._hinted = key
+
+    def _drop_hints(self) -> None:
+        self._hinted = ""
+        self._drop_other_hints()
 
     def _drop_other_hints(self) -> None:
         for key, hint in self.hints.items():
