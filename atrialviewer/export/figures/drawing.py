@@ -45,6 +45,9 @@ def draw_plot(axes: Axes, plot: Plot, *, names_x: bool = True, legend: bool = Tr
                 keys[_key_text(layer, brief=plot.legend == "inside" or is_narrow(axes))] = handle
     draw_axis(axes, "x", plot.x, named=names_x)
     draw_axis(axes, "y", plot.y)
+    if plot.x.unit and (plot.x.unit, plot.x.limits) == (plot.y.unit, plot.y.limits):  # like against like
+        axes.set_box_aspect(1)
+        axes.set_anchor("NW")
     if plot.bare:
         axes.set(xlabel="", ylabel="")
         axes.set_axis_off()

@@ -108,7 +108,7 @@ def _spans(axes: Axes, plot: Plot, spans: Spans, colour: Any) -> None:
 def _texture(spans: Spans, colour: Any) -> dict[str, Any]:
     if spans.texture == "hatched":
         return {"facecolor": "none", "edgecolor": colour, "linewidth": 0, "hatch": "//////"}
-    return {"facecolor": "none", "edgecolor": colour, "linewidth": 0.7}
+    return {"facecolor": "none", "edgecolor": colour, "linewidth": 0.5}
 
 
 def _rules(axes: Axes, plot: Plot, rules: Rules, colour: Any) -> Artist:

@@ -45,7 +45,7 @@ def key_of(layer: Layer) -> Key:
     if isinstance(layer, Line | Rules):
         return Key(layer.key_text, colour, DASHES[layer.dash])
     if isinstance(layer, Spans):
-        return Key(layer.key_text, colour, None, texture=layer.texture)
+        return Key(layer.key_text, _colour(layer), None, texture=layer.texture)
     return Key(layer.key_text, colour, None, layer.shape if isinstance(layer, Dots) else None)
 
 

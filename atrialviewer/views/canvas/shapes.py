@@ -11,7 +11,7 @@ from atrialviewer.plots.layers import Shape, Texture
 
 # The number of corners, their distance from the middle in half sizes, and how far the first is turned from the top.
 _POLYGONS = {"triangle": (3, 1.3, 0), "square": (4, 1.2, 0.5), "diamond": (4, 1.2, 0), "wedge": (3, 1.3, 0.5)}
-_HATCH_PX = 6
+_HATCH_PX, _LEAST_FRAMED_PX = 6, 7
 
 
 def paint_marks(painter: QPainter, points: list[QPointF], shape: Shape, size_px: float, colour: QColor) -> None:
@@ -26,7 +26,11 @@ def paint_patches(painter: QPainter, patches: list[QRectF], texture: Texture, co
     for patch in patches:
         if texture == "framed":
             painter.setPen(QPen(colour, 1.5))
-            painter.drawRect(patch.adjusted(0, 1, 0, 0))
+            frame = patch.adjusted(0, 1, 0, 0)
+            if frame.width() >= _LEAST_FRAMED_PX:
+                painter.drawRect(frame)
+            else:  # its sides would hide the colour between them
+                painter.drawLines([QLineF(frame.left(), y, frame.right(), y) for y in (frame.top(), frame.bottom())])
         else:
             painter.fillRect(patch, _hatching(colour.rgba()) if texture == "hatched" else colour)
 

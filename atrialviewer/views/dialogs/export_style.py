@@ -48,7 +48,6 @@ class StyleForm(QWidget):
         self.letters = choice({"auto": "Automatic", "lower": "(a), (b)", "upper": "(A), (B)", "none": "None"})
         self.panels = QListWidget()
         self.panels.setToolTip("Untick a panel to leave it out. Select one to set its axes.")
-        self.panels.setMaximumHeight(6 * self.fontMetrics().lineSpacing() + 12)
         self.levels, self.x_limits, self.y_limits = (QLineEdit(placeholderText="automatic") for _ in range(3))
         self._plots: Sequence[Plot] = ()
         self._kept = ""  # letters, or none for all
@@ -195,7 +194,7 @@ class StyleForm(QWidget):
             if text != field.text():  # or the caret would jump while the user types
                 field.setText(text)
             field.setEnabled(not plot.empty and axis.scale != "none")
-            field.setPlaceholderText(_text(axis.limits, ".4g") if field.isEnabled() else "")
+            field.setPlaceholderText(_text(axis.limits, decimals=2) if field.isEnabled() else "")
 
     def _keep_limits(self) -> None:
         for field, typed in self._typed.items():
@@ -203,8 +202,8 @@ class StyleForm(QWidget):
         self.changed.emit()
 
 
-def _text(span: Span, digits: str = ".10g") -> str:
-    return f"{span[0]:{digits}} to {span[1]:{digits}}"
+def _text(span: Span, decimals: int = 9) -> str:
+    return " to ".join(f"{round(end, decimals):.12g}" for end in span)
 
 
 def _span(text: str) -> Span:

@@ -5,6 +5,7 @@ from PySide6.QtCore import QObject, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from atrialviewer.model.actions.navigation import moment_text
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.shown.derived import Derived
 from atrialviewer.model.shown.visible import whole_scene
@@ -19,7 +20,8 @@ from atrialviewer.views.canvas.whole_view import WholeView
 from atrialviewer.views.panels.grid import PlotGrid, in_columns
 
 _ROW_LINES = 4.4  # the least height of a plot, in lines of text
-_FACTS_LINES = 17  # the width of the list
+_FACTS_LINES, _WITH_TIMES_LINES = 15, 23  # the width of the list, without and with its times
+_ROOMY_LINES = 85  # the width of a panel that has room for those
 
 
 class _Source(Derived[tuple[Holter, list[Fact]]]):
@@ -93,14 +95,14 @@ class PoincareView(PlotView):
 @guarded
 class FactList(QTreeWidget):
     def __init__(self, workspace: Workspace, source: _Source) -> None:
-        super().__init__(columnCount=2)
+        super().__init__(columnCount=3)
         self.setRootIsDecorated(False)
         self.setHeaderHidden(True)
         self.setAccessibleName("The recording in figures")
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFont(theme.small_font())
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
+        self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self._workspace, self._holter = workspace, source
         for signal in (source.changed, workspace.document.recording_changed, theme.changed):
             signal.connect(self._fill)
@@ -110,11 +112,12 @@ class FactList(QTreeWidget):
     def _fill(self) -> None:
         self.clear()
         for fact in self._holter.value[1] if self._holter.value else ():
-            item = QTreeWidgetItem(self, [fact.label, ", ".join(filter(None, (fact.value, fact.when)))])
+            item = QTreeWidgetItem(self, [fact.label, fact.value, fact.when])
             item.setData(0, Qt.ItemDataRole.UserRole, fact.time_s)
             if fact.time_s is not None:
                 item.setForeground(1, theme.translucent(theme.current().atrial, 1))
-                item.setToolTip(1, f"{item.text(1)}. Click to see the ECG.")
+                for column in range(self.columnCount()):
+                    item.setToolTip(column, f"Click to see the ECG at {moment_text(self._workspace, fact.time_s)}.")
 
     def _go_to(self, item: QTreeWidgetItem) -> None:
         if (time_s := item.data(0, Qt.ItemDataRole.UserRole)) is not None:
@@ -133,7 +136,9 @@ class HolterPanel(PlotGrid):
 
     def arrange(self) -> None:
         line_px = self.poincare.line_px
-        facts_px = min(_FACTS_LINES * line_px, self.width() / 3)
+        is_roomy = self.width() >= _ROOMY_LINES * line_px
+        self.facts.setColumnHidden(2, not is_roomy)
+        facts_px = min((_WITH_TIMES_LINES if is_roomy else _FACTS_LINES) * line_px, self.width() / 3)
         rows = next((rows for rows in (len(self.plots), 3) if rows * _ROW_LINES * line_px <= self.height()), 2)
         if rows == len(self.plots):
             beside = [(self.facts, (0, 1, 3, 1)), (self.poincare, (3, 1, 2, 1))]
