@@ -11,22 +11,27 @@ from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scales import Axis, time_axis
 from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.series import trend_layers, values_of
+from atrialviewer.plots.truth import reference_layers
 from atrialviewer.plots.validity import shades
 
 RIBBON = (0.84, 1.0)  # the lane of the episodes
-_PROBABILITY_LANE = (0.76, 0.82)
+_PROBABILITY_LANE, REFERENCE_LANE = (0.77, 0.83), (0.69, 0.75)
 _RATE = Axis("Rate", "/min", scale="none")
 _LEAST_RATIO = 2  # of the axis' limits
-_MARGIN, _HEADROOM = 0.06, 0.42  # shares of the lines' range; the second keeps them clear of the lanes
+_MARGIN, _HEADROOM = 0.06, 0.5  # shares of the lines' range; the second keeps them clear of the lanes
 _SHORTEST_MEAN_S = 3
 _COLUMNS_A_MEAN = 2
 
 
-def overview_plot(scene: Scene) -> Plot:
-    """Both rates share one logarithmic axis, on which a like change looks alike."""
+def overview_plot(scene: Scene, *, with_reference: bool = False) -> Plot:
+    """Both rates share one logarithmic axis, on which a like change looks alike.
+
+    `with_reference` adds the recording's own episodes as a lane under ours.
+    """
     lines = [*_heart_rate(scene), *_atrial_rate(scene)]
     lanes = [*_probability(scene), *episode_layers(scene.analysis.episodes, RIBBON)]
-    layers = (*shades(scene), *lines, *lanes)
+    reference = reference_layers(scene, REFERENCE_LANE) if with_reference else []
+    layers = (*shades(scene), *lines, *lanes, *reference)
     return Plot("", scene.time_axis, _rate_axis(lines), layers, subject=f"Lead {scene.analysis.lead}", grid=False)
 
 

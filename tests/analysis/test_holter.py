@@ -41,7 +41,7 @@ def rate_bpm(beat_s, start_s, end_s):
     return 60 * len(rr_s) / sum(rr_s)
 
 
-def test_an_hour_of_paroxysms_give_the_figures_of_their_annotations(data):
+def test_an_hour_of_paroxysms_gives_the_figures_of_their_annotations(data):
     record = str(data / "afdb_beats" / "04043")
     beat_s, rhythms = wfdb.rdann(record, "qrs").sample / 250 - SKIPPED_S, wfdb.rdann(record, "atr")
     beat_s = beat_s[(beat_s > 0) & (beat_s < LENGTH_S - 1)]

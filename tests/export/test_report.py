@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import datetime
 
+import numpy as np
 import pytest
 
 import atrialviewer as av
@@ -84,3 +85,18 @@ def test_a_report_that_cannot_be_made_says_why(analysis, tmp_path, name, date, m
     with pytest.raises(ValueError, match=message):
         av.save_report(analysis, tmp_path / name, date=date)
     assert not list(tmp_path.iterdir())
+
+
+def test_wide_letters_stay_on_the_page(analysis):
+    named = replace(analysis, recording=replace(analysis.recording, name="W" * 90))
+    report = Report.of(named, None, None, "WOMM " * 60)
+    figure = figure_of_page(report, pages_of(report), 0)
+    assert_nothing_cut_or_covered(figure)
+
+
+def test_a_long_flat_line_is_reported_as_not_assessed():
+    summary, trends, strips = texts_of(
+        Report.of(av.analyze(av.Recording.from_array(np.zeros(13_000), 100, "II")), None, None)
+    )
+    assert "Could not be assessed" in summary and "could not be assessed" in trends and "A sample" in strips
+    assert "nan" not in summary + trends + strips

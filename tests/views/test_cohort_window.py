@@ -76,7 +76,7 @@ def test_outcomes_give_the_anova_the_ranking_and_its_best_line(window, study, id
     assert window.controls.boxes["y"].currentText() == "V1: Power ratio"
     assert "12 of 12 correct" in statistics.discriminant.toPlainText()
     window.plot.grab()
-    assert [key.text for key in window.plot.legend] == ["a (6)", "b (6)", "Fisher’s line"]
+    assert [layer.name for layer in window.plot.plot.keyed_layers] == ["a (6)", "b (6)", "Fisher’s line"]
     window.save_figure.trigger()
     dialog = window.findChild(QFileDialog)
     dialog.fileSelected.emit(str(tmp_path / "plot.svg"))

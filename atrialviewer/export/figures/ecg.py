@@ -9,11 +9,13 @@ from atrialviewer.export.figures.drawing import Keys, draw_axis, legend_above
 from atrialviewer.export.figures.sizes import MM_PER_POINT
 from atrialviewer.export.figures.style import INK, PALETTE, axes_at, explain_empty, size_of, type_scale
 from atrialviewer.plots import traces
-from atrialviewer.plots.lead_layout import Cell
+from atrialviewer.plots.lead_layout import Cell, reaches_of, scale_of
 from atrialviewer.plots.scene import Scene
+from atrialviewer.recording import is_catheter
 
 _LONGEST_RULED_S = 30
 _BOTTOM_MM, _RIGHT_MM = 11, 4
+_LETTER = 0.53  # of the font's size
 
 
 def draw(figure: Figure, scene: Scene) -> None:
@@ -22,7 +24,8 @@ def draw(figure: Figure, scene: Scene) -> None:
     names = [cell.lead[:12] for cell in cells if cell.start == 0]
     width_mm, height_mm = size_of(figure)
     left_mm = 5 + 1.6 * type_scale() * max(map(len, names))
-    top_mm = type_scale() * (8 if width_mm >= 160 * type_scale() else 11)  # the scale may go above the legend
+    is_roomy = width_mm >= 160 * type_scale() and not any(is_catheter(cell.lead) for cell in cells)
+    top_mm = type_scale() * (8 if is_roomy else 11)  # the scale goes above the legend if there is no room beside it
     box_mm = (width_mm - left_mm - _RIGHT_MM, height_mm - top_mm - type_scale() * _BOTTOM_MM)
     figure.set_layout_engine("none")
     axes = axes_at(figure, left_mm, top_mm, *box_mm)
@@ -41,6 +44,10 @@ def draw(figure: Figure, scene: Scene) -> None:
     # Never over the standard gain, since a reader takes a large square for 0.5 mV.
     gains = tuple(gain for gain in (0.625, 1.25, 2.5, 5, 10) if gain < max(paper_height_mm / 2, 1))
     millivolts = millivolts[:, [recording.leads.index(cell.lead) for cell in cells]]
+    catheters = [cell.lead for cell in cells if is_catheter(cell.lead)]
+    if catheters:  # they are many times larger, and must not set the gain
+        reaches = reaches_of(recording)
+        millivolts = millivolts * [scale_of(cell.lead, reaches) for cell in cells]
     gain = paper.fitting_gain(millivolts, room_mm, gains, calibrated=recording.calibrated)
     shares = (time_s - scene.start_s) / scene.length_s
     inside = np.column_stack([(shares >= (cell.start or -1)) & (shares < cell.end) for cell in cells])
@@ -61,12 +68,16 @@ def draw(figure: Figure, scene: Scene) -> None:
 
     scale = ["Large square: 0.2 s"] if ruled else []
     if recording.calibrated:
-        paper.calibration_pulse(axes, baselines_mm[-1], gain)
+        surface_rows = [cell.row for cell in cells if cell.lead not in catheters]
+        paper.calibration_pulse(axes, baselines_mm[max(surface_rows, default=-1)], gain)
         scale = [f"{scale[0]} × {5 / gain:g} mV", "Pulse: 1 mV"] if ruled else ["Pulse: 1 mV"]
     else:
         scale.append("Voltages are not calibrated")
+    scale += ["Catheters: own scales"] * bool(catheters)
+    caption = ". ".join(scale) + "."
+    fitting_pt = box_mm[0] / MM_PER_POINT / (_LETTER * len(caption))
     pad_pt = (top_mm - 5 * type_scale()) / MM_PER_POINT
-    axes.set_title(". ".join(scale) + ".", fontweight="normal", fontsize=7 * type_scale(), pad=pad_pt)
+    axes.set_title(caption, fontweight="normal", fontsize=min(7 * type_scale(), fitting_pt), pad=pad_pt)
 
     timed = axes.inset_axes((paper.PULSE_MM / paper_width_mm, 0, shown_mm / paper_width_mm, 1))
     timed.set(facecolor="none", yticks=[])

@@ -2,19 +2,22 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import text_to_path
 
 from atrialviewer.analysis.results.findings import duration_text
 from atrialviewer.analysis.results.lead_cells import COLUMNS, cell_text
 from atrialviewer.export.figures.sizes import MM_PER_POINT
 from atrialviewer.export.figures.style import INK, MUTED, axes_at, size_of, type_scale
+from atrialviewer.export.figures.text import text_width_mm
 from atrialviewer.plots.scene import Scene
 from atrialviewer.recording import is_catheter
 
 _POINTS, _TALLEST_ROW_MM = 7.5, 7
 _NARROWEST_WHOLE_MM, _COLUMNS_IF_NARROW = 140, 6
-_MARGIN_MM, _TOP_MM, _HEADING_MM, _NOTE_MM, _GAP_MM = 3, 7, 9, 9, 2
+_MARGIN_MM, _TOP_MM, _HEADING_MM, _NOTE_MM, _GAP_MM = 3, 7, 9, 11, 2
+_ABBREVIATIONS = (
+    "\nDF, OI, P–P, SampEn: dominant frequency, organisation index, peak-to-peak amplitude and sample entropy."
+    "\nF, E, R: the adaptive tracker's frequency, envelope and share of the power."
+)
 
 
 def draw(figure: Figure, scene: Scene) -> None:
@@ -45,11 +48,9 @@ def draw(figure: Figure, scene: Scene) -> None:
         for text, x_mm, side in zip(texts, [0, *right_mm[1:]], ["left", *["right"] * len(texts)], strict=False):
             axes.text(x_mm, y_mm, text, fontsize=points, fontweight=weight, ha=side, va="center")
     note = "Bold: the analysed lead. –: too little valid time." + " Arrows lead from the pinned result." * bool(pinned)
-    note += "" if is_narrow else "\nF, E, R: the adaptive tracker's frequency, envelope and share of the power."
+    note += "" if is_narrow else _ABBREVIATIONS
     axes.text(0, height_mm + 1.5, note, fontsize=6.5, color=MUTED, va="top", wrap=True)
 
 
 def _width_mm(text: str) -> float:
-    font = FontProperties(size=_POINTS, weight="bold")
-    widths = (text_to_path.get_text_width_height_descent(line, font, False)[0] for line in text.split("\n"))
-    return MM_PER_POINT * max(widths)
+    return max(text_width_mm(line, _POINTS, bold=True) for line in text.split("\n"))

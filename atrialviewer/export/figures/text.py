@@ -1,16 +1,19 @@
 """Paragraphs on a page. Places are millimetres from its top left corner."""
 
 import textwrap
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from atrialviewer.export.figures.sizes import MM_PER_POINT
 from atrialviewer.export.figures.style import INK, MUTED, size_of
 
-_LETTER = 0.53  # of the size: a mean letter of the widest font that may be in use
+_LETTER, _NARROW_LETTER = 0.53, 0.44  # of the size: a mean letter of a wide font, and of a narrow one
 _LEADING = 1.3
 _LABEL_LETTERS = 21
 _SHRINKING = (1.0, 0.94, 0.88, 0.82, 0.76, 0.7)
@@ -53,11 +56,33 @@ def write_lines(figure: Figure, left_mm: float, top_mm: float, lines: Sequence[P
 def broken(paragraphs: Sequence[Paragraph], width_mm: float) -> list[Paragraph]:
     lines = []
     for each in paragraphs:
-        letter_mm = _LETTER * each.size_pt * MM_PER_POINT * (1.12 if each.bold else 1)
-        texts = textwrap.wrap(each.text, int((width_mm - each.indent_mm) / letter_mm))
+        texts = _wrapped(each, width_mm - each.indent_mm)
         lines += [replace(each, text=text) for text in texts[:1]]
         lines += [replace(each, text=text, above_mm=0, label=each.label and "") for text in texts[1:]]
     return lines
+
+
+def text_width_mm(line: str, size_pt: float, *, bold: bool = False) -> float:
+    font = FontProperties(size=size_pt, weight="bold" if bold else "normal")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        return float(MM_PER_POINT * text_to_path.get_text_width_height_descent(line, font, False)[0])
+
+
+def shortened(line: str, width_mm: float, size_pt: float, *, bold: bool = False) -> str:
+    first, *rest = _wrapped(Paragraph(line, size_pt, bold=bold), width_mm) or [""]
+    return first + "…" * bool(rest)
+
+
+def _wrapped(paragraph: Paragraph, width_mm: float) -> list[str]:
+    """Into fewer letters a line until all fit, for capitals are half as wide again as other letters."""
+    letters = int(width_mm / (_NARROW_LETTER * paragraph.size_pt * MM_PER_POINT))
+    while True:
+        lines = textwrap.wrap(paragraph.text, letters)
+        widest_mm = max((text_width_mm(line, paragraph.size_pt, bold=paragraph.bold) for line in lines), default=0)
+        if widest_mm <= width_mm or letters == 1:
+            return lines
+        letters = max(min(int(letters * width_mm / widest_mm), letters - 1), 1)
 
 
 def fitting(lines: Sequence[Paragraph], height_mm: float) -> int:

@@ -9,7 +9,8 @@ from PySide6.QtGui import QColor, QPainter
 from atrialviewer.analysis.results.findings import probability_text
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.episodes import episode_name
-from atrialviewer.plots.overview import RIBBON, overview_plot, unanalysed_overview
+from atrialviewer.plots.layers import Spans
+from atrialviewer.plots.overview import REFERENCE_LANE, RIBBON, overview_plot, unanalysed_overview
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.reducing.stretches import reason_text
 from atrialviewer.plots.validity import row_at
@@ -46,7 +47,7 @@ class OverviewPanel(WholeView):
         analysis, absence = self.analyser.analysis, self.analyser.absence
         self._shown = analysis and (weakref.ref(analysis.trend), analysis.episodes)
         if analysis:
-            return overview_plot(self.scene_of(analysis))
+            return overview_plot(self.scene_of(analysis), with_reference=True)
         if self.document.recording:
             return unanalysed_overview(self.timeline.duration_s, absence)
         return self.empty(absence)
@@ -79,4 +80,6 @@ class OverviewPanel(WholeView):
         state = f"{60 * trend.frequency_hz[row]:.0f}/min" if trend.valid[row] else reason_text(trend.reason[row])
         if math.isfinite(trend.probability[row]):
             state += f"; probability {probability_text(trend.probability[row])}"
-        return f"{rhythms}: {state}"
+        lanes = (layer for layer in self.plot.layers if isinstance(layer, Spans) and layer.lane == REFERENCE_LANE)
+        annotated = [lane.name for lane in lanes if ((lane.start <= time_s) & (time_s <= lane.end)).any()]
+        return ". ".join([f"{rhythms}: {state}", *annotated])

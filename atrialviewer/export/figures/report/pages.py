@@ -38,7 +38,7 @@ _RESTING_READER_MM, _LONG_READER_MM = 176, 94  # where the reader's words start,
 _OVERVIEW_MM = 153
 _STRIP_MM, _STRIPS_A_PAGE = 50, 3
 _LONGEST_ON_ONE_PAGE_S = 36 * HOUR_S  # beyond it, each day also has trends of its own
-_LONGEST_NAME, _LONGEST_HEADING = 45, 150
+_TITLE_MM = 185
 _CUT = Paragraph("The full report has the rest.", 7, MUTED, label="")
 _OVERLEAF = Paragraph("Continued on the next page.", 7, MUTED, label="")
 
@@ -56,6 +56,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     _fill(figure, report, Page("", partial(_resting, report, [*lines[:-1], _CUT] if rest else lines)), "")
 
 
+@styled()  # text is measured in its font
 def pages_of(report: Report) -> list[Page]:
     scene = report.scene
     if report.is_long:
@@ -91,8 +92,8 @@ def write_pdf(report: Report, path: Path, progress: Progress = lambda *_: None) 
 
 def _fill(figure: Figure, report: Report, page: Page, number: str) -> None:
     figure.set_layout_engine("none")
-    name = _shortened(report.scene.analysis.recording.name, _LONGEST_NAME)
-    text.write(figure, LEFT_MM, 7, f"Atrial activity in {name}", 13, fontweight="bold")
+    title = text.shortened(f"Atrial activity in {report.scene.analysis.recording.name}", _TITLE_MM, 13, bold=True)
+    text.write(figure, LEFT_MM, 7, title, 13, fontweight="bold")
     text.write(figure, LEFT_MM, 12.8, ". ".join(filter(None, (page.title, words.extent(report.scene)))), color=MUTED)
     text.write(figure, _RIGHT_MM, 8.5, RESEARCH_USE, 8, ha="right", fontweight="bold")
     text.write(figure, _RIGHT_MM, 12.8, report.date_line, ha="right")
@@ -100,10 +101,6 @@ def _fill(figure: Figure, report: Report, page: Page, number: str) -> None:
     text.write_lines(figure, LEFT_MM, _FOOT_MM + 1.5, made)
     text.write(figure, _RIGHT_MM, _FOOT_MM + 1.5, number, 6.5, ha="right", color=MUTED)
     page.draw(figure)
-
-
-def _shortened(line: str, most: int) -> str:
-    return line if len(line) <= most else line[: most - 1] + "…"
 
 
 def _reader_s_lines(report: Report, top_mm: float, foot_mm: float) -> tuple[list[Paragraph], list[Paragraph]]:
@@ -211,6 +208,6 @@ def _strip_pages(report: Report, marks: list[tuple[str, float]]) -> list[Page]:
 def _strips(report: Report, marks: list[tuple[str, float]], figure: Figure) -> None:
     for index, (heading, time_s) in enumerate(marks):
         top_mm, strip = _TOP_MM + index * (_FOOT_MM + 1.5 - _TOP_MM) / _STRIPS_A_PAGE, report.strip_round(time_s)
-        heading = _shortened(f"{strip.moment_text(time_s)}  {heading}", _LONGEST_HEADING)
+        heading = text.shortened(f"{strip.moment_text(time_s)}  {heading}", WIDTH_MM, 8, bold=True)
         text.write(figure, LEFT_MM, top_mm, heading, 8, fontweight="bold")
         draw_strip(figure, strip, two_leads(strip), top_mm + 5, _STRIP_MM, time_s)

@@ -1,7 +1,7 @@
 """The report's text: the findings, what the reader added, and how it was made."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import fields
 
 from atrialviewer import __version__
 from atrialviewer.analysis.results.findings import duration_text
@@ -13,6 +13,7 @@ from atrialviewer.plots.holter_facts import holter_facts
 from atrialviewer.plots.scene import Scene
 
 _BEAT_EDITS = {"added_s": "added", "removed_s": "removed", "reclassified_s": "given another class"}
+_RANGE, _INTERVALS = re.compile(r"\(\S+ to \S+\)"), "Ranges in brackets are 95% intervals."
 _RHYTHMS = {"none": "neither fibrillation nor flutter"}
 
 
@@ -23,6 +24,7 @@ def findings(report: Report) -> list[Paragraph]:
         Paragraph(found.headline, 10, bold=True),
         Paragraph(found.detail, 7, MUTED),
         *(Paragraph(row.value, 8, label=row.label, above_mm=row is found.rows[0]) for row in found.rows),
+        Paragraph(_INTERVALS if any(_RANGE.search(row.value) for row in found.rows) else "", 6.5, MUTED),
         Paragraph(cautions, 7, PALETTE.warning, above_mm=1),
     ]
 
@@ -75,6 +77,9 @@ def _corrections(scene: Scene) -> Iterator[str]:
     def is_inside(start_s: float, end_s: float) -> bool:
         return start_s < scene.end_s and end_s > scene.start_s
 
+    def beats_like(time_s: float) -> str:
+        return f"Beats like that at {scene.moment_text(time_s)}"
+
     for label in edits.rhythms:
         if is_inside(label.start_s, label.end_s):
             rate = f" near {60 * label.frequency_hz:.0f}/min" if label.frequency_hz else ""
@@ -85,6 +90,6 @@ def _corrections(scene: Scene) -> Iterator[str]:
     for name, done in _BEAT_EDITS.items():
         if count := len(getattr(edits, name)):
             yield f"{count} beat{'s' * (count > 1)} {done}."
-    told = {"rhythms", "excluded_s", "excluded_leads", *_BEAT_EDITS}
-    if count := sum(len(getattr(edits, each.name)) for each in fields(edits) if each.name not in told):
-        yield f"{count} change{'s' * (count > 1)} to whole classes of beats."
+    yield from (f"{beats_like(at_s)} named {name}." for at_s, name in edits.named_classes)
+    yield from (f"{beats_like(at_s)} deleted." for at_s in edits.deleted_classes_s)
+    yield from (f"{beats_like(at_s)} merged." for at_s, _ in edits.merged_classes_s)
