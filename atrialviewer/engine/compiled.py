@@ -17,7 +17,12 @@ from numpy.typing import DTypeLike
 from atrialviewer.recording import Array
 
 F = TypeVar("F", bound=Callable[..., Any])
-_SUMS_IN_ANY_ORDER = {"reassoc", "contract"}  # which changes only the rounding, and leaves NaN as it is
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "fastmath": {"reassoc", "contract"},  # sums in any order, which changes only the rounding and leaves NaN as it is
+    "error_model": "numpy",  # no test for zero before each division
+    "no_cfunc_wrapper": True,  # nothing calls them from C
+}
 
 
 class _OptionalCache(FunctionCache):
@@ -41,7 +46,7 @@ class _OptionalCache(FunctionCache):
 
 def compiled(function: F) -> F:
     """Compile on first call, keep the code on disk if possible, and let other threads run meanwhile."""
-    dispatcher: Any = numba.njit(nogil=True, fastmath=_SUMS_IN_ANY_ORDER, error_model="numpy")(function)
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError, OSError):  # no folder to cache in, as in a read-only installation
         dispatcher._cache = _OptionalCache(function)  # as `cache=True` does, which takes no class
     return cast(F, dispatcher)

@@ -7,9 +7,8 @@ is filled with the vector's least value, as its noise floor.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal
 
-from atrialviewer.engine.compiled import compiled
+from atrialviewer.engine.compiled import compiled, packed
 from atrialviewer.recording import Array
 
 SETTLING_SEGMENTS = 10  # the wider, initial search lasts this long
@@ -115,15 +114,37 @@ def _shifted(values: Array, shift: int) -> Array:
 
 def _shift_rows(rows: Array, shift: Array, length: int) -> Array:
     """Move each row up by its own shift, interpolating between bins and repeating its end values."""
-    whole = np.floor(-shift).astype(int)
-    before, after = max(0, -whole.min()), max(0, whole.max() + length + 1 - rows.shape[1])
-    padded = np.pad(rows, ((0, 0), (before, after)), mode="edge")
-    taken = np.lib.stride_tricks.sliding_window_view(padded, length + 1, axis=1)[np.arange(len(rows)), whole + before]
-    fraction = (-shift - whole).astype(np.float32)[:, None]
-    return taken[:, :-1] * (1 - fraction) + taken[:, 1:] * fraction
+    moved = np.empty((len(rows), length), np.float32)
+    _interpolate(packed(rows), packed(-shift, float), moved)
+    return moved
+
+
+@compiled
+def _interpolate(rows: Array, start: Array, moved: Array) -> None:
+    last = rows.shape[1] - 1
+    for row in range(len(rows)):
+        whole = int(np.floor(start[row]))
+        fraction = np.float32(start[row] - whole)
+        for column in range(moved.shape[1]):
+            below, above = min(max(whole + column, 0), last), min(max(whole + column + 1, 0), last)
+            moved[row, column] = rows[row, below] * (np.float32(1) - fraction) + rows[row, above] * fraction
 
 
 def _both_ways(x: Array, beta: float) -> Array:
     """The sum over all segments, weighted by (1 - beta) to the power of their distance."""
-    b, a = np.array([1], x.dtype), np.array([1, beta - 1], x.dtype)
-    return signal.lfilter(b, a, x, axis=0) + signal.lfilter(b, a, x[::-1], axis=0)[::-1] - x
+    sums = -packed(x, float)  # each segment comes into its own sum from both sides
+    _add_fading(packed(x, float).reshape(len(x), -1), 1.0 - beta, sums.reshape(len(x), -1))
+    return sums.astype(x.dtype, copy=False)
+
+
+@compiled
+def _add_fading(x: Array, kept: float, sums: Array) -> None:
+    count, columns = x.shape
+    carried = np.empty(columns)
+    for is_backward in (False, True):
+        carried[:] = 0
+        for step in range(count):
+            row = count - 1 - step if is_backward else step
+            for column in range(columns):
+                carried[column] = kept * carried[column] + x[row, column]
+                sums[row, column] += carried[column]

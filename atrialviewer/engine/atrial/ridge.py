@@ -1,11 +1,10 @@
 """The likeliest path of the fundamental through a series of spectra (compare Sandberg, Stridh and Sörnmo 2008)."""
 
 import numpy as np
-from scipy import ndimage
 
 from atrialviewer.engine.atrial.peaks import ATRIAL_BAND_HZ, bins_apart, vertex
 from atrialviewer.engine.atrial.spectra import PUBLISHED_LOWEST_HZ
-from atrialviewer.engine.compiled import compiled
+from atrialviewer.engine.compiled import compiled, packed
 from atrialviewer.recording import Array
 
 PEAK_HALF_WIDTH_HZ = 0.7
@@ -16,6 +15,7 @@ _JUMP_COST = 15.0
 _OUT_OF_BOUNDS = 1e3
 _MOST_EVIDENCE = 12  # times the mean level; beyond it a peak gains slowly, so that no one spectrum outweighs the rest
 _HABIT, _LEAST_HABIT = 2.0, 0.2
+_NEGLIGIBLE = 1e-20  # weights near the end of single precision are slow to multiply
 
 
 def flatten(spectra: Array, slow: Array, frequency_hz: Array, step_s: float) -> Array:
@@ -58,19 +58,20 @@ def track_ridge(
     states = np.arange(first.min(), stop.max())
     band = (frequency_hz * ((frequency_hz >= ATRIAL_BAND_HZ[0]) & (frequency_hz <= 20))).astype(np.float32)
     level = power @ band[:, None] / band.sum() + 1e-30
-    own = power[..., states] / level
-    harmonic = power[..., np.minimum(states + round(float(bins_apart(frequency_hz, 2))), bins - 1)] / level
+    own = power[..., states[0] : states[-1] + 1] / level
+    harmonic = power.take(states + round(float(bins_apart(frequency_hz, 2))), axis=2, mode="clip") / level
     # A harmonic supports its fundamental, but lends a subharmonic no more than that stands above the background.
     evidence = own + np.minimum(harmonic, (own - 2).clip(min=0))
     gain = _MOST_EVIDENCE * np.log1p(evidence / _MOST_EVIDENCE)
     steps_hz = np.subtract.outer(frequency_hz[states], frequency_hz[states])
     # A rhythm stays in its own part of the band, so where the surrounding minute has its power counts too.
     near = np.exp(-0.5 * (steps_hz / PEAK_HALF_WIDTH_HZ) ** 2) * frequency_hz[states, None]
-    usual = _over_a_minute(gain, step_s) @ (near / near.sum(axis=0)).astype(np.float32)
+    near = np.where(near > _NEGLIGIBLE, near / near.sum(axis=0), 0).astype(np.float32)
+    usual = (_over_a_minute(gain, step_s).reshape(-1, len(states)) @ near).reshape(gain.shape)
     gain = np.ascontiguousarray((gain + _HABIT * np.log(usual + _LEAST_HABIT)).swapaxes(0, 1))
     gain -= np.float32(_OUT_OF_BOUNDS) * ((states < first[:, None]) | (states >= stop[:, None]))
     cost = np.minimum(0.5 * steps_hz**2 / (drift_hz**2 * step_s), _JUMP_COST).astype(np.float32)
-    path = states[np.column_stack([_viterbi(lead, cost, _JUMP_COST) for lead in gain])].clip(1, bins - 2)
+    path = states[np.column_stack([_viterbi(lead, cost) for lead in gain])].clip(1, bins - 2)
     around = np.take_along_axis(power, path[..., None] + (-1, 0, 1), axis=2)
     return path + vertex(*np.log(around + 1e-30).transpose(2, 0, 1))
 
@@ -94,30 +95,56 @@ def comb_concentration(power: Array, frequency_hz: Array, track_hz: Array) -> Ar
 
 
 def _over_a_minute(values: Array, step_s: float) -> Array:
-    return ndimage.uniform_filter1d(values, round(61 / step_s), axis=0).clip(min=1e-9)
+    means = np.empty(values.shape, np.float32)
+    _sliding_means(packed(values).reshape(len(values), -1), round(61 / step_s), means.reshape(len(values), -1))
+    return np.maximum(means, 1e-9, out=means)
 
 
 @compiled
-def _viterbi(gain: Array, cost: Array, jump_cost: float) -> Array:
-    count, states = gain.shape
-    first, last = np.zeros(states, np.int64), np.zeros(states, np.int64)
-    for state in range(states):
-        near = np.nonzero(cost[state] < jump_cost)[0]
-        first[state], last[state] = near[0], near[-1] + 1
-    score = np.empty((count, states), np.float32)
-    score[0] = gain[0]
-    for t in range(1, count):
-        previous = score[t - 1]
-        top = previous.max()
-        best = np.full(states, top - np.float32(jump_cost), np.float32)
-        for origin in range(states):
-            if previous[origin] > top - jump_cost:  # a jump from the top beats any step from lower down
-                reached, costs = best[first[origin] : last[origin]], cost[origin, first[origin] : last[origin]]
-                for step in range(len(reached)):
-                    reached[step] = max(reached[step], previous[origin] - costs[step])
-        score[t] = best - top + gain[t]
-    path = np.empty(count, np.int64)
-    path[-1] = np.argmax(score[-1])
-    for t in range(count - 2, -1, -1):
-        path[t] = np.argmax(score[t] - cost[path[t + 1]])
+def _sliding_means(values: Array, size: int, means: Array) -> None:
+    """`scipy.ndimage.uniform_filter1d` down the columns, with its mirrored ends."""
+    count, columns = values.shape
+    sums = np.empty(columns)
+    sums[:] = 0
+    for last in range(count + size - 1):
+        for row, sign in (last, 1.0), (last - size, -1.0):
+            if row >= 0:
+                source = values[min((row - size // 2) % (2 * count), (size // 2 - 1 - row) % (2 * count))]
+                for column in range(columns):
+                    sums[column] += sign * source[column]
+        if last >= size - 1:
+            for column in range(columns):
+                means[last - size + 1, column] = sums[column] / size
+
+
+def _viterbi(gain: Array, cost: Array) -> Array:
+    """`gain` is used up."""
+    path = np.empty(len(gain), np.int64)
+    _walk(gain, cost, np.float32(_JUMP_COST), path)
     return path
+
+
+@compiled
+def _walk(score: Array, cost: Array, jump_cost: np.float32, path: Array) -> None:
+    """Add to each gain the score of the best way there, and then trace the best path back."""
+    count, states = score.shape
+    best = np.empty(states, np.float32)
+    for t in range(1, count):
+        previous, top = score[t - 1], score[t - 1, 0]
+        for state in range(states):
+            top = max(top, previous[state])
+        best[:] = top - jump_cost
+        for origin in range(states):
+            start = previous[origin]
+            if start > top - jump_cost:  # a jump from the top beats any step from lower down
+                for state in range(states):
+                    best[state] = max(best[state], start - cost[origin, state])
+        for state in range(states):
+            score[t, state] += best[state] - top
+    for t in range(count - 1, -1, -1):
+        top = np.float32(-np.inf)
+        path[t] = 0
+        for state in range(states):
+            total = score[t, state] - cost[path[t + 1], state] if t + 1 < count else score[t, state]
+            if total > top:
+                top, path[t] = total, state

@@ -25,7 +25,9 @@ def p_wave_features(
     `is_late` marks the beats after the longer intervals, which are neither premature nor close to a T wave. The names
     that end in `_likeness` are correlations.
     """
-    ecg_mv, residual_mv = (np.ascontiguousarray(waves_mv.swapaxes(1, 2)) for waves_mv in (ecg_mv, residual_mv))
+    ecg_mv, residual_mv = (
+        np.ascontiguousarray(waves_mv.swapaxes(1, 2), np.float32) for waves_mv in (ecg_mv, residual_mv)
+    )
     residual = _shapes(residual_mv[..., _USUAL], degree=1)
     ecg = _shapes(ecg_mv[..., _USUAL], degree=2)
     shapes = {

@@ -40,17 +40,17 @@ def fit_beats(
     gain = 1 / np.maximum((class_sums(seen, labels) + borrowed) / size, 0.1)[owner]
     gain[kind == _RR] *= np.clip((span.time_s[:, None] - 0.03) / 0.05, 0, 1)
     # Where n spans overlap, each takes 1/n of what is left, which makes backfitting converge.
-    share = usable / np.maximum(span.paste(np.ones_like(seen[:, :, :1])), 1)
+    share = usable / np.maximum(span.paste(np.ones_like(seen)), 1)
 
     def ventricular(waves: Array) -> Array:
         # The model goes through the same filter as the ECG, which explains the undershoot around each beat.
-        return remove_baseline(span.paste(np.tensordot(regressors.T, waves, 1)), fs, highpass_hz)
+        return remove_baseline(span.paste(_combined(regressors.T, waves)), fs, highpass_hz)
 
     waves = np.zeros((len(regressors), *prior.shape[1:]), np.float32)
     waves[:classes] = start = prior * np.sqrt(size)
     for round_ in range(_ROUNDS):
         left = span.cut((ecg - ventricular(waves) if waves.any() else ecg) * share)
-        step = np.tensordot(regressors, left, 1)
+        step = _combined(regressors, left)
         step[:classes] += borrowed / size * (start - waves[:classes])
         if round_ == 0:
             step[classes:] = 0  # until the means are out, the terms would take the neighbouring beats
@@ -58,26 +58,33 @@ def fit_beats(
     return ventricular(_without_chance(waves, span.cut((ecg - ventricular(waves)) * usable), fs))
 
 
+def _combined(weights: Array, waves: Array) -> Array:
+    return (weights @ waves.reshape(len(waves), -1)).reshape(-1, *waves.shape[1:])
+
+
 def _regressors(beat_s: Array, labels: Array, size: Array) -> tuple[Array, Array, Array]:
     """(terms, beats), orthogonal and of at most unit norm, with each term's class and kind. The means come first."""
-    rr_s = np.diff(beat_s, prepend=np.nan)
-    rr_s[0] = rr_s[1:].mean() if len(rr_s) > 1 else 1
-    classes = np.arange(len(size))
-    members = (classes[:, None] == labels).astype(float)
-    large = np.flatnonzero(members.sum(axis=1) >= _MIN_BEATS_FOR_TERMS)
+    rr_s = np.ones(len(beat_s))
+    if len(beat_s) > 1:
+        rr_s[0], rr_s[1:] = (beat_s[-1] - beat_s[0]) / (len(beat_s) - 1), beat_s[1:] - beat_s[:-1]
+    classes, counts = np.arange(len(size)), np.bincount(labels)
+    members, large = classes[:, None] == labels, classes[counts >= _MIN_BEATS_FOR_TERMS]
 
     def centred(values: Array) -> Array:
-        return members[large] * (values - np.average(values[None].repeat(len(large), 0), 1, members[large])[:, None])
+        return members[large] * (values - (np.bincount(labels, values) / counts)[labels])
+
+    def products(one: Array, other: Array) -> Array:
+        return np.vecdot(one, other)[:, None]
 
     time, log_rr = centred(beat_s / 60), centred(np.log(rr_s.clip(0.25, 1.6)))
-    log_rr -= time * (time * log_rr).sum(axis=1, keepdims=True) / ((time**2).sum(axis=1, keepdims=True) + 1e-9)
+    log_rr -= time * products(time, log_rr) / (products(time, time) + 1e-9)
     # The constants are ridge penalties: a term is hardly fitted where its variable hardly varies.
-    time /= np.sqrt((time**2).sum(axis=1, keepdims=True) + 1)
-    log_rr /= np.sqrt((log_rr**2).sum(axis=1, keepdims=True) + 0.03)
+    time /= np.sqrt(products(time, time) + 1)
+    log_rr /= np.sqrt(products(log_rr, log_rr) + 0.03)
     return (
-        np.concatenate([members / np.sqrt(size)[:, None], time, log_rr]).astype(np.float32),
-        np.r_[classes, large, large],
-        np.repeat([_MEAN, _TIME, _RR], [len(size), len(large), len(large)]),
+        np.concatenate([members / np.sqrt(size)[:, None], time, log_rr], dtype=np.float32),
+        np.concatenate([classes, large, large]),
+        np.array([_MEAN] * len(size) + [_TIME] * len(large) + [_RR] * len(large)),
     )
 
 
@@ -88,14 +95,17 @@ def _without_chance(waves: Array, left: Array, fs: float) -> Array:
     """
     atoms = _atoms(waves.shape[1], round(_ATOM_S * fs))
 
-    def power(patches: Array) -> Array:
-        return np.square(patches).reshape(len(patches), 2, -1, patches.shape[2]).sum(axis=1)
+    def patches_of(signals: Array) -> Array:
+        """(signals, leads, cosine and sine, patches)."""
+        in_rows = signals.transpose(0, 2, 1).reshape(-1, signals.shape[1])
+        return (in_rows @ atoms.T).reshape(len(signals), signals.shape[2], 2, -1)
 
-    patches = atoms @ waves
-    chance = power(atoms @ zero_ends(left[:: 1 + len(left) // 64], fs)).mean(axis=0)
-    strength = (power(patches) / (chance + 1e-12)).mean(axis=2, keepdims=True)
-    kept = np.maximum(1 - _CHANCE / (strength + 1e-9), 0)
-    return zero_ends(atoms.T @ (patches * np.tile(kept, (1, 2, 1))), fs)
+    patches, of_beats = patches_of(waves), patches_of(zero_ends(left[:: 1 + len(left) // 64], fs))
+    chance = np.einsum("blcp,blcp->lp", of_beats, of_beats) / len(of_beats)
+    strength = np.einsum("wlcp,wlcp,lp->wp", patches, patches, 1 / (chance + 1e-12)) / len(chance)
+    patches *= np.maximum(1 - _CHANCE / (strength + 1e-9), 0)[:, None, None]
+    kept = (patches.reshape(-1, len(atoms)) @ atoms).reshape(len(waves), waves.shape[2], -1)
+    return zero_ends(kept.transpose(0, 2, 1), fs)
 
 
 @lru_cache

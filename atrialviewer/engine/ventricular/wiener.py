@@ -5,15 +5,18 @@ the atrial process inside it. Patterns in which the beats miss that prediction b
 ventricular, and are taken out.
 """
 
+from functools import lru_cache
+
 import numpy as np
-from scipy import fft, linalg
 
 from atrialviewer.engine.atrial.peaks import ATRIAL_BAND_HZ
+from atrialviewer.engine.compiled import compiled, packed
 from atrialviewer.engine.segments import Segments, covered
 from atrialviewer.recording import Array
 
 _LAG_WINDOW_S = 1.28
 _FLOOR = 4e-3  # white noise in the model, as a share of the atrial band's density: estimates are never exact
+_PIECE = 2048  # samples, which stay in the processor's nearest cache while all lags are gone through
 
 
 def ventricular_error(
@@ -30,26 +33,26 @@ def ventricular_error(
 
     `spans_s` is the wave's (start, end) in each class, and the prediction uses `context_s` on each side of it.
     """
-    outside = usable.min(axis=1) * ~covered(beat_s + spans_s[labels, 0], beat_s + spans_s[labels, 1], fs, len(residual))
-    error = np.zeros_like(residual)
+    own_s = spans_s[labels]
+    outside = (~covered(beat_s + own_s[:, 0], beat_s + own_s[:, 1], fs, len(residual))).astype(np.float32)
+    if usable.min() < 1:
+        outside *= usable.min(axis=1)
+    error = np.zeros(residual.shape, residual.dtype)
     if outside.sum() < 2 * fs or not residual.any():
         return error
+    residual, leads = packed(residual), residual.shape[1]
     covariance = _lagged_covariance(residual, outside, fs)
-    for start_s, end_s in np.unique(spans_s, axis=0):
-        chosen = (spans_s[labels] == (start_s, end_s)).all(axis=1)
+    for start_s, end_s in sorted(set(map(tuple, spans_s.tolist()))):
+        chosen = (own_s[:, 0] == start_s) & (own_s[:, 1] == end_s)
         around = Segments.around(beat_s[chosen], start_s - context_s, end_s + context_s, fs, len(residual))
         inside = np.abs(around.time_s - (start_s + end_s) / 2) < (end_s - start_s + 1 / fs) / 2
-        predictor, whitener, colourer = _conditional(covariance, inside)
-        beats = around.cut(residual)
-        context = beats[:, ~inside].reshape(len(beats), -1)
-        surprise = (beats[:, inside].reshape(len(beats), -1) - context @ predictor) @ whitener
-        found = np.zeros_like(surprise)
-        for label in np.unique(labels[chosen]):
-            member = labels[chosen] == label
-            found[member] = _ventricular_part(surprise[member], excess)
-        beats[:] = 0
-        beats[:, inside] = (found @ colourer).reshape(len(beats), -1, residual.shape[1])
-        error += around.paste(beats)
+        to_surprise, from_surprise = _conditional(covariance, inside)
+        beats, classes = around.cut(residual), labels[chosen]
+        surprise = beats.reshape(len(beats), -1) @ to_surprise
+        for label in set(classes.tolist()):
+            member = classes == label
+            surprise[member] = _ventricular_part(surprise[member], excess)
+        error += around.paste((surprise @ from_surprise).reshape(len(beats), -1, leads))
     return error
 
 
@@ -65,28 +68,105 @@ def cut_off_beats(residual: Array, fs: float) -> Array:
 def _lagged_covariance(x: Array, known: Array, fs: float) -> Array:
     """E[x(t + lag) x(t)^T] from the known samples, as (lags, leads, leads) with negative lags last."""
     reach = round(_LAG_WINDOW_S * fs)
-    size = fft.next_fast_len(len(x) + reach, real=True)
-    lags = np.r_[0:reach, -reach:0]
-    spectra = fft.rfft(x.T * known, size)
-    products = fft.irfft(spectra[:, None] * spectra.conj(), size)[:, :, lags].transpose(2, 0, 1)
-    pairs = fft.irfft(np.abs(fft.rfft(known, size)) ** 2, size)[lags]
-    taper = np.cos(0.5 * np.pi * lags / reach) ** 2
-    covariance = products * (taper / np.maximum(pairs, 0.1 * pairs[0]))[:, None, None]
+    products, pairs = np.zeros((2 * reach, x.shape[1], x.shape[1])), np.zeros(2 * reach)
+    _sum_lagged_products(x, known, products, pairs)
+    covariance = products * (_taper(reach) / np.maximum(pairs, 0.1 * pairs[0]))[:, None, None]
+    spectrum = np.fft.rfft(covariance, axis=0)
     # Unequal numbers of pairs can leave negative power at some frequencies.
-    power, axes = np.linalg.eigh(fft.rfft(covariance, axis=0))
-    power = np.abs(power)
-    power += _FLOOR * power[slice(*(round(edge_hz * 2 * reach / fs) for edge_hz in ATRIAL_BAND_HZ))].mean() + 1e-12
-    return fft.irfft((axes * power[:, None]) @ axes.conj().swapaxes(1, 2), axis=0)
+    doubtful = _lack_a_root(spectrum.copy())
+    power, axes = np.linalg.eigh(spectrum[doubtful])
+    spectrum[doubtful] = (axes * np.abs(power)[:, None]) @ axes.conj().swapaxes(1, 2)
+    power = spectrum.reshape(len(spectrum), -1)[:, :: x.shape[1] + 1]
+    power += _FLOOR * power[slice(*(round(edge_hz * 2 * reach / fs) for edge_hz in ATRIAL_BAND_HZ))].real.mean() + 1e-12
+    return np.fft.irfft(spectrum, axis=0)
 
 
-def _conditional(covariance: Array, inside: Array) -> tuple[Array, Array, Array]:
-    """The predictor of the samples inside from the rest, the matrix that whitens its error, and that one's inverse."""
-    order = np.r_[np.flatnonzero(~inside), np.flatnonzero(inside)]
-    size, split = len(order) * covariance.shape[1], (~inside).sum() * covariance.shape[1]
-    joint = covariance[order[:, None] - order].transpose(0, 2, 1, 3).reshape(size, size)
-    root = np.linalg.cholesky(joint)
-    predictor = linalg.solve_triangular(root[:split, :split].T, root[split:, :split].T, check_finite=False)
-    return predictor, np.linalg.inv(root[split:, split:].T), root[split:, split:].T
+@lru_cache
+def _taper(reach: int) -> Array:
+    return np.cos(0.5 * np.pi * np.r_[0:reach, -reach:0] / reach) ** 2
+
+
+@compiled
+def _sum_lagged_products(x: Array, known: Array, products: Array, pairs: Array) -> None:
+    samples, leads = x.shape
+    lines = np.empty((leads, samples), np.float32)
+    for lead in range(leads):
+        for row in range(samples):
+            lines[lead, row] = x[row, lead] * known[row]
+    for start in range(0, samples, _PIECE):
+        stop = start + _PIECE
+        for lag in range(len(pairs) // 2):
+            pairs[-lag] = pairs[lag] = pairs[lag] + _dot(known[start + lag : stop + lag], known[start:])
+            for late in range(leads):
+                for early in range(leads):
+                    products[lag, late, early] += _dot(lines[late, start + lag : stop + lag], lines[early, start:])
+    for lag in range(1, len(pairs) // 2):
+        for late in range(leads):
+            for early in range(leads):
+                products[-lag, early, late] = products[lag, late, early]
+
+
+@compiled
+def _dot(shorter: Array, longer: Array) -> float:
+    total = shorter.dtype.type(0)
+    for index in range(len(shorter)):
+        total += shorter[index] * longer[index]
+    return total
+
+
+@compiled
+def _lack_a_root(matrices: Array) -> Array:
+    """Which Hermitian matrices are not positive definite. Gauss's elimination tells, and uses them up."""
+    lacks, size = np.empty(len(matrices), np.bool_), matrices.shape[1]
+    for index in range(len(matrices)):
+        matrix, lacks[index] = matrices[index], False
+        for pivot in range(size):
+            if not matrix[pivot, pivot].real > 0:
+                lacks[index] = True
+                break
+            for row in range(pivot + 1, size):
+                factor = matrix[row, pivot] * (1 / matrix[pivot, pivot].real)
+                for column in range(pivot + 1, size):
+                    matrix[row, column] -= factor * matrix[pivot, column]
+    return lacks
+
+
+def _conditional(covariance: Array, inside: Array) -> tuple[Array, Array]:
+    """The matrix from a beat's samples to the whitened error of predicting those inside from the rest, and the one
+    from that back to samples.
+
+    With the samples inside last, these are the last rows of the inverse of Cholesky's factor, and its last columns.
+    """
+    leads = covariance.shape[1]
+    order = (np.argsort(inside, kind="stable")[:, None] * leads + np.arange(leads)).ravel()
+    count = np.count_nonzero(inside) * leads
+    root, inverse = np.zeros((len(order), len(order))), np.zeros((len(order), count))
+    _factorise(packed(covariance, float), order // leads, order % leads, root, inverse)
+    back = np.argsort(order)
+    return inverse[back], root[back, len(order) - count :].T
+
+
+@compiled
+def _factorise(covariance: Array, sample: Array, lead: Array, root: Array, inverse: Array) -> None:
+    """Fill in Cholesky's factor for these samples of these leads, and the transpose of its inverse's last rows."""
+    size, count = inverse.shape
+    for column in range(size):
+        above = root[column, :column]
+        diagonal = np.sqrt(covariance[0, lead[column], lead[column]] - _dot(above, above))
+        root[column, column] = diagonal
+        for row in range(column + 1, size):
+            joint = covariance[sample[row] - sample[column], lead[row], lead[column]]
+            root[row, column] = (joint - _dot(above, root[row])) / diagonal
+    for column in range(count):
+        inverse[size - count + column, column] = 1
+    for row in range(size - 1, -1, -1):
+        solved = inverse[row]
+        for column in range(count):
+            solved[column] /= root[row, row]
+        for earlier in range(row):
+            factor, unsolved = root[row, earlier], inverse[earlier]
+            for column in range(count):
+                unsolved[column] -= factor * solved[column]
 
 
 def _ventricular_part(surprise: Array, excess: float) -> Array:

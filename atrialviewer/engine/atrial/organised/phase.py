@@ -111,27 +111,29 @@ def _refined(stretch: Stretch, phase: Phase, harmonics: int) -> Phase:
     return Phase(phase.knot_s, phase.turns + np.convolve(padded, [0.2, 0.6, 0.2], "valid"))
 
 
-@compiled
 def _likeliest_offsets(match: Array, knot: Array, place: Array, knots: int) -> Array:
     """Viterbi's path of the phase's correction at each knot, in steps, and not wrapped."""
-    score = np.zeros((knots, _OFFSETS))
+    score, steps = np.zeros((knots, _OFFSETS)), np.zeros((knots, _OFFSETS), np.int64)
+    _score_ways(match, knot, place, score, steps)
+    path = [int(score[-1].argmax())]
+    for index in range(knots - 1, 0, -1):
+        path.append(path[-1] - int(steps[index, path[-1] % _OFFSETS]))
+    return np.array(path[::-1])
+
+
+@compiled
+def _score_ways(match: Array, knot: Array, place: Array, score: Array, steps: Array) -> None:
+    """The score of the best way to each offset at each knot, and that way's last step."""
     for sample in range(len(match)):
         own, row, start = score[knot[sample]], match[sample], place[sample]
         for offset in range(_OFFSETS):
             own[offset] += row[start + offset - (_OFFSETS if start + offset >= _OFFSETS else 0)]
-    reach, steps = _OFFSETS // 6, np.zeros((knots, _OFFSETS), np.int64)
-    cost = 0.5 * (np.arange(reach + 1) / (_STEP_SD * _OFFSETS)) ** 2
-    for index in range(1, knots):
-        around = np.concatenate((score[index - 1, -reach:], score[index - 1], score[index - 1, :reach]))
+    reach = _OFFSETS // 6
+    for index in range(1, len(score)):
         for offset in range(_OFFSETS):
             best = -np.inf
             for step in range(-reach, reach + 1):
-                value = around[reach + offset - step] - cost[abs(step)]
+                value = score[index - 1, (offset - step) % _OFFSETS] - 0.5 * (step / (_STEP_SD * _OFFSETS)) ** 2
                 if value > best:
                     best, steps[index, offset] = value, step
             score[index, offset] += best
-    path = np.zeros(knots, np.int64)
-    path[-1] = np.argmax(score[-1])
-    for index in range(knots - 1, 0, -1):
-        path[index - 1] = path[index] - steps[index, path[index] % _OFFSETS]
-    return path

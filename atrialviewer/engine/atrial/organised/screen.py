@@ -1,9 +1,11 @@
 """A quick look at every stretch: how well the slope repeats after each lag, and which cycles deserve a closer one."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from atrialviewer.engine.atrial.organised.stretch import FS, MOST_DIMENSIONS, SLOPE_DELAY_S, Slopes, t_wave_scale
-from atrialviewer.engine.compiled import compiled
+from atrialviewer.engine.compiled import compiled, packed
 from atrialviewer.engine.segments import covered
 from atrialviewer.recording import Array
 
@@ -31,7 +33,7 @@ def screen_measures(slopes: Slopes, edges: Array) -> Array:
     beat_rows = np.round((pulse.time_s - SLOPE_DELAY_S) * FS).astype(np.int64)
     in_t_wave = covered(pulse.time_s, pulse.end_s + _T_WAVE_S * t_wave_scale(pulse.rr_s), FS, samples)
     masks = np.array([slopes.seen, slopes.seen & ~in_t_wave], np.float32)
-    repeats, pairs, shares = _repetition(np.ascontiguousarray(slopes.slope), masks, beat_rows, edges)
+    repeats, pairs, shares = _repetition(packed(slopes.slope), masks, beat_rows, edges)
     shape = len(edges) - 1, len(CYCLES), -1
     columns = [
         repeats[:, :, _LAGS].swapaxes(1, 2).reshape(shape),
@@ -57,116 +59,103 @@ def proposals(log_odds: Array, least: float) -> list[tuple[float, float]]:
     return chosen[:_MOST_PROPOSALS]
 
 
-@compiled
 def _repetition(slope: Array, masks: Array, beat_rows: Array, edges: Array) -> tuple[Array, Array, Array]:
     """For each stretch: each view's correlation at each lag; the share of samples that are seen again after each lag,
     under each of the two masks; and the share of the power that is in the second and in the third view.
     """
-    count = len(edges) - 1
-    repeats, pairs = np.zeros((count, 3, _REACH), np.float32), np.zeros((count, 2, _REACH), np.float32)
-    power = np.zeros((count, 3), np.float32)
-    for index in range(count):
-        first, stop = edges[index], edges[index + 1]
-        white = _whitened(slope[first:stop])
-        mask = np.zeros((2, white.shape[1]), np.float32)
-        mask[:, : stop - first] = masks[:, first:stop]
-        for view in range(2):
-            power[index, view] = _correlate(repeats[index, view], white * mask[view], mask[view])
-            _add_lagged(pairs[index, view], mask[view], mask[view])
-        pairs[index] *= _STRIDE / (stop - first)
-        _remove_mean_beat(white, mask[0], beat_rows - first)
-        power[index, 2] = _correlate(repeats[index, 2], white, mask[0])
-    return repeats, pairs, power[:, 1:] / (power[:, :1] + np.float32(1e-9))
+    count, leads, lengths = len(edges) - 1, slope.shape[1], np.diff(edges)
+    white = np.zeros((count, leads, lengths.max() + _REACH), np.float32)  # zeros follow each stretch
+    mask = np.zeros((count, 2, white.shape[2]), np.float32)
+    for index, (first, stop) in enumerate(pairwise(edges.tolist())):
+        white[index, :, : stop - first], mask[index, :, : stop - first] = slope[first:stop].T, masks[:, first:stop]
+    _whiten(white)
+    views = np.stack([white * mask[:, :1], white * mask[:, 1:], white], axis=1)
+    for index, first in enumerate(edges[:-1].tolist()):
+        _remove_mean_beat(views[index, 2], mask[index, 0], beat_rows - first)
+    seen, power = mask[:, [0, 1, 0]], np.square(views).sum(axis=2)
+    sizes = _lagged(power, seen) + _lagged(seen, power)
+    repeats = 2 * _lagged(views, views).sum(axis=2) / (sizes + 0.02 * sizes[..., :1] + 1e-12)
+    total = power.sum(axis=2)
+    return repeats, _lagged(mask, mask) * (_STRIDE / lengths[:, None, None]), total[:, 1:] / (total[:, :1] + 1e-9)
+
+
+def _lagged(early: Array, late: Array) -> Array:
+    """Along the last axis, the sum of their products at each lag."""
+    sums, length = np.zeros((*early.shape[:-1], _REACH), np.float32), early.shape[-1]
+    _add_lagged(packed(early).reshape(-1, length), packed(late).reshape(-1, length), sums.reshape(-1, _REACH))
+    return sums
 
 
 @compiled
-def _whitened(slope: Array) -> Array:
-    """As (leads, samples and then _REACH zeros), by Gram and Schmidt's method with a floor under each lead's power."""
-    count, leads = slope.shape
-    white = np.zeros((leads, count + _REACH + leads), np.float32)
-    total = 1e-20
-    for row in range(count):
-        for lead in range(leads):
-            white[lead, row] = slope[row, lead]
-            total += slope[row, lead] ** 2
-    for lead in range(leads):
-        own = white[lead]
-        own[count + _REACH + lead] = np.sqrt(_FLOOR * total)
-        for earlier in range(lead):
-            other = white[earlier]
-            overlap = np.dot(own, other)
-            for row in range(len(own)):
-                own[row] -= overlap * other[row]
-        own *= np.float32(1 / np.sqrt(np.dot(own, own)))
-    return white[:, : count + _REACH].copy()
+def _add_lagged(early: Array, late: Array, sums: Array) -> None:
+    """Four samples at a step, since storing the sums takes longer than multiplying."""
+    length = early.shape[1] - _REACH
+    whole = length - length % (4 * _STRIDE)
+    for index in range(len(sums)):
+        own, values, following = sums[index], early[index], late[index]
+        for row in range(0, whole, 4 * _STRIDE):
+            a, b, c, d = values[row], values[row + _STRIDE], values[row + 2 * _STRIDE], values[row + 3 * _STRIDE]
+            x = following[row:]
+            for lag in range(len(own)):
+                own[lag] += a * x[lag] + b * x[lag + _STRIDE] + c * x[lag + 2 * _STRIDE] + d * x[lag + 3 * _STRIDE]
+        for row in range(whole, length, _STRIDE):
+            value, x = values[row], following[row:]
+            for lag in range(len(own)):
+                own[lag] += value * x[lag]
 
 
-@compiled
-def _correlate(out: Array, white: Array, mask: Array) -> float:
-    """At each lag, over the pairs of samples that are both seen. Gives the total power."""
-    power = np.zeros(len(mask), np.float32)
-    products, sizes = np.zeros(_REACH, np.float32), np.zeros(_REACH, np.float32)
-    for index in range(len(white)):
-        lead = white[index]
-        _add_lagged(products, lead, lead)
-        for row in range(len(power)):
-            power[row] += lead[row] ** 2
-    _add_lagged(sizes, power, mask)
-    _add_lagged(sizes, mask, power)
-    for lag in range(_REACH):
-        out[lag] = 2 * products[lag] / (sizes[lag] + 0.02 * sizes[0] + 1e-12)
-    return power.sum()
-
-
-@compiled
-def _add_lagged(sums: Array, early: Array, late: Array) -> None:
-    for row in range(0, len(early) - _REACH, _STRIDE):
-        value = early[row]
-        if value != 0:
-            following = late[row : row + _REACH]
-            for lag in range(len(sums)):
-                sums[lag] += value * following[lag]
+def _whiten(slopes: Array) -> None:
+    """(stretches, leads, samples) in place, by Gram and Schmidt's method with a floor under each lead's power."""
+    gram = slopes.astype(float) @ slopes.astype(float).swapaxes(1, 2)
+    floor = _FLOOR * (np.trace(gram, axis1=1, axis2=2) + 1e-20)
+    root = np.linalg.cholesky(gram + floor[:, None, None] * np.eye(gram.shape[1]))
+    slopes[:] = np.linalg.inv(root).astype(np.float32) @ slopes
 
 
 @compiled
 def _remove_mean_beat(white: Array, mask: Array, beat_rows: Array) -> None:
-    elsewhere = _BEFORE + _AFTER
-    place = np.full(len(mask), elsewhere)
+    elsewhere, length = _BEFORE + _AFTER, len(mask)
+    place, counts, sums = np.empty(length, np.int64), np.empty(elsewhere + 1), np.empty(elsewhere + 1)
+    place[:], counts[:] = elsewhere, 1e-3
     for beat in beat_rows:
-        for row in range(max(beat - _BEFORE, 0), min(beat + _AFTER, len(mask))):
+        for row in range(max(beat - _BEFORE, 0), min(beat + _AFTER, length)):
             if mask[row] and (row >= beat or place[row] == elsewhere):
                 place[row] = row - beat + _BEFORE
-    counts = np.zeros(elsewhere + 1, np.float32)
-    for row in range(len(place)):
+    for row in range(length):
         counts[place[row]] += 1
-    for index in range(len(white)):
-        lead, means = white[index], np.zeros(elsewhere + 1, np.float32)
-        for row in range(len(place)):
-            means[place[row]] += lead[row]
-        means /= counts + np.float32(1e-3)
-        means[elsewhere] = 0
-        for row in range(len(place)):
-            lead[row] -= means[place[row]]
+    for lead in range(len(white)):
+        sums[:] = 0
+        for row in range(length):
+            if place[row] != elsewhere:
+                sums[place[row]] += white[lead, row]
+        for row in range(length):
+            white[lead, row] -= sums[place[row]] / counts[place[row]]
 
 
-@compiled
 def _pulse_measures(beat_rows: Array, edges: Array, cycles: Array) -> Array:
     """How near single RR intervals, and pairs of them, are to whole cycles; their length; and how they vary."""
     measures = np.zeros((len(edges) - 1, len(cycles), 4), np.float32)
-    for index in range(len(edges) - 1):
-        rr = np.diff(beat_rows[(beat_rows >= edges[index]) & (beat_rows < edges[index + 1])])
-        if len(rr) < 2:
+    _measure_intervals(beat_rows, np.searchsorted(beat_rows, edges), cycles, measures)
+    return measures
+
+
+@compiled
+def _measure_intervals(beat_rows: Array, first_beats: Array, cycles: Array, measures: Array) -> None:
+    for index in range(len(measures)):
+        beats = beat_rows[first_beats[index] : first_beats[index + 1]]
+        if len(beats) < 3:
             measures[index, :, 2] = 3
             continue
-        mean = rr.mean()
-        measures[index, :, 3] = np.log(np.abs(np.diff(rr)).mean() / mean + 0.005)
+        mean, pairs = (beats[-1] - beats[0]) / (len(beats) - 1), len(beats) - 2
         for column, cycle in enumerate(cycles):
-            single = double = 0.0
-            for beat in range(1, len(rr)):
-                turns, both = rr[beat] / cycle, (rr[beat] + rr[beat - 1]) / cycle
+            single = double = change = 0.0
+            for beat in range(2, len(beats)):
+                rr, before = beats[beat] - beats[beat - 1], beats[beat - 1] - beats[beat - 2]
+                turns, both = rr / cycle, (rr + before) / cycle
                 single += 1 - 4 * abs(turns - np.rint(turns))
                 double += 1 - 4 * abs(both - np.rint(both))
-            measures[index, column, 0] = single / (len(rr) - 1)
-            measures[index, column, 1] = double / (len(rr) - 1)
+                change += abs(rr - before)
+            measures[index, column, 0] = single / pairs
+            measures[index, column, 1] = double / pairs
             measures[index, column, 2] = np.log(mean / cycle)
-    return measures
+            measures[index, column, 3] = np.log(change / pairs / mean + 0.005)

@@ -8,6 +8,7 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from atrialviewer.engine.ranks import median_of_rows
 from atrialviewer.engine.segments import covered
 from atrialviewer.recording import Array
 from atrialviewer.shipped import resource
@@ -74,7 +75,7 @@ def slopes_between_beats(ecg: Array, usable: Array, pulse: Pulse) -> Slopes:
     """An ectopic beat is hidden with its T wave, and so is each end, where a beat may be cut off."""
     slope = slope_of(ecg)
     at_beats = np.round(pulse.time_s * FS).astype(int)[:, None] + np.arange(-5, 3)
-    qrs_slope = np.median(np.square(slope[at_beats.clip(0, len(slope) - 1)]).sum(axis=2).max(axis=1)) ** 0.5
+    qrs_slope = median_of_rows(np.square(slope.take(at_beats, axis=0, mode="clip")).sum(axis=2).max(axis=1)) ** 0.5
 
     duration_s = len(ecg) / FS
     end_s = np.where(pulse.conducted, pulse.end_s, pulse.time_s + _ECTOPIC_END_S)
