@@ -14,7 +14,7 @@ from atrialviewer.analysis.results.measurements import Measurements
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Beats, Reason, Spectrogram
 from atrialviewer.analysis.running import chain
 from atrialviewer.analysis.running.blocks import BLOCK_S
-from atrialviewer.analysis.running.cache import StageCache
+from atrialviewer.analysis.running.cache import NoCache, StageCache
 from atrialviewer.analysis.running.threads import serial_algebra
 from atrialviewer.analysis.stages.leads import with_trend
 from atrialviewer.analysis.stages.table import STAGES
@@ -22,6 +22,10 @@ from atrialviewer.recording import Progress, Recording, Span
 
 MIN_DURATION_S = 3
 _FIRST_SPAN_S, _LONGEST_FIRST_SPAN_S, _GROWTH = 60, 600, 8
+_IN_THE_RESULT = (
+    "atrial", "grid", "obstacles", "evidence", "rhythm", "artefacts", "validity", "leads", "lead", "spectrogram",
+    "profile", "episodes",
+)  # fmt: skip
 
 
 def analyze(
@@ -40,7 +44,7 @@ def analyze(
             f"analyze takes Parameters, not {parameters!r}. Use Parameters.preset(name).with_values(values)."
         )
     span_s = 0 if start_s is None else start_s, recording.duration_s if end_s is None else end_s
-    return Pipeline(recording).run(parameters or Parameters(), edits, span_s)
+    return Pipeline(recording, NoCache()).run(parameters or Parameters(), edits, span_s)
 
 
 class Pipeline:
@@ -78,7 +82,7 @@ class Pipeline:
         if parameters.lead != "auto":
             index_of_lead(self.recording, parameters.lead)  # an unknown lead fails before the work, not after
         with serial_algebra():
-            return _assembled(request, chain.run(STAGES, request))
+            return _assembled(request, chain.run(STAGES, request, _IN_THE_RESULT))
 
     def spans_outward(self, start_s: float, end_s: float) -> list[Span | None]:
         """Ever wider spans around a visible one. The last is None, the whole recording."""
@@ -119,7 +123,7 @@ class Pipeline:
 
 
 def _assembled(request: chain.Request[Parameters, Edits], results: dict[str, Any]) -> Analysis:
-    atrial, grid, lead = results["tremor"], results["grid"], results["lead"]
+    atrial, grid, lead = results["atrial"], results["grid"], results["lead"]
     trend, shapes = results["profile"]
     lead_table = list(results["leads"])
     lead_table[lead] = with_trend(lead_table[lead], grid, trend)

@@ -1,13 +1,18 @@
 """Length does not matter, and nothing is computed twice."""
 
+import gc
+import weakref
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import atrialviewer as av
 from atrialviewer.analysis.pipeline import Pipeline
+from atrialviewer.analysis.results import residual
 from atrialviewer.analysis.running import blocks, frames
+from tests.analysis.test_stages import assert_same
 
 DEFAULT = av.Parameters()
 
@@ -59,8 +64,8 @@ def test_sections_leave_no_seam(long, monkeypatch):
 
 
 def test_any_slice_of_the_residual_is_part_of_the_whole(long):
-    residual = av.analyze(long).residual
-    assert residual.samples(11400, 11650) == pytest.approx(residual.samples()[11400:11650])
+    found = av.analyze(long).residual
+    assert found.samples(11400, 11650) == pytest.approx(found.samples()[11400:11650])
 
 
 def test_an_edit_reruns_only_its_neighbourhood(long, monkeypatch):
@@ -105,3 +110,22 @@ def test_a_shape_that_is_rare_in_one_block_borrows_from_the_rest(long):
     ectopic = analysis.beats.class_index == 1
     assert np.histogram(analysis.beats.time_s[ectopic], np.arange(0, 451, 90))[0].min() < 6 <= ectopic.sum()
     assert not analysis.beats.rare[ectopic].any()
+
+
+def test_what_is_kept_for_an_edit_does_not_hold_the_earlier_result(long, monkeypatch):
+    monkeypatch.setattr(frames, "SECTION_FRAMES", 100)
+    pipeline = Pipeline(long)
+    before = pipeline.run(DEFAULT)
+    edits = av.Edits().remove_beat(before.beats.time_s[30])
+    arrays = list(map(weakref.ref, (before.atrial_mv, before.spectrogram.magnitude_uv, before.profile_history)))
+    del before
+    assert_same(pipeline.run(DEFAULT, edits), av.analyze(long, edits=edits))
+    gc.collect()
+    assert all(array() is None for array in arrays)
+
+
+def test_the_residual_of_a_fresh_analysis_cancels_nothing_again(monkeypatch):
+    analysis = av.analyze(two_leads("af", 30))
+    anew = replace(analysis, recording=replace(analysis.recording)).residual.samples()
+    monkeypatch.setattr(residual, "ventricular", None)
+    assert (analysis.residual.samples() == anew).all()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import TypeVar
 
@@ -54,21 +54,57 @@ def blocks_of(start_s: float, end_s: float) -> list[Block]:
     ]
 
 
-def join(pieces: Iterable[tuple[Block, Array]], fs: float, first: int, out: Array) -> Array:
-    """Add each block's samples into `out`, which starts at sample `first` of the whole, fading at the seams."""
-    for block, x in pieces:
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """What a block gives to a signal. Its faded ends add to those of its neighbours."""
+
+    first: int  # the sample of the recording at which `middle` starts
+    fading_in: Array
+    middle: Array
+    fading_out: Array
+
+    @classmethod
+    def of(cls, block: Block, x: Array, fs: float) -> "Piece":
+        """`x` is (samples, leads), from the block's `first_s`."""
         offset = round(block.first_s * fs)
-        begin = max(first, offset, round((block.start_s - FADE_S) * fs))
-        end = min(first + len(out), offset + len(x), round((block.end_s + FADE_S) * fs))
-        if begin < end:
-            time_s = np.arange(begin, end) / fs
-            weight = np.ones(end - begin, x.dtype)
-            if block.first_s < block.start_s:
-                weight *= np.clip(0.5 + (time_s - block.start_s) / (2 * FADE_S), 0, 1)
-            if block.last_s > block.end_s:
-                weight *= np.clip(0.5 - (time_s - block.end_s) / (2 * FADE_S), 0, 1)
-            out[begin - first : end - first] += weight[:, None] * x[begin - offset : end - offset]
-    return out
+        rows_in = _seam(block.start_s, fs) if block.first_s < block.start_s else np.arange(0)
+        rows_out = _seam(block.end_s, fs) if block.last_s > block.end_s else np.arange(0)
+        first = int(rows_in[-1]) + 1 if len(rows_in) else offset
+        stop = int(rows_out[0]) if len(rows_out) else offset + len(x)
+        rising = _ramp(rows_in / fs - block.start_s, x.dtype) * x[rows_in - offset]
+        falling = _ramp(block.end_s - rows_out / fs, x.dtype) * x[rows_out - offset]
+        return cls(first, rising, x[first - offset : stop - offset], falling)
+
+    def moved_into(self, out: Array, first: int) -> "Piece":
+        """With its middle copied into `out`, which starts at sample `first`."""
+        place = out[self.first - first : self.first - first + len(self.middle)]
+        place[:] = self.middle
+        return replace(self, middle=place)
+
+
+def fill_seams(pieces: Iterable[Piece], out: Array, first: int) -> None:
+    """Complete `out`, once each piece has been moved into it."""
+    for before, after in pairwise(pieces):
+        stop = after.first - first
+        np.add(before.fading_out, after.fading_in, out=out[stop - len(after.fading_in) : stop])
+
+
+def fade(block: Block, time_s: Array) -> Array:
+    """The block's share of the signal at these times, as a column."""
+    weight = np.ones((len(time_s), 1))
+    if block.first_s < block.start_s:
+        weight *= _ramp(time_s - block.start_s, weight.dtype)
+    if block.last_s > block.end_s:
+        weight *= _ramp(block.end_s - time_s, weight.dtype)
+    return weight
+
+
+def _seam(seam_s: float, fs: float) -> Array:
+    return np.arange(round((seam_s - FADE_S) * fs), round((seam_s + FADE_S) * fs))
+
+
+def _ramp(inside_s: Array, dtype: np.dtype) -> Array:
+    return (0.5 + inside_s[:, None] / (2 * FADE_S)).clip(0, 1).astype(dtype)
 
 
 def any_within(flags: Array, length: int) -> Array:

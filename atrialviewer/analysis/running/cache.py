@@ -33,12 +33,23 @@ class StageCache:
         result = compute()
         with self._lock:
             self.runs[stage] += 1
+        self.put(stage, slot, key, result, keep)
+        return result
+
+    def put(self, stage: str, slot: Hashable, key: Hashable, result: object, keep: int | None = None) -> None:
+        with self._lock:
             slots = self._stages.setdefault(stage, {})
             slots.pop(slot, None)
             slots[slot] = key, result
             if keep and len(slots) > keep:
                 del slots[next(iter(slots))]
-        return result
+
+
+class NoCache(StageCache):
+    """For a single run, which needs less memory if it keeps nothing."""
+
+    def put(self, stage: str, slot: Hashable, key: Hashable, result: object, keep: int | None = None) -> None:
+        pass
 
 
 def digest(*arrays: Array) -> bytes:

@@ -1,12 +1,15 @@
 """A chain of stages. Each declares what it reads; its cache key and its progress follow from that."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, Generic, TypeVar
 
+from atrialviewer.analysis.running import threads
 from atrialviewer.analysis.running.cache import StageCache
-from atrialviewer.analysis.running.threads import in_threads
+from atrialviewer.analysis.running.frames import Section
+from atrialviewer.analysis.running.gathering import Columns, Gathering, rows_of
+from atrialviewer.analysis.running.sharing import Call, shared
 from atrialviewer.recording import Progress, Recording, Span
 
 Item = TypeVar("Item")
@@ -54,26 +57,62 @@ class Step(Generic[P, E]):
         self._name, self._cache, self._progress = stage.name, request.cache, request.progress
         self._settings = _values(request.parameters, stage.parameters)
 
-    def part(self, slot: Hashable, given: Hashable, compute: Callable[[], T]) -> T:
+    def part(
+        self, slot: Hashable, given: Hashable, compute: Callable[[], T], move: Callable[[T], T] | None = None
+    ) -> T:
         """A piece of the stage's work, kept while the stage's parameters and what it is `given` stay the same.
 
-        So a stage that reruns after an edit computes only the pieces that the edit reaches.
+        So a stage that reruns after an edit computes only the pieces that the edit reaches. `move` copies the piece
+        into the stage's result, and gives an equal one that lives there.
         """
-        return self._cache.get(f"{self._name} part", slot, (self._settings, given), compute, keep=_PARTS_KEPT)
+        name, key = f"{self._name} part", (self._settings, given)
+        piece = self._cache.get(name, slot, key, compute, keep=_PARTS_KEPT)
+        if move:
+            piece = move(piece)
+            if self.is_whole:  # a view would keep the result for a mere span alive
+                self._cache.put(name, slot, key, piece, keep=_PARTS_KEPT)
+        return piece
+
+    def by_section(
+        self, sections: list[Section], given: Callable[[Section], Hashable], compute: Callable[[Section], Columns]
+    ) -> Columns:
+        """Arrays over all frames, with each section a `part`."""
+        gathering = Gathering[Columns](sections[-1].stop)
+
+        def gather(section: Section) -> None:
+            self.part(
+                (self.is_whole, section.index),
+                (section, given(section)),
+                lambda: rows_of(compute(section), section.kept),
+                lambda part: gathering.take(part, section.first + section.kept.start),
+            )
+
+        self.map(gather, sections)
+        return gathering.whole
 
     def map(self, function: Callable[[Item], T], items: Sequence[Item]) -> list[T]:
-        """On all cores, reporting progress under the stage's name."""
-        return in_threads(function, items, lambda fraction: self._progress(self._name, fraction))
+        """In a thread for each core, which suits work on large arrays."""
+        return threads.in_threads(function, items, self._report, threads.count())
+
+    def share(self, function: Callable[[Item, Call], T], items: Sequence[Item]) -> list[T]:
+        """With worker processes if the items are many, which suits work in small steps."""
+        return shared(function, items, self._report)
+
+    def _report(self, fraction: float) -> None:
+        self._progress(self._name, fraction)
 
 
-def run(stages: Sequence[Stage], request: Request[Any, Any]) -> dict[str, Any]:
-    """Every stage's result, by name. One is computed only if something that it reads has changed."""
+def run(stages: Sequence[Stage], request: Request[Any, Any], wanted: Collection[str] | None = None) -> dict[str, Any]:
+    """The results of the `wanted` stages, or of all, by name. One is computed only if what it reads has changed."""
     keys: dict[str, Hashable] = {}
     results: dict[str, Any] = {}
-    for stage in stages:
+    for index, stage in enumerate(stages):
         settings = _values(request.parameters, stage.parameters), _values(request.edits, stage.edits)
         keys[stage.name] = request.span_s, settings, tuple(keys[name] for name in stage.after)
         results[stage.name] = _result(stage, request, keys[stage.name], [results[name] for name in stage.after])
+        if wanted is not None:
+            needed = {*wanted, *(name for later in stages[index + 1 :] for name in later.after)}
+            results = {name: result for name, result in results.items() if name in needed}
     return results
 
 
@@ -108,6 +147,9 @@ def _only(source: object, paths: Sequence[str], reader: str) -> Any:
 class _Declared:
     def __init__(self, reader: str, visible: dict[str, object]) -> None:
         self.__dict__.update(visible, _reader=reader)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Declared, (self._reader, vars(self))
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(f"The stage {self._reader!r} reads {name}, which its row in the table does not declare.")

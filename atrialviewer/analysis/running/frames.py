@@ -1,9 +1,8 @@
 """A grid of overlapping windows: where each lies, and how to move between it and samples, events and intervals."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from atrialviewer.analysis.running.blocks import cut_on_grid
 from atrialviewer.recording import Array, Span
 
 SECTION_FRAMES = 1200  # long recordings are worked through in overlapping sections of this many frames
-Columns = TypeVar("Columns", bound=Any)
 
 
 @dataclass(frozen=True)
@@ -96,13 +94,3 @@ class Frames:
             first, stop = np.searchsorted(self.time_s, (start_s - self.window_s / 2, end_s + self.window_s / 2))
             touched[first:stop] = True
         return touched
-
-
-def joined(parts: list[Columns], sections: list[Section]) -> Columns:
-    """One dataclass of arrays over frames, from those of its sections."""
-
-    def column(name: str) -> Array:
-        kept = [getattr(part, name)[section.kept] for part, section in zip(parts, sections, strict=True)]
-        return np.concatenate(kept)
-
-    return type(parts[0])(*(column(member.name) for member in fields(parts[0])))

@@ -1,4 +1,4 @@
-"""Running blocks on all cores. NumPy, SciPy and the compiled recursions release the interpreter lock."""
+"""Running work on all cores. On large arrays, NumPy, SciPy and compiled loops release the interpreter lock."""
 
 import os
 from collections import deque
@@ -13,7 +13,8 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_threads = min(os.cpu_count() or 1, 4)  # more only queue for the interpreter lock
+_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_threads = min(_CORES, 4)  # with more, the part that cannot be shared sets the pace
 
 
 def use_threads(count: int) -> None:
@@ -22,22 +23,27 @@ def use_threads(count: int) -> None:
     _threads = count
 
 
+def count() -> int:
+    """How many cores an analysis may use."""
+    return _threads
+
+
 def serial_algebra() -> AbstractContextManager[Any]:
     """The matrices are small: threads inside BLAS would only fight with ours."""
     return _controller().limit(limits=1, user_api="blas")
 
 
 def in_threads(
-    function: Callable[[Item], Result], items: Sequence[Item], progress: Callable[[float], object]
+    function: Callable[[Item], Result], items: Sequence[Item], progress: Callable[[float], object], threads: int
 ) -> list[Result]:
     """Map in order. `progress` is called in this thread before each result; if it raises, the work stops."""
     results: list[Result] = []
-    if len(items) < 2 or _threads < 2:
+    if len(items) < 2 or threads < 2:
         for item in items:
             progress(len(results) / len(items))
             results.append(function(item))
         return results
-    pool = ThreadPoolExecutor(_threads, "atrialviewer-block")
+    pool = ThreadPoolExecutor(threads, "atrialviewer-block")
     try:
         waiting: deque[Future[Result]] = deque(pool.submit(function, item) for item in items)
         while waiting:

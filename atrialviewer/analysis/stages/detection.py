@@ -6,6 +6,7 @@ import numpy as np
 
 from atrialviewer.analysis.parameters import BeatParameters
 from atrialviewer.analysis.running.blocks import Block, blocks_of
+from atrialviewer.analysis.running.sharing import Call
 from atrialviewer.analysis.stages.filtering import BlockSignal, FilteredEcg
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.engine.ranks import median_of_rows
@@ -44,13 +45,18 @@ def detect(step: Step, ecg: FilteredEcg) -> list[BlockBeats]:
     settings = step.parameters.beats
     annotated_s = _annotated_beats(step.recording) if settings.source == "file" else None
 
-    def of_block(block: Block) -> BlockBeats:
+    def of_block(block: Block, call: Call) -> BlockBeats:
         def found() -> BlockBeats:
-            return _find_beats(ecg.of_block(block, WORK_FS), ecg.used, block, settings, annotated_s)
+            own_s = (
+                None
+                if annotated_s is None
+                else annotated_s[slice(*annotated_s.searchsorted([block.first_s, block.last_s]))]
+            )
+            return call(_find_beats, ecg.of_block(block, WORK_FS), ecg.used, block, settings, own_s)
 
         return step.part(block.slot, (block, ecg.key), found)
 
-    return step.map(of_block, blocks_of(*step.span_s))
+    return step.share(of_block, blocks_of(*step.span_s))
 
 
 def separate_unique(labels: Array, unique: Array) -> Array:
@@ -74,7 +80,7 @@ def _find_beats(
     if annotated_s is None:
         time_s = detect_qrs(ecg, WORK_FS, parameters.threshold, parameters.refractory_ms / 1000)
     else:
-        time_s = annotated_s[(annotated_s >= block.first_s) & (annotated_s < block.last_s)] - block.first_s
+        time_s = annotated_s - block.first_s
     noise_mv = _noise(ecg)
     nothing = BlockBeats(
         np.empty(0), np.empty(0, int), np.empty((0, len(WAVE_TIME_S), signal.ecg_mv.shape[1]), np.float32), noise_mv

@@ -54,6 +54,10 @@ class FilteredEcg:
 
         self.of_block = of_block
 
+    def filtered(self, block: Block, fs: float) -> BlockSignal:
+        """As `of_block`, but not kept."""
+        return filter_block(block.read(self.recording), self.recording.fs, block, self.parameters, fs)
+
     def waveforms(self, beat_s: Array, time_s: Array) -> Array:
         """Some beats' samples at evenly spaced times around them, as (beats, samples, leads)."""
         recording, fs = self.recording, round(1 / (time_s[1] - time_s[0]))
@@ -62,7 +66,7 @@ class FilteredEcg:
         for near_s in np.split(beat_s, far_apart) if len(beat_s) else ():
             first_s, last_s = max(0, int(near_s[0]) - _SETTLING_S), min(recording.duration_s, near_s[-1] + _SETTLING_S)
             block = Block(first_s, last_s, first_s, last_s)
-            ecg = filter_block(block.read(recording), recording.fs, block, self.parameters, fs).ecg_mv
+            ecg = self.filtered(block, fs).ecg_mv
             waves.append(Segments.around(near_s - first_s, time_s[0], time_s[-1], fs, len(ecg)).cut(ecg))
         return np.concatenate(waves)
 

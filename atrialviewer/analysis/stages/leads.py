@@ -36,13 +36,13 @@ def lead_table(
     atrial_frames = rhythm.atrial if rhythm.atrial.any() else slice(None)
     has_say = np.isin(np.arange(len(residue)), atrial.used) | (not atrial.used)
     quality = _quality(ridges, has_signal(obstacles.reason) & has_say)[atrial_frames].mean(axis=0)
-    valid = reason == Reason.VALID
+    valid, rms_uv = reason == Reason.VALID, ridges.rms_uv / atrial.kept_at(frames.time_s)[:, None]
     return tuple(
         LeadSummary(
             lead=name,
             quality=float(quality[lead]),
             ventricular_residue=residue[lead],
-            **_figures(frames, valid[:, lead], ridges.frequency_hz[:, lead], ridges.rms_uv[:, lead]),
+            **_figures(frames, valid[:, lead], ridges.frequency_hz[:, lead], rms_uv[:, lead]),
         )
         for lead, name in enumerate(step.recording.leads)
     )

@@ -1,6 +1,7 @@
 """The profile stage: the analysed lead's track, spectral profile and line model, as a trend."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from atrialviewer.analysis.parameters import Parameters, ProfileParameters
 from atrialviewer.analysis.results.tables import Reason, Trend
 from atrialviewer.analysis.results.time_frequency import adaptive_track
 from atrialviewer.analysis.running.cache import digest
-from atrialviewer.analysis.running.frames import Section, joined
+from atrialviewer.analysis.running.frames import Section
 from atrialviewer.analysis.stages import validity
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
@@ -77,7 +78,7 @@ def trend_of(
         reason = validity.reasons_by_snr(obstacle, shapes.snr, p.validity.snr_threshold)
 
     def known(values: Array) -> Array:
-        return np.where(obstacle == Reason.GAP, np.nan, values).astype(float)
+        return np.where(obstacle == Reason.GAP, np.nan, values).astype(float, copy=False)
 
     trend = Trend(
         time_s=grid.time_s,
@@ -131,13 +132,13 @@ def _sequential(
 def _two_pass(step: Step, grid: Grid, spectra: Array, trust: Array, track_hz: Array) -> Shapes:
     settings = step.parameters.profile
 
-    def of_section(section: Section) -> Shapes:
-        given = spectra[section.rows], trust[section.rows], track_hz[section.rows]
-        key = digest(given[0].sum(axis=1), *given[1:]), grid.transform
-        return step.part((step.is_whole, section.index), key, lambda: _both_ways(*given, grid.transform, settings))
+    def given(section: Section) -> Hashable:
+        return digest(spectra[section.rows].sum(axis=1), trust[section.rows], track_hz[section.rows]), grid.transform
 
-    sections = grid.sections(math.ceil(_FORGOTTEN / settings.beta))
-    return joined(step.map(of_section, sections), sections)
+    def shapes_of(section: Section) -> Shapes:
+        return _both_ways(spectra[section.rows], trust[section.rows], track_hz[section.rows], grid.transform, settings)
+
+    return step.by_section(grid.sections(math.ceil(_FORGOTTEN / settings.beta)), given, shapes_of)
 
 
 def _both_ways(spectra: Array, trust: Array, track_hz: Array, transform: LogSpectra, p: ProfileParameters) -> Shapes:

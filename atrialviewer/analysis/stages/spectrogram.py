@@ -1,7 +1,9 @@
 """The spectrogram stage: the analysed lead's spectra."""
 
-import numpy as np
+from collections.abc import Hashable
+from dataclasses import dataclass
 
+from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Section
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
@@ -9,15 +11,23 @@ from atrialviewer.analysis.stages.step import Step
 from atrialviewer.recording import Array
 
 
+@dataclass(frozen=True, eq=False)
+class _Spectra:
+    magnitude_uv: Array
+
+
 def spectrogram(step: Step, atrial: AtrialSignal, grid: Grid, lead: int) -> Array:
     """Scaled so that a sine wave reads its amplitude in microvolts."""
-    to_uv = 1000 * grid.transform.to_sine_amplitude
+    to_uv, x_mv = 1000 * grid.transform.to_sine_amplitude, atrial.signal_mv[:, lead]
 
-    def of_section(section: Section) -> Array:
-        return grid.transform.magnitudes(to_uv * atrial.signal_mv[grid.samples_of(section), lead])
+    def given(section: Section) -> Hashable:
+        return digest(x_mv[grid.samples_of(section)]), grid.transform
+
+    def spectra_of(section: Section) -> _Spectra:
+        return _Spectra(grid.transform.magnitudes(to_uv * x_mv[grid.samples_of(section)]))
 
     def spectra() -> Array:
-        return np.concatenate(step.map(of_section, grid.sections(margin=0)))
+        return step.by_section(grid.sections(margin=0), given, spectra_of).magnitude_uv
 
     # Many parameters can change the choice of lead, and few changes of them do.
     return step.part(step.is_whole, (atrial.key, grid, lead), spectra)

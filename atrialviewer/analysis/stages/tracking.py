@@ -1,5 +1,6 @@
 """The tracking stage: the ridge of every lead, from which the rhythm is judged and a lead is chosen."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from atrialviewer.analysis.parameters import TrackingParameters
 from atrialviewer.analysis.running.cache import digest
-from atrialviewer.analysis.running.frames import Section, joined
+from atrialviewer.analysis.running.frames import Section
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
 from atrialviewer.analysis.stages.guide import Guide, guide_of
@@ -46,16 +47,14 @@ def track(step: Step, atrial: AtrialSignal, spectra: LeadSpectra, grid: Grid) ->
     """Every lead gets a ridge, whichever tracker is chosen for the analysed one."""
     guide = guide_of(atrial, grid, step.edits.rhythms)
 
-    def of_section(section: Section) -> Ridges:
+    def given(section: Section) -> Hashable:
         own = guide.of_rows(section.rows)
-        return step.part(
-            (step.is_whole, section.index),
-            (digest(spectra.signal_of(section), own.lowest_hz, own.highest_hz), grid.transform),
-            lambda: _ridges(spectra.of_section(section), grid, own, step.parameters.tracking),
-        )
+        return digest(spectra.signal_of(section), own.lowest_hz, own.highest_hz), grid.transform
 
-    sections = grid.sections(grid.count_of(_MARGIN_S))
-    return joined(step.map(of_section, sections), sections)
+    def ridges_of(section: Section) -> Ridges:
+        return _ridges(spectra.of_section(section), grid, guide.of_rows(section.rows), step.parameters.tracking)
+
+    return step.by_section(grid.sections(grid.count_of(_MARGIN_S)), given, ridges_of)
 
 
 def concentration_along(power: Array, axis_hz: Array, track_hz: Array, guide: Guide) -> Array:

@@ -10,6 +10,7 @@ from atrialviewer.analysis.results.statistics import median
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Artefact
 from atrialviewer.analysis.running.blocks import cut_on_grid
 from atrialviewer.analysis.running.cache import digest
+from atrialviewer.analysis.stages.cancellation.beat_views import no_views
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.engine.rhythm.tremor import Montage, Shaking, find_shaking
@@ -41,6 +42,11 @@ def mend(step: Step, atrial: AtrialSignal) -> MendedSignal:
     stretches = cut_on_grid(*step.span_s, _STRETCH_S)
     found = [(span_s, shaking) for span_s in stretches if (shaking := of_stretch(span_s))]
     return _with_artefacts(_mended(atrial, found, step.span_s) if found else atrial, found)
+
+
+def without_views(step: Step, atrial: MendedSignal) -> MendedSignal:
+    """Only the evidence needs the views of the beats, so a single run can drop them before its memory peaks."""
+    return replace(atrial, views=no_views(len(atrial.used)))
 
 
 def _samples(stretch_s: Span, span_s: Span) -> slice:

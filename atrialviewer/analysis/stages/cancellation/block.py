@@ -9,7 +9,7 @@ from scipy import special
 
 from atrialviewer.analysis.parameters import CancellationParameters
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Alignment
-from atrialviewer.analysis.running.blocks import Block, any_within, with_length
+from atrialviewer.analysis.running.blocks import Block, Piece, any_within, with_length
 from atrialviewer.analysis.stages.cancellation.beat_views import BeatViews, views_of
 from atrialviewer.analysis.stages.cancellation.block_input import BlockInput
 from atrialviewer.analysis.stages.cancellation.methods import METHODS, Groups, Ventricular, amplitude_kept
@@ -28,7 +28,8 @@ _NEUTRAL_LIKENESS, _BAR_STEEPNESS = 0.88, 3.0
 class BlockAtrial:
     """What is kept of a block. Arrays other than the signal have one entry for each of its own beats."""
 
-    signal_mv: Array  # at ATRIAL_FS, NaN where missing
+    signal_mv: Piece  # at ATRIAL_FS, NaN where missing
+    has_gaps: bool
     support: Array
     kept: Array
     views: BeatViews
@@ -56,8 +57,9 @@ def ventricular(
     """A wave that repeats would go into the templates, so it is taken out before they are fitted."""
     if not len(beats.beat_s):
         return Ventricular(np.zeros_like(signal.ecg_mv), np.empty(0)), search.Found.nothing(0)
-    excluded = covered(beats.excluded_s[:, 0], beats.excluded_s[:, 1], signal.fs, len(signal.ecg_mv))
-    signal = replace(signal, present=(signal.present & ~excluded[:, None]).astype(np.float32))
+    usable = signal.present.astype(np.float32)
+    usable[covered(beats.excluded_s[:, 0], beats.excluded_s[:, 1], signal.fs, len(usable))] = 0
+    signal = replace(signal, present=usable)
     organised = _organised(signal, beats, parameters)
     if organised.waves:
         signal = replace(signal, ecg_mv=signal.ecg_mv - wave.drawn(organised.waves, signal.fs, signal.ecg_mv.shape))
@@ -66,12 +68,14 @@ def ventricular(
 
 def atrial(
     signal: BlockSignal, block: Block, beats: BlockInput, leads: Sequence[str], parameters: CancellationParameters
-) -> BlockAtrial:
+) -> tuple[BlockAtrial, Array]:
+    """With the ventricular signal, at the rate of the ECG that is given."""
     found, organised = ventricular(signal, beats, leads, parameters)
     length = block.length_at(ATRIAL_FS)
     residual = with_length(resample((signal.ecg_mv - found.signal_mv) * signal.present, signal.fs, ATRIAL_FS), length)
     views = views_of(signal, residual, beats, parameters.onset_ms)
-    if not signal.present.all():
+    has_gaps = not signal.present.all()
+    if has_gaps:
         residual = np.where(any_within(~signal.present, length), np.nan, residual)
     own = beats.own
     alignments = [
@@ -81,7 +85,8 @@ def atrial(
     waves = search.within(organised.waves, block.start_s - block.first_s, block.end_s - block.first_s, block.first_s)
     support, cycle_s = found.support[beats.labels][own], organised.cycle_s[own]
     kept = np.where(np.isnan(cycle_s), amplitude_kept(parameters.method, beats.beat_s), 1).astype(np.float32)
-    return BlockAtrial(residual, support, kept, views, cycle_s, organised.log_odds[own], waves, alignments)
+    piece, log_odds = Piece.of(block, residual, ATRIAL_FS), organised.log_odds[own]
+    return BlockAtrial(piece, has_gaps, support, kept, views, cycle_s, log_odds, waves, alignments), found.signal_mv
 
 
 def _organised(signal: BlockSignal, beats: BlockInput, parameters: CancellationParameters) -> search.Found:

@@ -16,7 +16,7 @@ from atrialviewer.engine.atrial.organised.search import Told
 from atrialviewer.engine.atrial.organised.stretch import Pulse
 from atrialviewer.engine.rhythm.pulse import conducted
 from atrialviewer.engine.ventricular import templates
-from atrialviewer.recording import Array
+from atrialviewer.recording import Array, Span
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,21 +46,15 @@ class BlockInput:
     def pulse(self) -> Pulse:
         return Pulse(self.beat_s, self.waves_s[self.labels, :2], self.conducted)
 
-    @cached_property
-    def key(self) -> Hashable:
-        arrays = self.beat_s, self.labels, self.waves_s, self.borrowed_mv, self.borrowed_beats, self.excluded_s
-        return digest(*arrays, self.said_conducted), self.told
-
 
 def block_input(beats: SortedBeats, block: Block, edits: Edits, used: list[int]) -> BlockInput:
     first, stop = np.searchsorted(beats.time_s, (block.first_s, block.last_s))
     index = beats.class_index[first:stop]
     mixed = np.array([known.mixed for known in beats.classes], bool)
     labels = separate_unique(index, mixed[index]) if len(index) else index
-    _, example, counts = np.unique(labels, return_index=True, return_counts=True)
-    classes = [beats.classes[number] for number in index[example]]
+    counts, class_of = np.bincount(labels).tolist(), dict(zip(labels.tolist(), index.tolist(), strict=True))
+    classes = [beats.classes[number] for number in class_of.values()]
     borrowed = np.array([_borrowed_count(known, count) for known, count in zip(classes, counts, strict=True)])
-    nearby = [stretch for stretch in edits.excluded_s if stretch[0] < block.last_s and stretch[1] > block.first_s]
     return BlockInput(
         slice(*np.searchsorted(beats.time_s[first:stop], (block.start_s, block.end_s))),
         beats.time_s[first:stop] - block.first_s,
@@ -69,10 +63,31 @@ def block_input(beats: SortedBeats, block: Block, edits: Edits, used: list[int])
         np.array([known.said_conducted for known in classes]),
         np.array([work_template(known) * (count > 0) for known, count in zip(classes, borrowed, strict=True)]),
         borrowed,
-        np.reshape(nearby, (-1, 2)) - block.first_s,
+        np.reshape(_excluded_in(edits, block), (-1, 2)) - block.first_s,
         used,
         tuple(_told(edits, block)),
     )
+
+
+def input_keys(beats: SortedBeats, blocks: list[Block], edits: Edits) -> list[Hashable]:
+    """For each block, a key that changes whenever its input does, and is far quicker to make."""
+    class_keys = np.array([_class_key(known) for known in beats.classes], np.int64)[beats.class_index]
+    rows = np.searchsorted(beats.time_s, [(block.first_s, block.last_s) for block in blocks]).tolist()
+    return [
+        (digest(beats.time_s[first:stop], class_keys[first:stop]), _excluded_in(edits, block), *_told(edits, block))
+        for block, (first, stop) in zip(blocks, rows, strict=True)
+    ]
+
+
+def _class_key(known: BeatClass) -> int:
+    """A beat more or less changes nothing once a class has enough to lend to any block."""
+    count = min(known.count, 2 * templates.BORROWED_BEATS)
+    waves_s = known.qrs_onset_s, known.qrs_end_s, known.t_end_s
+    return hash((known.template_mv.tobytes(), waves_s, known.mixed, known.name, count))
+
+
+def _excluded_in(edits: Edits, block: Block) -> tuple[Span, ...]:
+    return tuple(stretch for stretch in edits.excluded_s if stretch[0] < block.last_s and stretch[1] > block.first_s)
 
 
 def _told(edits: Edits, block: Block) -> Iterator[Told]:

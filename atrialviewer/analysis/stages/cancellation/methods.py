@@ -14,7 +14,7 @@ from atrialviewer.analysis.stages.cancellation.block_input import BlockInput
 from atrialviewer.analysis.stages.detection import TEMPLATE_START_S, WORK_FS
 from atrialviewer.analysis.stages.filtering import BlockSignal
 from atrialviewer.engine.filtering import resample
-from atrialviewer.engine.segments import Segments, zero_ends
+from atrialviewer.engine.segments import Segments, columns, zero_ends
 from atrialviewer.engine.ventricular import spatiotemporal, templates, wiener
 from atrialviewer.engine.ventricular.average_beat import best_shift, shifted_templates, until_next_beat
 from atrialviewer.engine.ventricular.beat_classes import WIDE_QRS_S
@@ -143,8 +143,9 @@ def _wiener(signal: BlockSignal, beats: BlockInput, groups: Groups, parameters: 
         residual, known = resample(ecg - fitted, WORK_FS, fs), usable[:: round(WORK_FS / fs)]
         error = np.empty_like(residual)
         for group in groups:
+            x, is_known = columns(residual, group), columns(known, group)
             error[:, group] = wiener.ventricular_error(
-                residual[:, group], known[:, group], fs, beat_s, beats.labels, spans_s, context_s, parameters.excess
+                x, is_known, fs, beat_s, beats.labels, spans_s, context_s, parameters.excess
             )
         fitted += resample(error, fs, WORK_FS)[: len(fitted)]
     fitted += wiener.cut_off_beats(ecg - fitted, WORK_FS)

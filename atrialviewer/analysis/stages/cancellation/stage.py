@@ -1,15 +1,18 @@
 """The cancellation stage: the blocks' atrial signals, joined."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Alignment
-from atrialviewer.analysis.running.blocks import Block, blocks_of, join
-from atrialviewer.analysis.running.cache import digest
-from atrialviewer.analysis.stages.cancellation.beat_views import BeatViews, joined_views
+from atrialviewer.analysis.running.blocks import Block, blocks_of, fill_seams
+from atrialviewer.analysis.running.gathering import Gathering
+from atrialviewer.analysis.running.sharing import Call
+from atrialviewer.analysis.stages.cancellation import recent
+from atrialviewer.analysis.stages.cancellation.beat_views import BeatViews
 from atrialviewer.analysis.stages.cancellation.block import BlockAtrial, atrial
-from atrialviewer.analysis.stages.cancellation.block_input import block_input
+from atrialviewer.analysis.stages.cancellation.block_input import block_input, input_keys
 from atrialviewer.analysis.stages.cancellation.methods import rate_of
 from atrialviewer.analysis.stages.classes import SortedBeats
 from atrialviewer.analysis.stages.filtering import FilteredEcg
@@ -20,7 +23,7 @@ from atrialviewer.recording import Array
 
 @dataclass(frozen=True, eq=False)
 class AtrialSignal:
-    key: bytes  # stands for the signal
+    key: Hashable  # stands for the signal
     signal_mv: Array
     used: list[int]  # the leads that have a say
     beats: SortedBeats
@@ -39,30 +42,39 @@ class AtrialSignal:
 
 def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
     settings, leads, blocks = step.parameters.cancellation, step.recording.leads, blocks_of(*step.span_s)
-
-    def of_block(block: Block) -> BlockAtrial:
-        given = block_input(beats, block, step.edits, ecg.used)
-
-        def cancelled() -> BlockAtrial:
-            return atrial(ecg.of_block(block, rate_of(settings.method)), block, given, leads, settings)
-
-        return step.part(block.slot, (block, ecg.key, given.key), cancelled)
-
-    results = step.map(of_block, blocks)
     first, stop = (round(edge_s * ATRIAL_FS) for edge_s in step.span_s)
-    pieces = zip(blocks, (result.signal_mv for result in results), strict=True)
-    signal_mv = join(pieces, ATRIAL_FS, first, np.zeros((stop - first, len(leads)), np.float32))
-    missing_s = (first + np.flatnonzero(np.isnan(signal_mv).all(axis=1))) / ATRIAL_FS
+    signal_mv, views = np.empty((stop - first, len(leads)), np.float32), Gathering[BeatViews](len(beats.time_s))
+    keys = {
+        block: (block, ecg.key, key) for block, key in zip(blocks, input_keys(beats, blocks, step.edits), strict=True)
+    }
+
+    def of_block(block: Block, call: Call) -> BlockAtrial:
+        def cancelled() -> BlockAtrial:
+            given = block_input(beats, block, step.edits, ecg.used)
+            signal = ecg.of_block(block, rate_of(settings.method))
+            found, ventricular_mv = call(atrial, signal, block, given, leads, settings)
+            recent.keep(step.recording, (settings, keys[block]), ventricular_mv)
+            return found
+
+        def moved(found: BlockAtrial) -> BlockAtrial:
+            own_views = views.take(found.views, int(beats.time_s.searchsorted(block.start_s)))
+            return replace(found, signal_mv=found.signal_mv.moved_into(signal_mv, first), views=own_views)
+
+        return step.part(block.slot, keys[block], cancelled, moved)
+
+    results = step.share(of_block, blocks)
+    fill_seams((result.signal_mv for result in results), signal_mv, first)
+    with_gaps = [block for block, result in zip(blocks, results, strict=True) if result.has_gaps]
     by_group = zip(*(result.alignments for result in results if result.alignments), strict=True)
     return AtrialSignal(
-        key=digest(signal_mv),
+        key=(settings, tuple(keys.values())),
         signal_mv=signal_mv,
         used=ecg.used,
         beats=beats,
-        rr_s=_intervals(beats.time_s, missing_s),
+        rr_s=_intervals(beats.time_s, signal_mv, first, with_gaps),
         support=np.concatenate([result.support for result in results]),
         kept=np.concatenate([result.kept for result in results]),
-        views=joined_views([result.views for result in results]),
+        views=views.whole,
         cycle_s=np.concatenate([result.cycle_s for result in results]),
         organised=np.concatenate([result.organised for result in results]),
         wave_s=wave_times((wave for result in results for wave in result.waves), ecg.used),
@@ -70,10 +82,15 @@ def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
     )
 
 
-def _intervals(beat_s: Array, missing_s: Array) -> Array:
-    """The interval before each beat, unless a beat can have been lost in it."""
-    broken = np.diff(np.searchsorted(missing_s, beat_s), prepend=0) > 0
-    return np.where(broken, np.nan, np.diff(beat_s, prepend=np.nan))
+def _intervals(beat_s: Array, signal_mv: Array, first: int, with_gaps: list[Block]) -> Array:
+    """The interval before each beat, unless a beat can have been lost in it. The signal starts at sample `first`."""
+    rr_s = np.diff(beat_s, prepend=np.nan)
+    for block in with_gaps:
+        start, stop = round(block.first_s * ATRIAL_FS), round(block.last_s * ATRIAL_FS)
+        missing_s = (start + np.flatnonzero(np.isnan(signal_mv[start - first : stop - first]).all(axis=1))) / ATRIAL_FS
+        following = np.searchsorted(beat_s, missing_s, "right")
+        rr_s[following[following < len(beat_s)]] = np.nan
+    return rr_s
 
 
 def _in_one(parts: tuple[Alignment, ...]) -> Alignment:

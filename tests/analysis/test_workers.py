@@ -1,0 +1,71 @@
+"""Worker processes save time, and change nothing else."""
+
+import math
+import os
+import time
+
+import numpy as np
+import pytest
+
+import atrialviewer as av
+from atrialviewer.analysis.running import sharing, threads
+from tests.analysis.test_stages import assert_same
+
+
+def where(number):
+    time.sleep(0.002)
+    return math.isqrt(number), os.getpid()
+
+
+def shared(function, items):
+    return sharing.shared(lambda item, call: call(function, item), items, lambda fraction: None)
+
+
+@pytest.fixture
+def worker(monkeypatch):
+    monkeypatch.setattr(threads, "_threads", 2)
+    sharing.crew.end()
+    sharing.crew.start("atrialviewer.analysis.running.blocks")
+    (started,) = sharing.crew.workers
+    deadline = time.monotonic() + 120
+    while not started.is_ready and time.monotonic() < deadline:
+        time.sleep(0.02)
+    yield started
+    sharing.crew.end()
+
+
+def test_an_analysis_is_the_same_with_a_worker(worker, monkeypatch):
+    answers, ask = [], worker.ask
+    monkeypatch.setattr(worker, "ask", lambda question: answers.append(ask(question)) or answers[-1])
+    full = av.simulate("af", duration_s=360, fs=128, seed=2).samples()[:, [1, 6]]
+    full[11000:12000] = np.nan  # across a seam
+    recording = av.Recording.from_array(full, 128, ["II", "V1"])
+    with_worker = av.analyze(recording)
+    assert answers
+    assert all(answers)
+    monkeypatch.setattr(threads, "_threads", 1)
+    assert_same(with_worker, av.analyze(recording))
+
+
+def test_answers_keep_their_order_and_errors_their_kind(worker):
+    roots, processes = zip(*shared(where, [number**2 for number in range(50)]), strict=True)
+    assert roots == tuple(range(50))
+    assert set(processes) - {os.getpid()}
+    with pytest.raises(ValueError, match="nonnegative"):
+        shared(where, [4, -1, 9])
+
+
+def test_the_death_of_a_worker_loses_nothing(worker):
+    worker._process.kill()
+    assert shared(where, [1, 4, 9]) == [(root, os.getpid()) for root in (1, 2, 3)]
+
+
+def test_many_items_start_a_worker_and_few_do_not(monkeypatch):
+    monkeypatch.setattr(threads, "_threads", 2)
+    sharing.crew.end()
+    shared(where, range(sharing.WORTH_A_START - 1))
+    assert not sharing.crew.workers
+    monkeypatch.setattr(sharing, "_IDLE_S", 1)
+    shared(where, range(sharing.WORTH_A_START))
+    (started,) = sharing.crew.workers
+    assert started._process.wait(60) is not None  # and it ends when it is left idle
