@@ -55,7 +55,8 @@ def settle(workspace: Workspace) -> None:
 def window_on(path: Path | None) -> MainWindow:
     window = MainWindow()
     window.resize(*SIZE)
-    window.paper.set_style(layout="stacked")
+    window.arrange(reading=False)
+    window.paper.set_style(layout="stacked", speed_mm_s=25.0, gain_mm_mv=10.0)
     window.show()
     if path:
         window.workspace.library.open(Request(path))

@@ -48,14 +48,15 @@ def take_pictures(record: Path) -> None:
     window.files.open_path(record)
     save(window, window, "window")
 
+    window.arrange(reading=False)
     window.analyser.pin()
     window.document.set_values({"cancellation.method": "average"})
-    window.centre.tabs.setCurrentIndex(2)
+    window.centre.show_tab("compare")
     save(window, window, "compare")
 
     window.document.undo_stack.undo()
     window.analyser.pin(False)
-    window.paper.set_style(speed_mm_s=50.0)
+    window.paper.set_style(speed_mm_s=50.0, gain_mm_mv=10.0)
     window.paper.hide_leads(frozenset(window.document.recording.leads) - {"II", "V1"})
     window.centre.enlarge("ecg")
     window.resize(1366, 530)

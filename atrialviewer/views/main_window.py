@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QShowEvent
 
 from atrialviewer.model.faults import guarded
 from atrialviewer.views import theme
@@ -25,7 +25,7 @@ class MainWindow(Workbench):
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
-        self._may_close = False
+        self._may_close = self._has_shown = False
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._show_state)
 
@@ -45,6 +45,11 @@ class MainWindow(Workbench):
         preferences.restore(self)
         self._connect()
         self._show_state()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._has_shown and self.workspace.reading not in self.places:
+            self.give_widths()  # only now is its size known
+        self._has_shown = True
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_path(event.mimeData()):

@@ -1,29 +1,57 @@
-"""The two journeys of docs/guide.md, with real keys and a real mouse."""
+"""The journeys of docs/guide.md, with real keys and a real mouse."""
 
 import re
+import shutil
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import atrialviewer as av
 from atrialviewer import cli
-from tests.views.user import LEFT, User, lines_of
+from atrialviewer.export.session import load_session
+from atrialviewer.export.signals import save_signals
+from atrialviewer.views.panels.spectrogram import SpectrogramPanel
+from tests.views.user import LEFT, PLAIN, User, lines_of
 
 
 def save_from_dialog(user, path):
     dialog = QApplication.activeModalWidget()
+    assert dialog.save_button.isVisible()
     user.replies.append(lambda _: QTest.mouseClick(dialog.save_button, LEFT))
     user.will_type(path)
     user.qtbot.waitUntil(path.exists, timeout=120_000)
     user.wait()
 
 
-def test_a_clinician_steps_through_a_folder_measures_mends_a_beat_and_prints_a_report(user, window, folder, tmp_path):
+@pytest.fixture
+def report(reader, tmp_path, monkeypatch):
+    """`report()` presses Ctrl+P and saves, and gives the words that went into the PDF."""
+    from matplotlib.backends.backend_pdf import RendererPdf
+
+    words, draw_text = [], RendererPdf.draw_text
+
+    def note_text(renderer, context, x, y, text, *others, **options):
+        words.append(text)
+        draw_text(renderer, context, x, y, text, *others, **options)
+
+    def save():
+        reader.press("Ctrl+P")
+        reader.qtbot.waitUntil(lambda: QApplication.activeModalWidget() is not None, timeout=120_000)
+        save_from_dialog(reader, path := tmp_path / "report.pdf")
+        assert path.read_bytes().startswith(b"%PDF") and path.name in reader.window.statusBar().currentMessage()
+        return " ".join(words)
+
+    monkeypatch.setattr(RendererPdf, "draw_text", note_text)
+    return save
+
+
+def test_a_clinician_reads_a_folder_measures_mends_a_beat_and_prints_a_report(reader, report, folder, tmp_path):
+    user, window = reader, reader.window
     ecg, findings = window.centre.ecg, window.findings
-    user.will_type(folder)
+    user.will_type(shutil.copytree(folder, tmp_path / "clinic"))
     user.press("Ctrl+Shift+O")
     user.wait()
     assert window.worklist.isVisible() and window.document.recording.name == "1-af"
@@ -35,8 +63,8 @@ def test_a_clinician_steps_through_a_folder_measures_mends_a_beat_and_prints_a_r
     user.wait()
     assert findings.headline.text() == "No fibrillation or flutter waves found"
     assert "Atrial rate" not in findings.figures.values
-    first = window.worklist.list.visualRect(window.worklist.list.table.index(0, 0)).center()
-    QTest.mouseClick(window.worklist.list.viewport(), LEFT, pos=first)
+    assert findings.grounds.reasons.text() == "• Pulse regular\n• P waves" and findings.grounds.gauge.isVisible()
+    user.click_row(window.worklist.list, 0)
     user.wait()
     assert window.windowTitle().startswith("1-af")
 
@@ -55,10 +83,85 @@ def test_a_clinician_steps_through_a_folder_measures_mends_a_beat_and_prints_a_r
     user.wait()
     assert window.analyser.final.beats.time_s == pytest.approx(beats_s) and not window.isWindowModified()
 
-    user.press("Ctrl+P")
-    save_from_dialog(user, tmp_path / "report.pdf")
-    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
-    assert "report.pdf" in window.statusBar().currentMessage()
+    user.press("Y")
+    user.press("Shift+N")
+    QTest.keyClicks(QApplication.focusWidget(), "Fine waves, for review")
+    user.press("Esc")
+    words = report()
+    assert "Fine waves, for review" in words and "Atrial fibrillation, set by the reader" in words
+
+    user.will_answer("Save")
+    user.will_type(tmp_path / "first")
+    user.press("Ctrl+PgDown")
+    user.wait()
+    assert window.comment.toPlainText() == "" and window.worklist.tally.text().startswith("2 of 3 read")
+    user.press("Ctrl+PgUp")
+    user.wait()
+    assert window.comment.toPlainText() == "Fine waves, for review" and "reader" in findings.headline.text()
+
+
+def test_a_clinician_reviews_a_holter_rejects_one_episode_adds_another_and_prints_it(reader, report, tmp_path):
+    window, ecg = reader.window, reader.window.centre.ecg
+    source = av.simulate("paroxysmal", duration_s=1200, fs=125)
+    holter = av.Recording.from_array(source.samples()[:, [1, 6]], 125, ["II", "V1"])
+    save_signals(holter, path := tmp_path / "night.hea", "simulated")
+    first, others = path.read_text().split("\n", 1)
+    path.write_text(f"{first} 22:00:00\n{others}")
+    reader.will_type(path)
+    reader.press("Ctrl+O")
+    reader.wait()
+    doubtful, sure = sorted(window.analyser.final.episodes, key=lambda episode: episode.probability)
+    assert window.centre.tab_name == "holter"
+
+    for key in ("U", "R", "U", "Y", "U"):
+        reader.press(key)
+    assert window.statusBar().currentMessage() == "No episode is left to review."
+    reader.will_type("22:09:00")
+    reader.press("Ctrl+G")
+    reader.wait()
+    reader.click(ecg, 541)
+    reader.press("I")
+    for _ in range(5):
+        reader.press("PgDown")
+    reader.click(ecg, end_s := window.paper.span_s[0] + 2)
+    reader.press("O")
+    reader.press("Shift+F")
+    reader.will_type("felt dizzy")
+    reader.press("N")
+    words = report()  # at once: it waits for the analysis
+
+    found = {each.rhythm: (each.start_s, each.end_s, each.source) for each in window.analyser.final.episodes}
+    assert found["fibrillation"] == (sure.start_s, sure.end_s, "reader") and len(window.analyser.final.episodes) == 2
+    assert found["flutter"] == (pytest.approx(541, abs=0.02), pytest.approx(end_s, abs=0.02), "reader")
+    burden = (sure.end_s - sure.start_s + end_s - 541) / 1200
+    assert window.analyser.final.summary.burden == pytest.approx(burden, abs=0.005)
+    assert all(text in words for text in (f"{burden:.0%}", "22:09:01", "felt dizzy", "set by the reader"))
+
+    reader.will_type(tmp_path / "night")
+    reader.press("Ctrl+S")
+    reader.wait()
+    labels = load_session(tmp_path / "night.avsession").edits.rhythms
+    assert (doubtful.start_s, doubtful.end_s, "none", None, False) in labels
+
+
+def test_a_wrong_rate_is_overruled_with_the_mouse_and_the_report_has_the_new_one(reader, report):
+    """One lead cannot tell a strong tremor from the f-waves under it."""
+    window, source = reader.window, av.simulate("af", duration_s=20, fs=250)
+    tremor_mv = 0.15 * np.sin(2 * np.pi * 9.5 * np.arange(5000) / 250)
+    true_hz = source.truth.frequency_hz(np.arange(20.0)).mean()
+    reader.show(av.Recording.from_array(source.samples()[:, 6] + tremor_mv, 250, ["V1"]))
+    assert window.analyser.final.summary.frequency_hz != pytest.approx(true_hz, rel=0.2)
+
+    tabs = window.centre.tabs.tabBar()
+    QTest.mouseClick(tabs, LEFT, pos=tabs.tabRect(list(window.centre.pages).index("spectra")).center())
+    reader.wait()
+    spectrogram = window.findChild(SpectrogramPanel)
+    peak = QPoint(reader.point(spectrogram, 5).x(), round(spectrogram.up_px(true_hz)))
+    QTest.mouseDClick(spectrogram.viewport(), LEFT, PLAIN, peak)
+    words = report()
+    rate = int(re.search(r"Atrial rate (\d+)/min", words)[1])
+    assert rate == pytest.approx(60 * true_hz, abs=20) and "set by the reader" in words
+    assert window.findings.figures.values["Atrial rate"].startswith(f"{rate}/min")
 
 
 def test_a_researcher_tunes_pins_compares_saves_reopens_and_exports(

@@ -13,7 +13,9 @@ from atrialviewer.recording import Span, is_catheter
 LONGEST_PAGE_S = 120.0  # beyond this an ECG is a smear, so the paper shows a page at the cursor instead
 USUAL_SPEED_MM_S = 25.0
 TO_FIT = 0.0  # as a speed or a gain
-_MAGNIFICATIONS = (0.6, 5.0)  # by which a short recording may be made to fill the paper
+_RESTING_PAGE_S = 12.5  # a recording up to this long is one printed page
+_MAGNIFICATIONS = (0.8, 5.0)  # by which a recording may be made to fill the paper
+_SMALLEST_PAGE = 0.35  # a printed page is reduced further, since its columns belong together
 _TALLEST_MAGNIFICATION = 1.8
 _BESIDE_CATHETERS = ("I", "II", "aVF", "V1", "V6")
 _MOST_CATHETERS = 10  # that are shown at first
@@ -82,6 +84,11 @@ class Paper(QObject):
         return self.detached or abs(self._timeline.width_s - min(self._page_s, self._timeline.duration_s)) < 1e-6
 
     @property
+    def holds_all(self) -> bool:
+        """The whole recording fits on one page."""
+        return self._page_s >= self._timeline.duration_s - 1e-6
+
+    @property
     def span_s(self) -> Span:
         """What the paper shows. It runs on past the end of a recording that is shorter than a page."""
         start_s = self._page_start_s if self.detached else self._timeline.span_s[0]
@@ -93,7 +100,8 @@ class Paper(QObject):
         if self.style.speed_mm_s != TO_FIT or not self._timeline.duration_s:
             return 1.0
         filling = self._width_mm / USUAL_SPEED_MM_S / self._timeline.duration_s
-        return filling if _MAGNIFICATIONS[0] <= filling <= _MAGNIFICATIONS[1] else 1.0
+        least = _SMALLEST_PAGE if self._timeline.duration_s <= _RESTING_PAGE_S else _MAGNIFICATIONS[0]
+        return filling if least <= filling <= _MAGNIFICATIONS[1] else 1.0
 
     @property
     def height_magnification(self) -> float:

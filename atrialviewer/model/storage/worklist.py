@@ -8,6 +8,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from atrialviewer.analysis.edits import Edits
+from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.model.background.analyser import Analyser
 from atrialviewer.model.background.glance import Facts, Finding, facts_of, finding_of
 from atrialviewer.model.background.glancer import Glancer
@@ -101,6 +103,9 @@ class Worklist(QObject):
         """A recording counts as read once its finding has been on screen."""
         if self.current and (analysis := self._analyser.final) and analysis.recording.path == self.current.path:
             self.current.on_screen = finding_of(analysis)
+            is_plain = (analysis.parameters, analysis.edits) == (Parameters(), Edits())
+            if self._wanted and is_plain and not (self.current.memory.finding or self.current.memory.session):
+                self._remember(self.current, finding=self.current.on_screen)
             if self._wanted and not self._has_shown:
                 self._has_shown = True
                 self._remember(self.current, is_read=True)

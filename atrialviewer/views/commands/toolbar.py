@@ -134,7 +134,7 @@ def preset_bar(workspace: Workspace, actions: Actions) -> QToolBar:
 def episode_bar(actions: Actions) -> QToolBar:
     bar = _bar("Episodes", 16)
     bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-    for name, text in ("doubtful episode", "Least sure"), ("confirm", "Confirm"), ("reject", "Reject"):
+    for name, text in ("doubtful episode", "Next"), ("confirm", "Confirm"), ("reject", "Reject"):
         actions[name].setIconText(text)
         bar.addAction(actions[name])
     return bar

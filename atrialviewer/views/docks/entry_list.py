@@ -77,6 +77,7 @@ class EntryList(QTreeView):
         super().__init__(rootIsDecorated=False, uniformRowHeights=True, allColumnsShowFocus=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName(name)
+        self.setFont(theme.small_font())
         self.setHorizontalScrollMode(QTreeView.ScrollMode.ScrollPerPixel)
         self.table = _Entries(columns, self.is_faint, self)
         self.setModel(self.table)

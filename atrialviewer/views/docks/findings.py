@@ -21,6 +21,7 @@ from atrialviewer.views.widgets.heading import Heading
 from atrialviewer.views.widgets.plain_text import label, tooltip
 
 _DEFAULTS = Parameters()
+_FOR_TUNING = ("Frequency", "Harmonic decay")  # Read has the same as Atrial rate and Organisation
 
 
 class Figures(QFrame):
@@ -172,7 +173,8 @@ class FindingsPanel(QScrollArea):
         words, summary = assessment.findings, assessment.summary
         self.more.setVisible(words.verdict is Verdict.FOUND and not self._workspace.reading)
         self.grounds.show_grounds(summary, words)
-        figures = [row for row in words.rows if row.label != PROBABILITY]
+        left_out = (PROBABILITY, *_FOR_TUNING) if self._workspace.reading else (PROBABILITY,)
+        figures = [row for row in words.rows if row.label not in left_out]
         rows = figures, assessment.details, assessment.differences
         self._fill(words.headline, without_reasons(words.detail, summary), words.cautions, rows)
 

@@ -16,6 +16,7 @@ from atrialviewer.views.widgets.plain_text import label, tooltip
 
 PROBABILITY = "Probability"  # the label of the row that the gauge stands for
 _BAR_PX = 7
+_OF_WHAT = " of AF or flutter"  # gives way in a narrow panel
 
 
 @guarded
@@ -28,7 +29,7 @@ class Gauge(QWidget):
         self.setFixedHeight(self.fontMetrics().height() + _BAR_PX + 5)
 
     def show_probability(self, summary: Summary, row: Row) -> None:
-        self.text, self._probability = f"Probability of AF or flutter: {row.value}", summary.probability
+        self.text, self._probability = f"Probability{_OF_WHAT}: {row.value}", summary.probability
         self._colour = "muted" if summary.rhythm == "none" else summary.rhythm
         self.setAccessibleName(self.text)
         self.setToolTip(tooltip(row.help))
@@ -37,8 +38,9 @@ class Gauge(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, width = theme.current(), self.width()
         top = self.fontMetrics().height() + 2
+        fits = self.fontMetrics().horizontalAdvance(self.text) <= width
         with QPainter(self) as painter:
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignTop, self.text)
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignTop, self.text if fits else self.text.replace(_OF_WHAT, ""))
             painter.fillRect(QRectF(0, top, width, _BAR_PX), QColor(colours.rule))
             filled = QColor(colours.of(self._colour) if self.isEnabled() else colours.ghost)
             painter.fillRect(QRectF(0, top, max(width * self._probability, 2), _BAR_PX), filled)

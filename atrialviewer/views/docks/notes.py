@@ -1,6 +1,6 @@
 """The reader's comment and notes, and the remarks that came with the file."""
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QPlainTextEdit
 
@@ -58,7 +58,6 @@ class CommentBox(QPlainTextEdit):
         super().__init__(placeholderText="Your comment, for the report", tabChangesFocus=True)
         self.setAccessibleName("Comment for the report")
         self.setFixedHeight(_COMMENT_LINES * self.fontMetrics().lineSpacing() + 10)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAcceptDrops(False)  # a dropped file is for the window
         self._document = workspace.document
         self._document.comment_changed.connect(self._follow)

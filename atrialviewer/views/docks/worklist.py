@@ -67,7 +67,6 @@ class _Table(EntryList):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Recordings", COLUMNS)
         self.setTextElideMode(Qt.TextElideMode.ElideLeft)  # the end of a name tells files apart
-        self.setFont(theme.small_font())
         self._worklist = workspace.worklist
 
     def is_faint(self, entry: Entry) -> bool:

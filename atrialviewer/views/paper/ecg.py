@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPolygonF, QResizeEvent, QShowEvent
+from PySide6.QtGui import QColor, QPainter, QResizeEvent, QShowEvent
 
 from atrialviewer.model.shown.excerpts import (
     Excerpt,
@@ -30,10 +30,10 @@ from atrialviewer.views.canvas.pens import pen
 from atrialviewer.views.canvas.strokes import Stroke, paint_stroke, stroke_of
 from atrialviewer.views.paper import bands, marks, waves
 from atrialviewer.views.paper.grid import paint_grid
-from atrialviewer.views.paper.rows import NO_ROWS, lay_rows
+from atrialviewer.views.paper.pulses import paint_pulses
+from atrialviewer.views.paper.rows import FLAT, NO_ROWS, lay_rows
 from atrialviewer.views.paper.sheet import Sheet
 
-PULSE_S = 0.2
 _UNDER_WAVES_MV = 0.4  # from a lead's baseline down to the marks of its atrial waves
 
 
@@ -112,7 +112,9 @@ class EcgPanel(Sheet):
         top_px = self.area.top() + self.ribbon_px + self.line_px  # under the marks of the beats
         room_px = top_px, self._foot_px - self._labels_px - waves.MARK_PX * bool(analysis and len(analysis.wave_s))
         rhythm_lead = analysis.lead if analysis else "V1"
-        self.rows = lay_rows(self.paper, leads, rhythm_lead, self._reaches, room_px, self.px_per_mm)
+        reaches = tuple((lead, self._reaches.get(lead, FLAT)) for lead in leads)
+        px_per_mm = self.px_per_mm * self.paper.height_magnification
+        self.rows = lay_rows(self.paper.style, reaches, rhythm_lead, room_px, px_per_mm)
 
     def _forget_reaches(self) -> None:
         self._reaches = None
@@ -229,26 +231,10 @@ class EcgPanel(Sheet):
         return super().measures_voltage and not two_gains and not any(is_catheter(cell.lead) for cell in self.cells)
 
     def paint_data(self, painter: QPainter) -> None:
-        self._paint_pulses(painter)
+        paint_pulses(self, painter, self.rows)
         if self.paper.style.grid:
             paint_grid(painter, self.area, self.x_range[0], self.x_px(1.0) - self.x_px(0.0), self.px_per_mv)
         self.paint_lines(painter)
-
-    def _paint_pulses(self, painter: QPainter) -> None:
-        """The calibration pulse in the margin: at every row where there is room, else at the last."""
-        recording, colours = self.document.recording, theme.current()
-        levels = sorted({self.rows.zero_px[cell.row] for cell in self.cells if not is_catheter(cell.lead)})
-        if not (recording and recording.calibrated and levels):
-            return
-        size_mv = 1.0 if self.paper.style.signal != "residual" and self.px_per_mv < self.area.height() / 2 else 0.1
-        height, right = round(size_mv * self.px_per_mv), self.area.left() - 6
-        left = right - round(min(self.x_px(PULSE_S) - self.x_px(0.0), self.left_px - 14))
-        painter.setPen(pen(colours.muted))
-        for y in map(round, levels if height + 6 < self.rows.pitch_px else levels[-1:]):
-            corners = (left - 5, y), (left, y), (left, y - height), (right, y - height), (right, y), (right + 5, y)
-            painter.drawPolyline(QPolygonF([QPointF(*corner) for corner in corners]))
-        below = QRectF(0, min(levels[-1] + 1, self.height() - self.line_px), right + 3, self.line_px)
-        painter.drawText(below, Qt.AlignmentFlag.AlignRight, f"{size_mv:g} mV")
 
     def paint_over(self, painter: QPainter) -> None:
         area, foot_px = self.area, self._foot_px

@@ -1,14 +1,15 @@
 """The rows of leads on the paper, in pixels."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from atrialviewer.model.state.paper import Paper
-from atrialviewer.plots.lead_layout import Cell, Reaches, arrange, baselines, best_fit
+from atrialviewer.model.state.paper import Style
+from atrialviewer.plots.lead_layout import Cell, arrange, baselines, best_fit
 from atrialviewer.recording import Span
 
-_FLAT = (0.0, 0.0)
+FLAT = (0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -23,16 +24,16 @@ class Rows:
 NO_ROWS = Rows([], 1.0, 1.0, [], 1.0)
 
 
+@lru_cache(maxsize=1)  # scrolling changes none of this
 def lay_rows(
-    paper: Paper, leads: list[str], rhythm_lead: str, reaches: Reaches, room_px: Span, px_per_mm: float
+    style: Style, leads: tuple[tuple[str, Span], ...], rhythm_lead: str, room_px: Span, px_per_mm: float
 ) -> Rows:
-    """`room_px` runs from the top to the foot. A gain that the user has chosen is true to the screen."""
-    style, (top_px, foot_px) = paper.style, room_px
-    height_px = max(foot_px - top_px, 1)
-    px_per_mm *= paper.height_magnification
+    """`leads` come with their reaches, and `room_px` runs from the top to the foot."""
+    reaches, (top_px, foot_px) = dict(leads), room_px
+    names, height_px = list(reaches), max(foot_px - top_px, 1)
     if style.signal == "residual":
-        reaches = dict.fromkeys(leads, _FLAT)
-    layout, gain_mm_mv = best_fit(leads, style.layout, style.gain_mm_mv, reaches, height_px / px_per_mm)
-    cells, px_per_mv = arrange(leads, layout, rhythm_lead), gain_mm_mv * px_per_mm
+        reaches = dict.fromkeys(names, FLAT)
+    layout, gain_mm_mv = best_fit(names, style.layout, style.gain_mm_mv, reaches, height_px / px_per_mm)
+    cells, px_per_mv = arrange(names, layout, rhythm_lead), gain_mm_mv * px_per_mm
     zero_px = top_px + height_px * baselines(cells, reaches, height_px / px_per_mv)
     return Rows(cells, gain_mm_mv, px_per_mv, zero_px.tolist(), float(np.diff(zero_px).min(initial=height_px)))

@@ -166,13 +166,13 @@ def paint_calipers(page: Page, painter: QPainter) -> None:
     painter.drawLines([QLineF(round(x), area.top(), round(x), area.bottom()) for x in (left, right)])
     painter.drawLine(QLineF(end.x() - 4, end.y(), end.x() + 4, end.y()))
     painter.drawLine(QLineF(left, start.y(), right, start.y()))
-    _paint_reading(page, painter, calipers.text(with_voltage=page.measures_voltage), (left + right) / 2)
+    _paint_reading(page, painter, calipers.text(with_voltage=page.measures_voltage))
 
 
-def _paint_reading(page: Page, painter: QPainter, text: str, middle_px: float) -> None:
-    """Above the paper, where it hides no wave."""
+def _paint_reading(page: Page, painter: QPainter, text: str) -> None:
+    """Above the paper, at the right, where it hides neither a wave nor the scales."""
     colours, area, width = theme.current(), page.area, page.text_px(text) + 10
-    left = min(max(middle_px - width / 2, area.left()), area.right() - width)
+    left = area.right() - width
     painter.save()
     painter.setClipping(False)
     painter.fillRect(QRectF(left, 2, width, area.top() - 2), QColor(colours.model))

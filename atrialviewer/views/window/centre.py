@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QColor, QPainter
-from PySide6.QtWidgets import QGridLayout, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QSplitter, QTabWidget, QWidget
 
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.shown.derived import LATE_MS
@@ -20,7 +20,6 @@ from atrialviewer.views.window.arrangements import arrangement
 from atrialviewer.views.window.status import Notice
 from atrialviewer.views.window.welcome import Welcome
 
-_PAGE_S = 12  # a shorter recording needs no overview in Read
 _HOLTER_FROM_S = 600  # a longer recording opens on its Holter tab in Read
 
 
@@ -34,6 +33,7 @@ class Page(QSplitter):
         workspace.arrangement_changed.connect(self._show_panels)
 
     def showEvent(self, event: QEvent) -> None:
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         if not self.count():
             for entry in self._entries:
                 self.addWidget(entry.build(self._workspace))
@@ -42,6 +42,10 @@ class Page(QSplitter):
             for view in self.findChildren(TimeView):
                 if not isinstance(view, WholeView):
                     view.right_px = shared_margin_px(view)
+
+    def hideEvent(self, event: QEvent) -> None:
+        """Or the tallest tab would take room from the ECG while another is open."""
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
     def _show_panels(self) -> None:
         for index in range(1, self.count()):
@@ -117,6 +121,7 @@ class Centre(QWidget):
         self._document.recording_changed.connect(self._suit_tab)
         self._library.busy_changed.connect(self._show_parts)
         workspace.arrangement_changed.connect(self._show_tabs)
+        workspace.paper.changed.connect(self._show_parts, Qt.ConnectionType.QueuedConnection)  # not while it resizes
         self.reset_layout()
 
     @property
@@ -154,7 +159,7 @@ class Centre(QWidget):
             self._was_long = is_long
 
     def _show_parts(self) -> None:
-        is_one_page = self._workspace.reading and self._workspace.timeline.duration_s <= _PAGE_S
+        is_one_page = self._workspace.reading and self._workspace.paper.holds_all
         is_open = self._document.recording is not None
         self.welcome.setVisible(not is_open and not self._library.busy)
         self.ecg.setVisible(self.enlarged != "analysis" or not is_open)

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from atrialviewer.views.cohort.window import CohortWindow
 
 LEFT, RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
-_ACROSS = Qt.Orientation.Horizontal
+_WIDTHS = {"Findings": (41, 0.27), "Worklist": (33, 0.19)}  # in digits, but no more than this share of the window
 Places = tuple[QByteArray, QByteArray]  # of the docks, and of the parts of the centre
 
 
@@ -107,13 +107,19 @@ class Workbench(QMainWindow):
         docks["Worklist"].setVisible(reading and self.is_browsing)
         front.raise_()
         shares = [20 * wanted.findings_share, 20 * (100 - wanted.findings_share)]
-        self.resizeDocks([docks["Findings"]], [self.fontMetrics().horizontalAdvance("0" * 41)], _ACROSS)
+        self.give_widths()
         self.resizeDocks([docks["Findings"], front], shares, Qt.Orientation.Vertical)
         self.centre.reset_layout()
 
+    def give_widths(self) -> None:
+        for dock in _WIDTHS:
+            self._give_width(dock)
+
     def show_worklist(self) -> None:
         self.is_browsing = True
-        self.docks["Worklist"].show()
+        if self.docks["Worklist"].isHidden():
+            self.docks["Worklist"].show()
+            self._give_width("Worklist")
         self._owes_worklist = not self.workspace.reading
 
     def once_analysed(self, proceed: Callable[["Workbench"], object]) -> None:
@@ -150,6 +156,13 @@ class Workbench(QMainWindow):
             self.cohort.open_requested.connect(self._open_from_cohort)
             self.destroyed.connect(self.cohort.deleteLater)
         _bring_forward(self.cohort)
+
+    def _give_width(self, dock: str) -> None:
+        digits, share = _WIDTHS[dock]
+        width_px = self.fontMetrics().horizontalAdvance("0" * digits)
+        if self.workspace.reading:  # the parameters cannot do with less
+            width_px = min(width_px, round(share * self.width()))
+        self.resizeDocks([self.docks[dock]], [width_px], Qt.Orientation.Horizontal)
 
     def _dock(self, title: str, widget: QWidget) -> QDockWidget:
         dock, content = QDockWidget(title, self), QWidget()
