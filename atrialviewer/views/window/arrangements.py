@@ -12,6 +12,7 @@ class Arrangement:
 
 
 READ = Arrangement(("Episodes", "Notes", "Classes"), 58, (56, 14, 30), ("holter", "waves", "spectra"))
+HOLTER_SHARES = (42, 14, 44)  # in Read, where a Holter's few leads leave room for its tab
 TUNE = Arrangement(("Parameters", "Episodes", "Notes", "Classes"), 50, (33, 15, 52))
 
 

@@ -16,10 +16,11 @@ from atrialviewer.views.panels import PANELS, PanelEntry
 from atrialviewer.views.paper.ecg import EcgPanel
 from atrialviewer.views.paper.page import shared_margin_px
 from atrialviewer.views.paper.residual import ResidualPanel
-from atrialviewer.views.window.arrangements import arrangement
+from atrialviewer.views.window.arrangements import HOLTER_SHARES, READ, arrangement
 from atrialviewer.views.window.status import Notice
 from atrialviewer.views.window.welcome import Welcome
 
+_HOLTER_LEADS = 3
 _HOLTER_FROM_S = 600  # a longer recording opens on its Holter tab in Read
 
 
@@ -135,7 +136,7 @@ class Centre(QWidget):
         self._show_parts()
 
     def reset_layout(self) -> None:
-        self.splitter.setSizes([100 * share for share in arrangement(self._workspace.reading).centre_shares])
+        self._share_out(self._usual_shares())
         self.enlarge("")
 
     def show_tab(self, name: str) -> None:
@@ -157,6 +158,23 @@ class Centre(QWidget):
             if is_long != self._was_long:
                 self.show_tab("holter" if is_long else "waves")
             self._was_long = is_long
+            if self._has_usual_shares():
+                self._share_out(self._usual_shares())
+
+    def _usual_shares(self) -> Sequence[int]:
+        recording, reading = self._document.recording, self._workspace.reading
+        is_holter = recording and recording.duration_s > _HOLTER_FROM_S and len(recording.leads) <= _HOLTER_LEADS
+        return HOLTER_SHARES if reading and is_holter else arrangement(reading).centre_shares
+
+    def _has_usual_shares(self) -> bool:
+        """Heights that the user has dragged the parts to are left alone."""
+        self.splitter.refresh()  # the parts may only just have been shown
+        sizes = self.splitter.sizes()
+        share = 100 * sizes[0] / (sum(sizes) or 1)
+        return any(abs(share - usual[0]) < 2 for usual in (HOLTER_SHARES, READ.centre_shares))
+
+    def _share_out(self, shares: Sequence[int]) -> None:
+        self.splitter.setSizes([100 * share for share in shares])
 
     def _show_parts(self) -> None:
         is_one_page = self._workspace.reading and self._workspace.paper.holds_all

@@ -126,7 +126,7 @@ class Workbench(QMainWindow):
         """For a command that needs the final result, and is often asked for right after an edit."""
         self._awaiting = proceed
         self._proceed()
-        if self._awaiting:
+        if self.analyser.busy:
             self.workspace.said.emit("Waiting for the analysis to finish…")
 
     def _proceed(self) -> None:
