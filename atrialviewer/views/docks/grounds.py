@@ -39,8 +39,9 @@ class Gauge(QWidget):
         colours, width = theme.current(), self.width()
         top = self.fontMetrics().height() + 2
         fits = self.fontMetrics().horizontalAdvance(self.text) <= width
+        text = self.text if fits else self.text.replace(_OF_WHAT, "")
         with QPainter(self) as painter:
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignTop, self.text if fits else self.text.replace(_OF_WHAT, ""))
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignTop, text)
             painter.fillRect(QRectF(0, top, width, _BAR_PX), QColor(colours.rule))
             filled = QColor(colours.of(self._colour) if self.isEnabled() else colours.ghost)
             painter.fillRect(QRectF(0, top, max(width * self._probability, 2), _BAR_PX), filled)

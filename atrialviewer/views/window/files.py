@@ -126,7 +126,7 @@ class FileCommands(QObject):
     def save_preset(self) -> None:
         if path := self._ask_save("Save preset", self._folder() / "preset.toml", "Presets"):
             try:
-                self._document.parameters.save(path)
+                self._document.carried.save(path)
                 self._document.load_preset(path)
             except USER_ERRORS as error:
                 tell(self._window, "Cannot save the preset", str(error))
