@@ -16,6 +16,7 @@ from speed_recordings import Files
 
 import atrialviewer as av
 from atrialviewer.model.background import jobs
+from atrialviewer.model.shown.excerpts import Feed
 from atrialviewer.model.storage.library import Request
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views.app import start_application
@@ -163,11 +164,17 @@ def slider_times_ms(window: MainWindow, slider: str) -> Iterator[float]:
     """From a change of value until the panel has painted what follows from it."""
     key, tab, panel, values = SLIDERS[slider]
     show_tab(window, tab)
-    side_jobs = getattr(window.centre, panel).findChildren(jobs.Job)
+    shown = getattr(window.centre, panel)
+    feeds = shown.findChildren(Feed)  # they go on to read ahead, which nobody waits for
+    side_jobs = [job for job in shown.findChildren(jobs.Job) if job.parent() not in feeds]
+
+    def is_redrawn() -> bool:
+        return not (window.analyser.stale or any(job.busy for job in side_jobs) or any(feed.outdated for feed in feeds))
+
     for value in values:
         begin = time.perf_counter()
         window.document.set_values({key: float(value)})
-        wait_until(lambda: not window.analyser.stale and not any(job.busy for job in side_jobs))
+        wait_until(is_redrawn)
         elapsed_ms = 1000 * (time.perf_counter() - begin)
         window.analyser.stop()  # the rest of a long recording is not waited for
         settle(window.workspace)

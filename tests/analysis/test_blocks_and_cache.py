@@ -129,3 +129,18 @@ def test_the_residual_of_a_fresh_analysis_cancels_nothing_again(monkeypatch):
     anew = replace(analysis, recording=replace(analysis.recording)).residual.samples()
     monkeypatch.setattr(residual, "ventricular", None)
     assert (analysis.residual.samples() == anew).all()
+
+
+def test_edits_one_after_another_give_what_a_fresh_analysis_gives(monkeypatch):
+    monkeypatch.setattr(frames, "SECTION_FRAMES", 50)
+    recording = av.simulate("tremor", duration_s=270, fs=100)
+    pipeline, edits = Pipeline(recording), av.Edits()
+    first = pipeline.run(DEFAULT)
+    at_seam_s = first.beats.time_s[first.beats.time_s.searchsorted(90)]
+    for change in (
+        lambda edits: edits.remove_beat(at_seam_s),
+        lambda edits: edits.set_rhythm(170, 200, "flutter", 5.0).exclude(20, 24),
+        lambda edits: edits.name_class(first.classes[0].example_s, "paced"),
+    ):
+        edits = change(edits)
+        assert_same(pipeline.run(DEFAULT, edits), av.analyze(recording, edits=edits))

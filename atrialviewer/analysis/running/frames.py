@@ -75,9 +75,15 @@ class Frames:
     def samples_of(self, section: Section) -> slice:
         return slice(section.first * self.step_samples, (section.stop - 1) * self.step_samples + self.window_samples)
 
+    def span_of(self, section: Section) -> Span:
+        """The time of its samples."""
+        samples = self.samples_of(section)
+        return self.start_s + samples.start / self.fs, self.start_s + samples.stop / self.fs
+
     def near(self, events_s: Array, reach_s: float) -> Array:
         """Which frames have one of the sorted events within reach of their centre."""
-        return np.searchsorted(events_s, self.time_s + reach_s) > np.searchsorted(events_s, self.time_s - reach_s)
+        following_s = np.append(events_s, np.inf)[np.searchsorted(events_s, self.time_s - reach_s)]
+        return following_s < self.time_s + reach_s
 
     def within(self, start_s: float, end_s: float) -> Array:
         """Which frames speak mostly for a stretch or, if it is shorter than one, which holds most of it."""

@@ -1,6 +1,7 @@
 """Running work on all cores. On large arrays, NumPy, SciPy and compiled loops release the interpreter lock."""
 
 import os
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -13,6 +14,7 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_STEP, _STEP_S = 0.15, 0.03  # progress is told after this share of the items, or this time
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _threads = min(_CORES, 4)  # with more, the part that cannot be shared sets the pace
 
@@ -36,8 +38,9 @@ def serial_algebra() -> AbstractContextManager[Any]:
 def in_threads(
     function: Callable[[Item], Result], items: Sequence[Item], progress: Callable[[float], object], threads: int
 ) -> list[Result]:
-    """Map in order. `progress` is called in this thread before each result; if it raises, the work stops."""
+    """Map in order. `progress` is called in this thread between results; if it raises, the work stops."""
     results: list[Result] = []
+    progress = _now_and_then(progress)
     if len(items) < 2 or threads < 2:
         for item in items:
             progress(len(results) / len(items))
@@ -52,6 +55,19 @@ def in_threads(
     finally:
         pool.shutdown(cancel_futures=True)
     return results
+
+
+def _now_and_then(progress: Callable[[float], object]) -> Callable[[float], None]:
+    """After an edit, hundreds of items come straight from the cache, and a progress bar would be the slowest part."""
+    told_fraction, told_s = -1.0, 0.0
+
+    def tell(fraction: float) -> None:
+        nonlocal told_fraction, told_s
+        if fraction - told_fraction >= _STEP or time.monotonic() - told_s >= _STEP_S:
+            told_fraction, told_s = fraction, time.monotonic()
+            progress(fraction)
+
+    return tell
 
 
 @cache

@@ -77,8 +77,10 @@ class _Draft:
         is_artefact = np.array([known.name == "artefact" for known in self._classes], bool)[self._index]
         kept = ~is_artefact & ~np.isin(self._index, deleted)
         time_s = self._time_s[kept]
-        labels, index = np.unique(self._index[kept], return_inverse=True)
-        classes = tuple(_recounted(self._classes[old], time_s[index == new]) for new, old in enumerate(labels))
+        counts = np.bincount(self._index[kept])
+        labels, index = np.flatnonzero(counts), (np.cumsum(counts > 0) - 1)[self._index[kept]]
+        members_s = np.split(time_s[np.argsort(index, kind="stable")], np.cumsum(counts[labels]))[:-1]
+        classes = tuple(_recounted(self._classes[old], own_s) for old, own_s in zip(labels, members_s, strict=True))
         return SortedBeats(time_s, index, classes, self._time_s[is_artefact])
 
     def _class_at(self, time_s: float) -> int | None:

@@ -24,16 +24,17 @@ def episodes_of(
     step: Step, atrial: AtrialSignal, frames: Frames, rhythm: Rhythm, lead: int, profile: tuple[Trend, Shapes]
 ) -> tuple[Episode, ...]:
     trend, _ = profile
-    x_mv, valid = atrial.signal_mv[:, lead], per_sample(trend.valid, frames.edges_s)
     labels, edges_s = step.edits.rhythms, _edges_at_labels(frames, step.edits.rhythms)
     probability = _probability_of_runs(frames, rhythm)
 
     def pattern_name(first: int, stop: int) -> str:
-        samples = slice(*(round((edge_s - frames.start_s) * ATRIAL_FS) for edge_s in frames.edges_s[[first, stop]]))
+        valid, own_s = trend.valid[first:stop], frames.edges_s[first : stop + 1]
+        samples = slice(*(round(edge_s * ATRIAL_FS) - round(frames.start_s * ATRIAL_FS) for edge_s in own_s[[0, -1]]))
+        x_mv = atrial.signal_mv[samples, lead]
         pattern = step.part(
             (step.is_whole, first),
-            digest(x_mv[samples], valid[samples]),
-            lambda: time_frequency.pattern(x_mv[samples], valid[samples], step.parameters.distribution),
+            (atrial.key_of(own_s[0], own_s[-1]), lead, digest(valid, own_s)),
+            lambda: time_frequency.pattern(x_mv, per_sample(valid, own_s), step.parameters.distribution),
         )
         return pattern.nearest if pattern and pattern.distance <= _FARTHEST_PATTERN else ""
 

@@ -48,14 +48,15 @@ def weigh(step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obst
         first, stop = np.searchsorted(look_s, frames.edges_s[[section.first, section.stop]])
         centre_s = look_s[first:stop]
         reach_s = features.spans_around(centre_s[[0, -1]], features.LONG_S, step.span_s)
-        seen = features.observations(atrial, frames, ridges, hidden, (reach_s[0, 0], reach_s[1, 1]))
-        return step.part(
-            (step.is_whole, section.index),
-            digest(centre_s, reach_s, *seen.arrays()),
-            lambda: weighed(
-                features.features_of(seen, centre_s, step.span_s), _shipped_models(), step.parameters.episodes
-            ),
-        )
+        around_s = reach_s[0, 0], reach_s[1, 1]
+
+        def found() -> Array:
+            seen = features.observations(atrial, frames, ridges, hidden, around_s)
+            by_name = features.features_of(seen, centre_s, step.span_s)
+            return weighed(by_name, _shipped_models(), step.parameters.episodes)
+
+        given = features.key_of_observations(atrial, frames, ridges, hidden, around_s), digest(centre_s)
+        return step.part((step.is_whole, section.index), given, found)
 
     return at_frames(frames, look_s, np.concatenate(step.map(of_section, frames.sections(margin=0)), axis=1))
 

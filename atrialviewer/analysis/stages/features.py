@@ -4,10 +4,12 @@ Each is taken over a short look, as long as a resting ECG, and over a long one a
 place an onset. None has a voltage for its unit, since many files are not calibrated.
 """
 
-from dataclasses import dataclass, fields
+from collections.abc import Hashable
+from dataclasses import dataclass
 
 import numpy as np
 
+from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Frames
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.tracking import Ridges
@@ -45,9 +47,6 @@ class Observations:
     rms_mv: Array
     kurtosis: Array
 
-    def arrays(self) -> list[Array]:
-        return [getattr(self, member.name) for member in fields(self)]
-
 
 def look_times(span_s: Span) -> Array:
     """The centres of the short looks: on a grid fixed to the recording, and as near to each end as one fits."""
@@ -67,7 +66,7 @@ def spans_around(centre_s: Array, length_s: float, span_s: Span) -> Array:
 def observations(atrial: AtrialSignal, frames: Frames, ridges: Ridges, hidden: Array, around_s: Span) -> Observations:
     """`hidden` marks the (frames, leads) that are missing or excluded. A frame hidden in all leads hides its beats."""
     beats, views = atrial.beats, atrial.views
-    rows = slice(*np.searchsorted(frames.time_s, (around_s[0] - frames.window_s, around_s[1] + frames.window_s)))
+    rows = _frames_around(frames, around_s)
     nearby = np.arange(*np.searchsorted(beats.time_s, around_s))
     frame_of = np.searchsorted(frames.edges_s[1:-1], beats.time_s[nearby])
     seen = nearby[~hidden[frame_of][:, atrial.used].all(axis=1)]
@@ -94,6 +93,20 @@ def observations(atrial: AtrialSignal, frames: Frames, ridges: Ridges, hidden: A
         rms_mv=of_frames(ridges.rms_uv) / 1000,
         kurtosis=of_frames(ridges.kurtosis),
     )
+
+
+def key_of_observations(
+    atrial: AtrialSignal, frames: Frames, ridges: Ridges, hidden: Array, around_s: Span
+) -> Hashable:
+    """Changes whenever they do, and is far quicker to make."""
+    rows, beats = _frames_around(frames, around_s), slice(*np.searchsorted(atrial.beats.time_s, around_s))
+    of_frames = frames.time_s, hidden, ridges.concentration, ridges.frequency_hz, ridges.rms_uv, ridges.kurtosis
+    return atrial.key_of(*around_s), frames.step_s, digest(atrial.rr_s[beats], *(values[rows] for values in of_frames))
+
+
+def _frames_around(frames: Frames, around_s: Span) -> slice:
+    reach_s = max(frames.window_s, frames.step_s)
+    return slice(*np.searchsorted(frames.time_s, (around_s[0] - reach_s, around_s[1] + reach_s)))
 
 
 def features_of(seen: Observations, centre_s: Array, span_s: Span) -> dict[str, Array]:

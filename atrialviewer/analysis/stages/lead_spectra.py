@@ -30,13 +30,10 @@ class LeadSpectra:
         self._atrial_mv, self._grid = atrial_mv, grid
         self._latest: tuple[int, list[OneLead]] | None = None
 
-    def signal_of(self, section: Section) -> Array:
-        return self._atrial_mv[self._grid.samples_of(section)]
-
     def of_section(self, section: Section) -> list[OneLead]:
         latest = self._latest
         if latest is None or latest[0] != section.index:
-            leads = [_measured(1000 * x_mv, self._grid) for x_mv in self.signal_of(section).T]
+            leads = [_measured(1000 * x_mv, self._grid) for x_mv in self._atrial_mv[self._grid.samples_of(section)].T]
             latest = self._latest = section.index, leads
         return latest[1]
 

@@ -45,7 +45,9 @@ def _has_one_steady_peak(frames: Frames, ridges: Ridges, used: list[int]) -> Arr
 
     neighbour = np.abs(frame - 1).clip(max=frame[-1])
     step_hz = ndimage.median_filter(np.abs(peak_hz - track_hz[neighbour, clearest]), frames.count_of(9))
-    multiple = track_hz / peak_hz[:, None]
-    has_rival = ((clarity > _RIVAL_CLARITY) & (np.abs(multiple - multiple.round()) > 0.1)).any(axis=1)
     is_clear = clarity[frame, clearest] > _FLUTTER_CLARITY
-    return is_clear & ~has_rival & (step_hz < _STEADY_HZ_PER_S * frames.step_s) & (peak_hz < _FASTEST_FLUTTER_HZ)
+    is_steady = is_clear & (step_hz < _STEADY_HZ_PER_S * frames.step_s) & (peak_hz < _FASTEST_FLUTTER_HZ)
+    multiple = track_hz[is_steady] / peak_hz[is_steady, None]
+    has_rival = ((clarity[is_steady] > _RIVAL_CLARITY) & (np.abs(multiple - multiple.round()) > 0.1)).any(axis=1)
+    is_steady[is_steady] = ~has_rival
+    return is_steady

@@ -72,7 +72,7 @@ def trend_of(
         reason = validity.reasons(grid, obstacle[:, None], ridges, rhythm, p.validity)[:, 0]
     if p.profile.two_pass:
         trusted = (obstacle if p.validity.method == "snr" else reason) == Reason.VALID
-        shapes = _two_pass(step, grid, spectra, trusted + _UNTRUSTED * has_signal(obstacle), track_hz)
+        shapes = _two_pass(step, atrial, lead, grid, spectra, trusted + _UNTRUSTED * has_signal(obstacle), track_hz)
         shapes = replace(shapes, effective_amplitude_uv=shapes.effective_amplitude_uv / atrial.kept_at(grid.time_s))
     if p.validity.method == "snr":
         reason = validity.reasons_by_snr(obstacle, shapes.snr, p.validity.snr_threshold)
@@ -129,11 +129,14 @@ def _sequential(
     return _shapes(fit, np.where(np.isnan(track_hz), transform.frequency_at(fit.position), track_hz), lines, transform)
 
 
-def _two_pass(step: Step, grid: Grid, spectra: Array, trust: Array, track_hz: Array) -> Shapes:
+def _two_pass(
+    step: Step, atrial: AtrialSignal, lead: int, grid: Grid, spectra: Array, trust: Array, track_hz: Array
+) -> Shapes:
     settings = step.parameters.profile
 
     def given(section: Section) -> Hashable:
-        return digest(spectra[section.rows].sum(axis=1), trust[section.rows], track_hz[section.rows]), grid.transform
+        of_spectra = atrial.key_of(*grid.span_of(section)), lead, grid.transform
+        return of_spectra, digest(trust[section.rows], track_hz[section.rows])
 
     def shapes_of(section: Section) -> Shapes:
         return _both_ways(spectra[section.rows], trust[section.rows], track_hz[section.rows], grid.transform, settings)

@@ -3,7 +3,6 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Section
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
@@ -21,7 +20,7 @@ def spectrogram(step: Step, atrial: AtrialSignal, grid: Grid, lead: int) -> Arra
     to_uv, x_mv = 1000 * grid.transform.to_sine_amplitude, atrial.signal_mv[:, lead]
 
     def given(section: Section) -> Hashable:
-        return digest(x_mv[grid.samples_of(section)]), grid.transform
+        return atrial.key_of(*grid.span_of(section)), lead, grid.transform
 
     def spectra_of(section: Section) -> _Spectra:
         return _Spectra(grid.transform.magnitudes(to_uv * x_mv[grid.samples_of(section)]))
@@ -30,4 +29,4 @@ def spectrogram(step: Step, atrial: AtrialSignal, grid: Grid, lead: int) -> Arra
         return step.by_section(grid.sections(margin=0), given, spectra_of).magnitude_uv
 
     # Many parameters can change the choice of lead, and few changes of them do.
-    return step.part(step.is_whole, (atrial.key, grid, lead), spectra)
+    return step.part(step.is_whole, (atrial.block_keys, grid, lead), spectra)

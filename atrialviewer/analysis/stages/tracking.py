@@ -49,7 +49,7 @@ def track(step: Step, atrial: AtrialSignal, spectra: LeadSpectra, grid: Grid) ->
 
     def given(section: Section) -> Hashable:
         own = guide.of_rows(section.rows)
-        return digest(spectra.signal_of(section), own.lowest_hz, own.highest_hz), grid.transform
+        return atrial.key_of(*grid.span_of(section)), digest(own.lowest_hz, own.highest_hz), grid.transform
 
     def ridges_of(section: Section) -> Ridges:
         return _ridges(spectra.of_section(section), grid, guide.of_rows(section.rows), step.parameters.tracking)

@@ -9,7 +9,6 @@ from atrialviewer.analysis.results.odds import SUREST
 from atrialviewer.analysis.results.statistics import median
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Artefact
 from atrialviewer.analysis.running.blocks import cut_on_grid
-from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.stages.cancellation.beat_views import no_views
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.step import Step
@@ -32,11 +31,11 @@ def mend(step: Step, atrial: AtrialSignal) -> MendedSignal:
         return _with_artefacts(atrial, [])
 
     def of_stretch(span_s: Span) -> Shaking | None:
-        x_mv, pulse_hz = atrial.signal_mv[_samples(span_s, step.span_s)], _regular_pulse_hz(atrial, span_s)
+        x_mv = atrial.signal_mv[_samples(span_s, step.span_s)]
         return step.part(
             (step.is_whole, span_s[0] // _STRETCH_S),
-            (digest(x_mv), pulse_hz, tuple(atrial.used)),
-            lambda: find_shaking(x_mv, ATRIAL_FS, montage, pulse_hz),
+            atrial.key_of(*span_s),
+            lambda: find_shaking(x_mv, ATRIAL_FS, montage, _regular_pulse_hz(atrial, span_s)),
         )
 
     stretches = cut_on_grid(*step.span_s, _STRETCH_S)
@@ -70,7 +69,9 @@ def _mended(atrial: AtrialSignal, found: list[tuple[Span, Shaking]], span_s: Spa
         x_mv += np.nan_to_num(x_mv) @ (shaking.mending - np.eye(len(shaking.mending)))  # what is missing stays so
         for before_mv in views.ecg_before_mv, views.residual_before_mv:
             before_mv[beats] = before_mv[beats] @ shaking.mending[np.ix_(atrial.used, atrial.used)]
-    return _without_false_waves(replace(atrial, key=digest(signal_mv), signal_mv=signal_mv, views=views), found)
+    # A stretch is mended as one, and may lie across a seam.
+    block_keys = tuple(atrial.block_keys[max(index - 1, 0) : index + 2] for index in range(len(atrial.block_keys)))
+    return _without_false_waves(replace(atrial, block_keys=block_keys, signal_mv=signal_mv, views=views), found)
 
 
 def _without_false_waves(atrial: AtrialSignal, found: list[tuple[Span, Shaking]]) -> AtrialSignal:

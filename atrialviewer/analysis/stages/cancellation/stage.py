@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Alignment
-from atrialviewer.analysis.running.blocks import Block, blocks_of, fill_seams
+from atrialviewer.analysis.running.blocks import FADE_S, Block, blocks_of, fill_seams
 from atrialviewer.analysis.running.gathering import Gathering
 from atrialviewer.analysis.running.sharing import Call
 from atrialviewer.analysis.stages.cancellation import recent
@@ -23,7 +23,8 @@ from atrialviewer.recording import Array
 
 @dataclass(frozen=True, eq=False)
 class AtrialSignal:
-    key: Hashable  # stands for the signal
+    block_keys: tuple[Hashable, ...]  # each stands for all that its block found
+    seams_s: Array  # between the blocks
     signal_mv: Array
     used: list[int]  # the leads that have a say
     beats: SortedBeats
@@ -35,6 +36,11 @@ class AtrialSignal:
     organised: Array  # for each beat, the log-odds of flutter or atrial tachycardia; over 0 where a wave was kept
     wave_s: Array  # each atrial wave of an organised rhythm
     alignments: tuple[Alignment, ...]
+
+    def key_of(self, start_s: float, end_s: float) -> Hashable:
+        """Stands for the signal and the beats of a span."""
+        first, last = self.seams_s.searchsorted((start_s - FADE_S, end_s + FADE_S))
+        return start_s, end_s, self.block_keys[first : last + 1]
 
     def kept_at(self, time_s: Array) -> Array:
         return np.interp(time_s, self.beats.time_s, self.kept) if len(self.kept) else np.ones(len(time_s))
@@ -67,7 +73,8 @@ def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
     with_gaps = [block for block, result in zip(blocks, results, strict=True) if result.has_gaps]
     by_group = zip(*(result.alignments for result in results if result.alignments), strict=True)
     return AtrialSignal(
-        key=(settings, tuple(keys.values())),
+        block_keys=tuple((settings, key) for key in keys.values()),
+        seams_s=np.array([block.start_s for block in blocks[1:]], float),
         signal_mv=signal_mv,
         used=ecg.used,
         beats=beats,
