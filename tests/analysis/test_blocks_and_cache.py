@@ -129,6 +129,7 @@ def test_the_residual_of_a_fresh_analysis_cancels_nothing_again(monkeypatch):
     anew = replace(analysis, recording=replace(analysis.recording)).residual.samples()
     monkeypatch.setattr(residual, "ventricular", None)
     assert (analysis.residual.samples() == anew).all()
+    assert (analysis.lead_residual.samples() == anew[:, [analysis.recording.leads.index(analysis.lead)]]).all()
 
 
 def test_edits_one_after_another_give_what_a_fresh_analysis_gives(monkeypatch):

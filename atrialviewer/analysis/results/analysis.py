@@ -43,11 +43,20 @@ class Analysis(Measurements):
     @cached_property
     def residual(self) -> Recording:
         """The ECG without its beats, at the input's rate, length and leads. NaN outside the analysed span."""
+        return self._residual_of(slice(None))
+
+    @cached_property
+    def lead_residual(self) -> Recording:
+        """The same for the analysed lead alone, which is quicker to read."""
+        lead = self.recording.leads.index(self.lead)
+        return self._residual_of(slice(lead, lead + 1))
+
+    def _residual_of(self, leads: slice) -> Recording:
         from atrialviewer.analysis.results.residual import residual_recording
         from atrialviewer.analysis.stages.classes import SortedBeats
 
         beats = SortedBeats(self.beats.time_s, self.beats.class_index, self.classes)
-        return residual_recording(self.recording, self.parameters, self.edits, (self.start_s, self.end_s), beats)
+        return residual_recording(self.recording, self.parameters, self.edits, (self.start_s, self.end_s), beats, leads)
 
     def summarize(self, start_s: float, end_s: float) -> Summary:
         return summarize(self, start_s, end_s)

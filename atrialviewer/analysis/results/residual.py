@@ -1,5 +1,6 @@
 """The residual at the input's rate, computed again for the slice asked for, so that it need not be kept."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -15,15 +16,16 @@ from atrialviewer.analysis.stages.cancellation.methods import rate_of
 from atrialviewer.analysis.stages.classes import SortedBeats
 from atrialviewer.analysis.stages.filtering import FilteredEcg
 from atrialviewer.engine.filtering import remove_baseline, resample
-from atrialviewer.recording import Array, Recording
+from atrialviewer.recording import Array, Recording, Span
 
 _BANDWIDTH = 0.32  # of the method's rate
 _SETTLING_S = 1.0  # of the filter that keeps that band
 
 
 def residual_recording(
-    recording: Recording, parameters: Parameters, edits: Edits, span_s: tuple[float, float], beats: SortedBeats
+    recording: Recording, parameters: Parameters, edits: Edits, span_s: Span, beats: SortedBeats, leads: slice
 ) -> Recording:
+    """Of some of the leads."""
     fs, blocks, settings = recording.fs, blocks_of(*span_s), parameters.cancellation
     ecg, work_fs = FilteredEcg(recording, parameters.filter, edits), rate_of(settings.method)
 
@@ -36,11 +38,12 @@ def residual_recording(
     def of_block(block: Block) -> tuple[Array, Array]:
         """The difference, and where it is present."""
         full = recent.recall(recording, (block, ecg.key), lambda: ecg.filtered(block, fs), "ecg")
+        ecg_mv, present = full.ecg_mv[:, leads], full.present[:, leads]
         if not len(beats.time_s):
-            return full.ecg_mv, full.present
+            return ecg_mv, present
         key = settings, (block, ecg.key, *input_keys(beats, [block], edits))
-        beats_mv = resample(recent.recall(recording, key, lambda: ventricular_mv(block)), work_fs, fs)
-        return full.ecg_mv - with_length(beats_mv, len(full.ecg_mv)), full.present
+        beats_mv = recent.recall(recording, key, lambda: ventricular_mv(block))[:, leads]
+        return ecg_mv - with_length(resample(beats_mv, work_fs, fs), len(ecg_mv)), present
 
     def of_rows(block: Block, start: int, stop: int) -> Array:
         """The rows are the block's own."""
@@ -54,7 +57,7 @@ def residual_recording(
         return np.where(present[start:stop], residual[start - first : stop - first], np.nan)
 
     def source(start: int, stop: int) -> Array:
-        out = np.zeros((stop - start, len(recording.leads)))
+        out = np.zeros((stop - start, len(recording.leads[leads])))
         for block in blocks:
             offset = round(block.first_s * fs)
             begin = max(start, offset, round((block.start_s - FADE_S) * fs))
@@ -66,4 +69,4 @@ def residual_recording(
         out[:first] = out[last:] = np.nan
         return out
 
-    return recording.derived(source, f"{recording.name} residual")
+    return replace(recording.derived(source, f"{recording.name} residual"), leads=recording.leads[leads])
