@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib import import_module
 
 from platformdirs import user_cache_path
 
@@ -13,14 +14,15 @@ cache = user_cache_path("atrialviewer") / f"application-{__version__}"
 os.environ.setdefault("NUMBA_CACHE_DIR", str(cache / "numba"))
 os.environ["MPLCONFIGDIR"] = str(cache / "matplotlib")
 
-if sys.argv[1:] == ["--batch-worker"]:
-    from atrialviewer.cohort.worker import serve
+# The application has no -m, so it starts its own workers by these flags.
+WORKERS = {
+    "--batch-worker": "atrialviewer.cohort.worker",
+    "--block-worker": "atrialviewer.analysis.running.worker",
+    "--worklist-worker": "atrialviewer.model.background.glance",
+}
 
-    serve()
-elif sys.argv[1:] == ["--worklist-worker"]:
-    from atrialviewer.model.background.glance import serve
-
-    serve()
+if len(sys.argv) == 2 and sys.argv[1] in WORKERS:
+    import_module(WORKERS[sys.argv[1]]).serve()
 else:
     from atrialviewer.cli import main
 

@@ -1,4 +1,4 @@
-"""Use the built application on Linux as a user would, on a real recording of each format and on a batch.
+"""Use the built application on Linux as a user would, on real recordings, and with each kind of worker process.
 
     xvfb-run -a -s "-screen 0 1366x768x24" python3 packaging/try_application.py dist/atrialviewer/atrialviewer DATA OUT
 
@@ -9,11 +9,14 @@ each window in OUT.
 import csv
 import json
 import os
+import pickle
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import closing, suppress
 from pathlib import Path
 
 RECORDINGS = (
@@ -22,6 +25,7 @@ RECORDINGS = (
     "made/sph_layout.h5", "made/apple_watch_en.csv",
 )  # fmt: skip
 PATIENCE_S = 180
+LENGTH_BYTES = 8  # before each message to and from a block worker
 
 
 def main(program: Path, data: Path, out: Path) -> None:
@@ -40,12 +44,31 @@ def main(program: Path, data: Path, out: Path) -> None:
 
     for suffix in ("pdf", "svg", "png"):
         run(program, "figure", data / "aftdb" / "n02.hea", "--view", "report", "--out", out / f"report.{suffix}")
+    run(program, "report", data / "cpsc2021" / "data_101_8.hea", "--out", out / "long-report.pdf")
+    try_block_worker(program)
     print(run(program, "batch", data / "aftdb", "--out", "cohort"))
     with Path("cohort/cohort.csv").open(encoding="utf-8-sig") as file:
         assert [row["error"] for row in csv.DictReader(file)] == [""] * len(list((data / "aftdb").glob("*.hea")))
     view(program, ["cohort/n02/analysis.h5"], "n02", out / "batch-result.png")
+    view(program, [data / "catheter"], "atrialviewer", out / "worklist.png", worklist_has_findings)
     view(program, [], "atrialviewer", out / "demo.png")
     print("The application works.")
+
+
+def try_block_worker(program: Path) -> None:
+    """An analysis does without a worker that fails, so only a question of our own shows that it works."""
+    question = pickle.dumps((os.getppid, ()))
+    asked = len(question).to_bytes(LENGTH_BYTES, "little") + question
+    done = subprocess.run([program, "--block-worker"], input=asked, capture_output=True, timeout=PATIENCE_S, check=True)
+    assert pickle.loads(done.stdout[LENGTH_BYTES:]) == os.getpid(), done.stderr
+
+
+def worklist_has_findings() -> bool:
+    """Of more than the open recording, which only the worklist's own process can have given."""
+    for path in Path("state").rglob("worklist-*.sqlite"):
+        with closing(sqlite3.connect(path)) as ledger, suppress(sqlite3.Error):
+            return ledger.execute("SELECT count(*) FROM recordings WHERE finding != ''").fetchone()[0] > 2
+    return False
 
 
 def run(*words: object) -> str:
@@ -56,13 +79,15 @@ def run(*words: object) -> str:
     return done.stdout.strip()
 
 
-def view(program: Path, arguments: list[object], title: str, picture: Path) -> None:
+def view(
+    program: Path, arguments: list[object], title: str, picture: Path, is_done: Callable[[], bool] = lambda: True
+) -> None:
     """Fail unless one window, with that title, comes to rest without an error."""
     with Path("viewer.log").open("w") as log:
         viewer = subprocess.Popen([program, *map(str, arguments)], stderr=log)
     try:
         wait_until(viewer, lambda: any(title in name for name in window_titles(viewer)))
-        wait_until(viewer, lambda: is_at_rest(viewer))
+        wait_until(viewer, lambda: is_done() and is_at_rest(viewer))
         run("import", "-window", "root", picture)
         assert len(titles := window_titles(viewer)) == 1, f"a dialog is open: {titles}"
     finally:

@@ -1,12 +1,14 @@
 import configparser
 import os
+import re
 import runpy
 import shlex
 import shutil
 import subprocess
 import sys
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -23,6 +25,20 @@ def test_every_dependency_has_a_lower_bound_to_test():
     pins = runpy.run_path(str(PACKAGING / "environment.py"))["lower_bounds"]()
     assert len(pins) > 10
     assert [pin for pin in pins if "==" not in pin] == []
+
+
+def test_the_application_starts_every_worker_that_the_package_asks_it_for(monkeypatch):
+    sources = (path.read_text(encoding="utf-8") for path in (PACKAGING.parent / "atrialviewer").rglob("*.py"))
+    flags = sorted({flag for source in sources for flag in re.findall(r'"(--\w+-worker)"', source)})
+    served = []
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    monkeypatch.setattr("importlib.import_module", lambda name: SimpleNamespace(serve=lambda: served.append(name)))
+    for flag in flags:
+        monkeypatch.setattr(sys, "argv", ["atrialviewer", flag])
+        runpy.run_path(str(PACKAGING / "launcher.py"))
+    monkeypatch.undo()
+    assert len(set(served)) == len(flags) >= 3
+    assert all(callable(import_module(name).serve) for name in served)
 
 
 @on_linux
