@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import atrialviewer as av
-from atrialviewer.analysis.running import sharing, threads
+from atrialviewer.analysis.running import frames, sharing, threads
 from tests.analysis.test_stages import assert_same
 
 
@@ -35,6 +35,7 @@ def worker(monkeypatch):
 
 
 def test_an_analysis_is_the_same_with_a_worker(worker, monkeypatch):
+    monkeypatch.setattr(frames, "SECTION_FRAMES", 100)
     answers, ask = [], worker.ask
     monkeypatch.setattr(worker, "ask", lambda question: answers.append(ask(question)) or answers[-1])
     full = av.simulate("af", duration_s=360, fs=128, seed=2).samples()[:, [1, 6]]

@@ -9,7 +9,7 @@ from atrialviewer.analysis.running import threads
 from atrialviewer.analysis.running.cache import StageCache
 from atrialviewer.analysis.running.frames import Section
 from atrialviewer.analysis.running.gathering import Columns, Gathering, rows_of
-from atrialviewer.analysis.running.sharing import Call, shared
+from atrialviewer.analysis.running.sharing import Call, here, shared
 from atrialviewer.recording import Progress, Recording, Span
 
 Item = TypeVar("Item")
@@ -74,20 +74,25 @@ class Step(Generic[P, E]):
         return piece
 
     def by_section(
-        self, sections: list[Section], given: Callable[[Section], Hashable], compute: Callable[[Section], Columns]
+        self,
+        sections: list[Section],
+        given: Callable[[Section], Hashable],
+        compute: Callable[[Section, Call], Columns],
+        *,
+        with_workers: bool = False,
     ) -> Columns:
         """Arrays over all frames, with each section a `part`."""
         gathering = Gathering[Columns](sections[-1].stop)
 
-        def gather(section: Section) -> None:
+        def gather(section: Section, call: Call = here) -> None:
             self.part(
                 (self.is_whole, section.index),
                 (section, given(section)),
-                lambda: rows_of(compute(section), section.kept),
+                lambda: rows_of(compute(section, call), section.kept),
                 lambda part: gathering.take(part, section.first + section.kept.start),
             )
 
-        self.map(gather, sections)
+        (self.share if with_workers else self.map)(gather, sections)
         return gathering.whole
 
     def map(self, function: Callable[[Item], T], items: Sequence[Item]) -> list[T]:

@@ -83,7 +83,7 @@ def shared(function: Callable[[Item, Call], T], items: Sequence[Item], progress:
     with crew.taken() as has_crew:
         is_worth_it = len(items) >= WORTH_A_START or bool(crew.workers)
         if not (has_crew and is_worth_it and threads.count() > 1):
-            return threads.in_threads(lambda item: function(item, _here), items, progress, 1)
+            return threads.in_threads(lambda item: function(item, here), items, progress, 1)
         turns = _Turns()
 
         def in_turn(item: Item) -> T:
@@ -93,7 +93,8 @@ def shared(function: Callable[[Item, Call], T], items: Sequence[Item], progress:
         return threads.in_threads(in_turn, items, progress, 1 + _QUEUE * (threads.count() - 1))
 
 
-def _here(function: Callable[[*Arguments], T], /, *arguments: *Arguments) -> T:
+def here(function: Callable[[*Arguments], T], /, *arguments: *Arguments) -> T:
+    """The `Call` that uses no worker."""
     return function(*arguments)
 
 

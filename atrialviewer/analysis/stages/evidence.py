@@ -11,13 +11,14 @@ from atrialviewer.analysis.results.odds import SUREST
 from atrialviewer.analysis.results.tables import Signs
 from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Frames, Section
+from atrialviewer.analysis.running.sharing import Call
 from atrialviewer.analysis.stages import features
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.obstacles import Obstacles, has_signal
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.analysis.stages.tracking import Ridges
 from atrialviewer.engine.rhythm.trees import Trees
-from atrialviewer.recording import Array
+from atrialviewer.recording import Array, Span
 from atrialviewer.shipped import resource
 
 FEWEST_INTERVALS = 4  # in the long look
@@ -44,7 +45,7 @@ def weigh(step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obst
         return _of_spectrum_alone(frames, ridges, atrial.used)
     hidden, look_s = ~has_signal(obstacles.reason), features.look_times(step.span_s)
 
-    def of_section(section: Section) -> Array:
+    def of_section(section: Section, call: Call) -> Array:
         first, stop = np.searchsorted(look_s, frames.edges_s[[section.first, section.stop]])
         centre_s = look_s[first:stop]
         reach_s = features.spans_around(centre_s[[0, -1]], features.LONG_S, step.span_s)
@@ -52,13 +53,12 @@ def weigh(step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obst
 
         def found() -> Array:
             seen = features.observations(atrial, frames, ridges, hidden, around_s)
-            by_name = features.features_of(seen, centre_s, step.span_s)
-            return weighed(by_name, _shipped_models(), step.parameters.episodes)
+            return call(_of_looks, seen, centre_s, step.span_s, step.parameters.episodes)
 
         given = features.key_of_observations(atrial, frames, ridges, hidden, around_s), digest(centre_s)
         return step.part((step.is_whole, section.index), given, found)
 
-    return at_frames(frames, look_s, np.concatenate(step.map(of_section, frames.sections(margin=0)), axis=1))
+    return at_frames(frames, look_s, np.concatenate(step.share(of_section, frames.sections(margin=0)), axis=1))
 
 
 def weighed(found: dict[str, Array], models: dict[str, Trees], parameters: EpisodeParameters) -> Array:
@@ -75,6 +75,10 @@ def at_frames(frames: Frames, look_s: Array, by_look: Array) -> Evidence:
         (of_noise > NOISE_LOG_ODDS) | (intervals < FEWEST_INTERVALS),
         Signs(np.where(np.isnan(short_change), long_change, short_change), p_likeness, width_s),
     )
+
+
+def _of_looks(seen: features.Observations, centre_s: Array, span_s: Span, parameters: EpisodeParameters) -> Array:
+    return weighed(features.features_of(seen, centre_s, span_s), _shipped_models(), parameters)
 
 
 @cache

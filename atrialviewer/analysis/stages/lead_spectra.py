@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from atrialviewer.analysis.running.frames import Section
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
 from atrialviewer.analysis.stages.step import Step
@@ -21,25 +20,14 @@ class OneLead:
     missing: Array
 
 
-class LeadSpectra:
-    """Measures a section when it is asked for. The spectra are large, so only the latest are kept, which is enough
-    for the visible span under a slider.
-    """
-
-    def __init__(self, atrial_mv: Array, grid: Grid) -> None:
-        self._atrial_mv, self._grid = atrial_mv, grid
-        self._latest: tuple[int, list[OneLead]] | None = None
-
-    def of_section(self, section: Section) -> list[OneLead]:
-        latest = self._latest
-        if latest is None or latest[0] != section.index:
-            leads = [_measured(1000 * x_mv, self._grid) for x_mv in self._atrial_mv[self._grid.samples_of(section)].T]
-            latest = self._latest = section.index, leads
-        return latest[1]
+def lead_spectra(step: Step, atrial: AtrialSignal, grid: Grid) -> list[OneLead] | None:
+    """They are large, so they are kept only if they make one section, as the visible span under a slider does."""
+    first, *others = grid.sections(margin=0)
+    return None if others else spectra_of(atrial.signal_mv[grid.samples_of(first)], grid)
 
 
-def lead_spectra(step: Step, atrial: AtrialSignal, grid: Grid) -> LeadSpectra:
-    return LeadSpectra(atrial.signal_mv, grid)
+def spectra_of(atrial_mv: Array, grid: Grid) -> list[OneLead]:
+    return [_measured(1000 * x_mv, grid) for x_mv in atrial_mv.T]
 
 
 def _measured(x_uv: Array, grid: Grid) -> OneLead:

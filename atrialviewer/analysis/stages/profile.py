@@ -12,6 +12,7 @@ from atrialviewer.analysis.results.tables import Reason, Trend
 from atrialviewer.analysis.results.time_frequency import adaptive_track
 from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Section
+from atrialviewer.analysis.running.sharing import Call
 from atrialviewer.analysis.stages import validity
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
@@ -138,8 +139,9 @@ def _two_pass(
         of_spectra = atrial.key_of(*grid.span_of(section)), lead, grid.transform
         return of_spectra, digest(trust[section.rows], track_hz[section.rows])
 
-    def shapes_of(section: Section) -> Shapes:
-        return _both_ways(spectra[section.rows], trust[section.rows], track_hz[section.rows], grid.transform, settings)
+    def shapes_of(section: Section, call: Call) -> Shapes:
+        rows = section.rows
+        return _both_ways(spectra[rows], trust[rows], track_hz[rows], grid.transform, settings)
 
     return step.by_section(grid.sections(math.ceil(_FORGOTTEN / settings.beta)), given, shapes_of)
 

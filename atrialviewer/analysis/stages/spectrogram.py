@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from atrialviewer.analysis.running.frames import Section
+from atrialviewer.analysis.running.sharing import Call
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
 from atrialviewer.analysis.stages.step import Step
@@ -22,7 +23,7 @@ def spectrogram(step: Step, atrial: AtrialSignal, grid: Grid, lead: int) -> Arra
     def given(section: Section) -> Hashable:
         return atrial.key_of(*grid.span_of(section)), lead, grid.transform
 
-    def spectra_of(section: Section) -> _Spectra:
+    def spectra_of(section: Section, call: Call) -> _Spectra:
         return _Spectra(grid.transform.magnitudes(to_uv * x_mv[grid.samples_of(section)]))
 
     def spectra() -> Array:

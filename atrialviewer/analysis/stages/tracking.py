@@ -1,7 +1,7 @@
 """The tracking stage: the ridge of every lead, from which the rhythm is judged and a lead is chosen."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +9,11 @@ import numpy as np
 from atrialviewer.analysis.parameters import TrackingParameters
 from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Section
+from atrialviewer.analysis.running.sharing import Call
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
 from atrialviewer.analysis.stages.guide import Guide, guide_of
-from atrialviewer.analysis.stages.lead_spectra import LeadSpectra, OneLead
+from atrialviewer.analysis.stages.lead_spectra import OneLead, spectra_of
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.engine.atrial import ridge
 from atrialviewer.recording import Array
@@ -43,7 +44,7 @@ class Ridges:
         return Ridges(*(getattr(self, member.name)[:, [lead]] for member in fields(self)))
 
 
-def track(step: Step, atrial: AtrialSignal, spectra: LeadSpectra, grid: Grid) -> Ridges:
+def track(step: Step, atrial: AtrialSignal, spectra: list[OneLead] | None, grid: Grid) -> Ridges:
     """Every lead gets a ridge, whichever tracker is chosen for the analysed one."""
     guide = guide_of(atrial, grid, step.edits.rhythms)
 
@@ -51,16 +52,24 @@ def track(step: Step, atrial: AtrialSignal, spectra: LeadSpectra, grid: Grid) ->
         own = guide.of_rows(section.rows)
         return atrial.key_of(*grid.span_of(section)), digest(own.lowest_hz, own.highest_hz), grid.transform
 
-    def ridges_of(section: Section) -> Ridges:
-        return _ridges(spectra.of_section(section), grid, guide.of_rows(section.rows), step.parameters.tracking)
+    def ridges_of(section: Section, call: Call) -> Ridges:
+        own, settings = guide.of_rows(section.rows), step.parameters.tracking
+        if spectra:
+            return _ridges(spectra, grid, own, settings)
+        # A copy of the grid has not cached the times of all frames, which would be sent with it.
+        return call(_ridges_of_signal, atrial.signal_mv[grid.samples_of(section)], replace(grid), own, settings)
 
-    return step.by_section(grid.sections(grid.count_of(_MARGIN_S)), given, ridges_of)
+    return step.by_section(grid.sections(grid.count_of(_MARGIN_S)), given, ridges_of, with_workers=True)
 
 
 def concentration_along(power: Array, axis_hz: Array, track_hz: Array, guide: Guide) -> Array:
     concentration, exact = ridge.concentration(power, axis_hz, track_hz), guide.is_exact
     concentration[exact] = ridge.comb_concentration(power[exact], axis_hz, track_hz[exact])
     return concentration
+
+
+def _ridges_of_signal(atrial_mv: Array, grid: Grid, guide: Guide, settings: TrackingParameters) -> Ridges:
+    return _ridges(spectra_of(atrial_mv, grid), grid, guide, settings)
 
 
 def _ridges(leads: list[OneLead], grid: Grid, guide: Guide, settings: TrackingParameters) -> Ridges:
