@@ -1,11 +1,12 @@
 """Refit the detector of flutter and atrial tachycardia, and print its figures on patients left out of the fit.
 
-    python -m fitting.organised DATA [--cache FOLDER]
+    python -m fitting.organised DATA [--cache FOLDER] [--left-out FILE]
 
 DATA holds the public recordings of docs/validation.md. It writes resources/t_waves.toml and resources/organised.toml.
 """
 
 import argparse
+import json
 import pickle
 import warnings
 import zlib
@@ -235,6 +236,15 @@ def calibration(windows: list[Window], best: np.ndarray) -> None:
         print(f"{low} to {high}: {taken.sum():6} {organised[taken].mean():6.1%}")
 
 
+def of_resting_ecgs(windows: list[Window], best: np.ndarray) -> dict[str, float]:
+    """The highest log-odds in each of the twelve-lead set."""
+    highest: dict[str, float] = {}
+    for window, log_odds in zip(windows, best.tolist(), strict=True):
+        if window.example.source == "twelve_lead":
+            highest[window.example.name] = max(log_odds, highest.get(window.example.name, log_odds))
+    return highest
+
+
 def _toml(values: np.ndarray) -> str:
     if values.ndim > 1:
         return "[\n" + "".join(f"  {_toml(row)},\n" for row in values) + "]"
@@ -275,6 +285,7 @@ def main() -> None:
     parser.add_argument(
         "--cache", type=Path, help="a folder of your own that keeps the slow steps; empty it to redo them"
     )
+    parser.add_argument("--left-out", type=Path, help="write the log-odds of each resting ECG here, for fitting.rhythm")
     arguments = parser.parse_args()
     windows = all_windows(arguments.data, arguments.cache)
     log_odds = cached(arguments.cache, "screened", lambda: screened(windows))
@@ -284,6 +295,8 @@ def main() -> None:
     best, cycle_s = verdicts(windows, rows, judged_odds)
     report(windows, best, cycle_s)
     calibration(windows, best)
+    if arguments.left_out:
+        arguments.left_out.write_text(json.dumps(of_resting_ecgs(windows, best)), encoding="utf-8")
 
 
 if __name__ == "__main__":

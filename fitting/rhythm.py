@@ -1,13 +1,15 @@
 """Fit the rhythm decision, cross-validate it by patient, and write its weights and its calibration plot.
 
-python -m fitting.rhythm DATA [--cases FILE]
+python -m fitting.rhythm DATA [--cases FILE] [--waves FILE]
 """
 
 import argparse
 import json
 import pickle
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from tqdm import tqdm
 
 from atrialviewer.engine.rhythm.trees import Trees
@@ -29,10 +31,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder of public recordings")
     parser.add_argument("--cases", type=Path, help="keep the features here, and take them from here if it exists")
+    parser.add_argument("--waves", type=Path, help="what `fitting.organised --left-out` wrote, to validate both together")
     arguments = parser.parse_args()
     cases = _cases(arguments.data, arguments.cases)
 
-    outcomes = cross_validated(cases)
+    waves = json.loads(arguments.waves.read_text(encoding="utf-8")) if arguments.waves else {}
+    outcomes = cross_validated([_with_left_out_wave(case, waves) for case in cases])
     rhythm_validation.report(outcomes)
     for each in rhythm_validation.worst(outcomes):
         print(f"surely wrong: {each.case.example.name}, probability {each.probability:.3f}")
@@ -55,6 +59,13 @@ def cross_validated(cases: list[Case]) -> list[rhythm_validation.Outcome]:
         models = {name: Trees.of(trees) for name, trees in stored.items()}
         outcomes += [rhythm_validation.outcome_of(case, models) for case in cases if case.example.fold == fold]
     return outcomes
+
+
+def _with_left_out_wave(case: Case, waves: dict[str, float]) -> Case:
+    """The shipped search for a repeating wave was fitted to these patients too."""
+    if case.example.variant or case.example.name not in waves:
+        return case
+    return replace(case, of_wave=np.full_like(case.of_wave, waves[case.example.name]))
 
 
 def _cases(data: Path, kept: Path | None) -> list[Case]:

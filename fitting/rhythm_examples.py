@@ -117,7 +117,7 @@ def _random(*words: str) -> np.random.Generator:
 def _variants(example: Example, data: Path) -> Iterator[Example]:
     if example.label in (NOISE, UNKNOWN):
         return
-    is_atrial, chance = example.label != NONE, _random(example.name).random(4)
+    is_atrial, chance = example.label != NONE, _random(example.name).random(5)
 
     def variant(name: str, *changes: Callable[[av.Recording, np.random.Generator], av.Recording]) -> Example:
         def make() -> av.Recording | None:
@@ -140,6 +140,8 @@ def _variants(example: Example, data: Path) -> Iterator[Example]:
             yield variant("tremor, two leads", _with_tremor, _two_leads)
         if chance[3] < (0.5 if is_atrial else 0.1):
             yield variant("noise", with_noise)
+        if chance[4] < 0.4:
+            yield variant("a few seconds", _few_seconds, *[_two_leads] * int(chance[0] < 0.5))
     elif example.source == "handheld":
         if chance[0] < 0.08:
             yield variant("tremor", _with_tremor)
@@ -161,6 +163,11 @@ def _one_lead(recording: av.Recording, rng: np.random.Generator) -> av.Recording
 
 def _two_leads(recording: av.Recording, rng: np.random.Generator) -> av.Recording:
     return _with_leads(recording, _PAIRS[rng.integers(len(_PAIRS))])
+
+
+def _few_seconds(recording: av.Recording, rng: np.random.Generator) -> av.Recording:
+    length = round(rng.uniform(3.5, 7.5) * recording.fs)
+    return av.Recording.from_array(recording.samples(0, length), recording.fs, recording.leads)
 
 
 def _first_minutes(recording: av.Recording, rng: np.random.Generator) -> av.Recording:

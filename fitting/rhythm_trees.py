@@ -21,7 +21,7 @@ _USUAL_LOOKS = 4
 _SOURCE_WEIGHTS = {"holter": 12.0, "annotated": 14.0, "aftdb": 1.5, "made": 0.5, "spliced": 1.2}
 _VARIANT_WEIGHT = 0.5
 # These sets hold more fibrillation than a clinic does: one by its selection, the other with its variants.
-_ATRIAL_WEIGHTS = {"handheld": 1.1, "twelve_lead": 0.6}
+_ATRIAL_WEIGHTS = {"handheld": 1.1, "twelve_lead": 0.4}
 _REGULAR = 0.03
 # The direction in which a feature must move the log-odds, by the end of its name. It keeps the trees from learning
 # the accidents of a few patients.

@@ -54,7 +54,7 @@ def report(outcomes: list[Outcome]) -> None:
         ]
         return [each for each in chosen if each.case.example.label != UNKNOWN]
 
-    for variant in ("", "two leads", "one lead", "noise", "tremor", "tremor, two leads"):
+    for variant in ("", "two leads", "one lead", "noise", "tremor", "tremor, two leads", "a few seconds"):
         _report_short(f"twelve leads, {variant or 'as recorded'}", of("twelve_lead", variant))
     _report_short("hand-held", of("handheld"))
     _report_short("AF Termination", of("aftdb"))

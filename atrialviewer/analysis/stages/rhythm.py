@@ -65,8 +65,11 @@ def decide(
 
 
 def with_repeating_wave(log_odds: Array, of_wave: Array) -> Array:
-    """A wave that repeats is evidence enough, however regular the pulse, and however much it looks like P waves."""
-    return np.where(of_wave > 0, np.maximum(log_odds, of_wave), log_odds)
+    """A wave that repeats is evidence enough, however regular the pulse, and however much it looks like P waves.
+
+    One that nearly repeats keeps a regular tachycardia from being surely cleared.
+    """
+    return np.maximum(log_odds, of_wave)
 
 
 def episode_frames(frames: Frames, log_odds: Array, readable: Array, parameters: EpisodeParameters) -> Array:
