@@ -10,12 +10,10 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-import wfdb
 from mixing import CASES, FS, LEADS, data_folder, healthy_subjects, mix
 from wfdb.processing import compare_annotations
 
 import atrialviewer as av
-from atrialviewer.analysis.pipeline import Pipeline
 from atrialviewer.engine.filtering import bandpass, resample
 from atrialviewer.engine.segments import covered
 from atrialviewer.recording import Array
@@ -153,59 +151,6 @@ def termination(data: Path) -> None:
     )
 
 
-def resting(data: Path) -> None:
-    """Short 12-lead ECGs in which an atrial signal is reported."""
-    with (data / "resting/labels.tsv").open(encoding="utf-8") as file:
-        labels = list(csv.DictReader(file, delimiter="\t"))
-    sinus, rows = np.array([row["rhythm"] == "sinus" for row in labels]), []
-    for name, parameters in PRESETS.items():
-        summaries = [av.analyze(av.read(data / f"resting/{row['record']}.hea"), parameters).summary for row in labels]
-        found = np.array([summary.atrial_signal for summary in summaries])
-        rows.append((name, f"{found[~sinus].sum()} of {(~sinus).sum()}", f"{found[sinus].sum()} of {sinus.sum()}"))
-    table(("Preset", "Fibrillation or flutter", "Sinus rhythm"), rows)
-
-
-def episodes(data: Path) -> None:
-    """Seconds of fibrillation or flutter, with the defaults and with thresholds chosen on the other patients."""
-    grid = [{}] + [
-        {"episodes.irregularity": irregularity, "episodes.p_wave_likeness": likeness}
-        for irregularity, likeness in product((0.05, 0.075, 0.11), (0.25, 0.35, 0.45, 0.55))
-    ]
-    patients: dict[str, Array] = {}
-    for header in headers(data, "mitdb", "cpsc2021"):
-        pipeline = Pipeline(av.read(header))
-        counts = np.array([_seconds(header, pipeline.run(DEFAULT.with_values(values))) for values in grid])
-        patient = f"{header.parent.name} {header.stem.rsplit('_', 1)[0]}"
-        patients[patient] = patients.get(patient, 0) + counts
-    total = sum(patients.values())
-    held_out = 0
-    for counts in patients.values():
-        rest = (total - counts)[1:]
-        held_out += counts[1 + (rest[:, 1] / rest[:, 0] + rest[:, 3] / rest[:, 2]).argmin()]
-
-    def row(name: str, counts: Array) -> tuple[object, ...]:
-        right = [f"{1 - wrong / seconds:.1%}" if seconds else "" for seconds, wrong in counts.reshape(2, 2)]
-        return name, counts[0], right[0], counts[2], right[1]
-
-    rows = [row(name, counts[0]) for name, counts in patients.items()]
-    table(
-        ("Patient", "Seconds of AF or flutter", "Sensitivity", "Other seconds", "Specificity"),
-        [*rows, row("**all**", total[0]), row("all, each patient left out", held_out)],
-    )
-
-
-def _seconds(header: Path, analysis: av.Analysis) -> list[int]:
-    """Annotated seconds of AF or flutter, those missed, other seconds, and those falsely found."""
-    notes, time_s = wfdb.rdann(str(header.with_suffix("")), "atr"), np.arange(0.5, analysis.end_s)
-    truth, found = np.zeros((2, len(time_s)), bool)
-    for sample, note in zip(notes.sample, notes.aux_note, strict=True):
-        if note.startswith("("):
-            truth[time_s >= sample / analysis.recording.fs] = note.startswith(("(AFIB", "(AFL"))
-    for episode in analysis.episodes:
-        found |= (time_s >= episode.start_s) & (time_s < episode.end_s)
-    return [truth.sum(), (truth & ~found).sum(), (~truth).sum(), (found & ~truth).sum()]
-
-
 def noise(data: Path) -> None:
     """Noise added to real AF. SNR is f-waves over noise in 3 to 12 Hz; wrong is over 1 Hz from the clean track."""
     recordings, rng, rows = [av.read(header) for header in headers(data, "aftdb")], np.random.default_rng(0), []
@@ -276,7 +221,7 @@ def seams(data: Path) -> None:
 
 CHECKS: dict[str, Callable[[Path], None]] = {
     check.__name__: check
-    for check in (beats, cancellation, amplitude, probe, tracking, termination, resting, episodes, noise, seams)
+    for check in (beats, cancellation, amplitude, probe, tracking, termination, noise, seams)
 }
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder of public recordings")
     parser.add_argument("--cases", type=Path, help="keep the features here, and take them from here if it exists")
-    parser.add_argument("--waves", type=Path, help="what `fitting.organised --left-out` wrote, to validate both together")
+    parser.add_argument("--waves", type=Path, help="what `fitting.organised --left-out` wrote, to validate both")
     arguments = parser.parse_args()
     cases = _cases(arguments.data, arguments.cases)
 

@@ -15,13 +15,13 @@ from fitting.rhythm_examples import EITHER, FIBRILLATION, FLUTTER, NOISE, UNKNOW
 
 ATRIAL = (FIBRILLATION, FLUTTER, EITHER)
 _DEPTH, _BINS = 4, 48
-_MOST_LOOKS = {"holter": 90, "annotated": 180, "spliced": 16}  # of one recording; neighbours say nearly the same
+_MOST_LOOKS = {"handheld": 8, "holter": 90, "annotated": 180, "spliced": 16}  # neighbours say nearly the same
 _USUAL_LOOKS = 4
 # What a whole recording counts for. A Holter shows a patient in many states.
-_SOURCE_WEIGHTS = {"holter": 12.0, "annotated": 14.0, "aftdb": 1.5, "made": 0.5, "spliced": 1.2}
+_SOURCE_WEIGHTS = {"handheld": 2.0, "holter": 12.0, "annotated": 14.0, "aftdb": 1.5, "made": 0.7, "spliced": 1.2}
 _VARIANT_WEIGHT = 0.5
-# These sets hold more fibrillation than a clinic does: one by its selection, the other with its variants.
-_ATRIAL_WEIGHTS = {"handheld": 1.1, "twelve_lead": 0.4}
+# With its variants the twelve-lead set holds far more fibrillation than a clinic. A hand-held ECG is for screening.
+_ATRIAL_WEIGHTS = {"handheld": 1.1, "twelve_lead": 0.5}
 _REGULAR = 0.03
 # The direction in which a feature must move the log-odds, by the end of its name. It keeps the trees from learning
 # the accidents of a few patients.
