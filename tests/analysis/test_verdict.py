@@ -200,4 +200,8 @@ def test_catheter_channels_are_not_counted_as_beats(data):
 def test_an_irregular_wide_qrs_is_not_called_regular(data):
     summary = av.analyze(av.read(data / "aftdb/n03.hea")).summary
     assert summary.reasons[0] == "pulse irregular"
-    assert summary.notes == ("The QRS is wide, as in bundle-branch block.",)
+    assert summary.notes == ("The QRS is wide, as in bundle-branch block or under pacing.",)
+
+
+def test_a_harmonic_of_the_pulse_is_no_tremor(data):
+    assert av.analyze(av.read(data / "traps/sinus_called_af.hea")).artefacts == ()

@@ -29,8 +29,10 @@ def reasons(measured: Measurements, summary: Summary, lasts_s: Array) -> Iterato
             yield "pulse irregular"
         elif change >= _REGULAR_SHARE * settings.irregularity:
             yield "pulse slightly irregular"
+        elif change >= 0 and _has_early_beats(measured, summary):
+            yield "beats in groups" if summary.rhythm == "flutter" else "pulse regular but for early beats"
         elif change >= 0:
-            yield "pulse regular" + " but for ectopic beats" * _has_ectopic_beats(measured, summary)
+            yield "pulse regular"
         # Flutter waves at a fixed distance from the QRS correlate as P waves do.
         if summary.rhythm != "flutter" and np.isfinite(p_likeness):
             is_absent = p_likeness < _NO_P_SHARE * settings.p_wave_likeness
@@ -59,7 +61,7 @@ def notes(measured: Measurements, summary: Summary, lasts_s: Array) -> Iterator[
     elif np.mean(is_regular) > 0.5 and summary.ventricular_rate_bpm < _ESCAPE_BPM:
         yield "The pulse is slow and regular, as in complete block."
     elif np.mean(is_wide) > 0.5:
-        yield "The QRS is wide, as in bundle-branch block."
+        yield "The QRS is wide, as in bundle-branch block or under pacing."
 
 
 def artefact_warnings(artefacts: tuple[Artefact, ...], start_s: float, end_s: float) -> Iterator[str]:
@@ -85,7 +87,7 @@ def _deciding_frames(measured: Measurements, summary: Summary, lasts_s: Array) -
     return rows if summary.rhythm == "none" else rows & measured.in_episodes(measured.trend.time_s)
 
 
-def _has_ectopic_beats(measured: Measurements, summary: Summary) -> bool:
+def _has_early_beats(measured: Measurements, summary: Summary) -> bool:
     """Whether a reader who feels the pulse would find it uneven."""
     rr_s = measured.beats.rr_s[slice(*np.searchsorted(measured.beats.time_s, (summary.start_s, summary.end_s)))]
     return bool(len(rr_s) > 2 and np.mean(rr_s[1:] < 0.8 * rr_s[:-1]) > 0.05)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from atrialviewer.analysis.results.statistics import median
 from atrialviewer.analysis.results.tables import Artefact
 from atrialviewer.analysis.running.frames import Frames
 from atrialviewer.analysis.stages.evidence import Evidence
@@ -18,6 +19,7 @@ _UNBROKEN_KURTOSIS = 3.5  # the harmonics of P waves make a clear line too, but 
 _SURELY_NOT_ATRIAL = 0.15
 _SWITCH_COST = 0.6  # in seconds of clarity
 _SMALLEST_UV = 10
+_ON_HARMONIC = 0.06
 
 
 def list_artefacts(
@@ -37,5 +39,8 @@ def list_artefacts(
         for first, stop in runs(likeliest_states(margin, _SWITCH_COST) & ~rhythm.atrial):
             start_s, end_s = frames.edges_s[[first, stop]].tolist()
             frequency_hz = float(np.median(ridges.frequency_hz[first:stop, lead]))
-            found.append(Artefact(start_s, end_s, "", frequency_hz, step.recording.leads[lead]))
+            rr_s = atrial.rr_s[slice(*np.searchsorted(atrial.beats.time_s, (start_s, end_s)))]
+            turns = frequency_hz * median(rr_s)
+            if not abs(turns - np.round(turns)) < _ON_HARMONIC:  # such a line is what the beats themselves leave
+                found.append(Artefact(start_s, end_s, "", frequency_hz, step.recording.leads[lead]))
     return tuple(sorted(found, key=lambda artefact: artefact.start_s))

@@ -14,6 +14,7 @@ from atrialviewer.recording import Array
 
 _SPIKY = 6  # kurtosis: the window holds an artefact or a lone wave
 _PLAIN_PEAK = 0.75  # a sudden rise or a spike with this much on one peak is the atria's own
+_UNCERTAIN_END_S, _CLEAR_PEAK = 3.0, 0.5
 
 
 def judge(step: Step, frames: Frames, ridges: Ridges, obstacles: Obstacles, rhythm: Rhythm) -> Array:
@@ -27,6 +28,9 @@ def reasons(frames: Frames, obstacle: Array, ridges: Ridges, rhythm: Rhythm, par
     # Noise throws up a peak for a few seconds at a time; f-waves keep theirs.
     lasting = [ndimage.uniform_filter1d(ridges.clarity, frames.count_of(length_s), axis=0) for length_s in (5, 21)]
     faint = np.mean(lasting, axis=0) < parameters.min_concentration
+    # An episode's ends are uncertain, so there a frame must show the waves by itself.
+    near_end = frames.near(frames.edges_s[1:-1][np.diff(rhythm.atrial)], _UNCERTAIN_END_S)
+    faint |= near_end[:, None] & (ridges.concentration < _CLEAR_PEAK)
     unclear = (faint | (burst & (ridges.concentration < _PLAIN_PEAK))) & ~rhythm.has_rate[:, None]
     rules = (
         ((obstacle != Reason.VALID) & (obstacle != Reason.RARE_BEAT), obstacle),
