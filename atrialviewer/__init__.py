@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from atrialviewer.engine.simulation import simulate as simulate
     from atrialviewer.export.annotations import save_annotations as save_annotations
     from atrialviewer.export.figures import figure as figure
+    from atrialviewer.export.figures.change import save_comparison as save_comparison
     from atrialviewer.export.figures.figure_style import FigureStyle as FigureStyle
     from atrialviewer.export.figures.report import save_report as save_report
     from atrialviewer.export.results import load_results as load_results
@@ -48,6 +49,7 @@ _HOMES = {
     "read": "formats",
     "save_report": "export.figures.report",
     "save_annotations": "export.annotations",
+    "save_comparison": "export.figures.change",
     "save_residual": "export.signals",
     "save_results": "export.results",
     "score": "analysis.results.score",

@@ -5,16 +5,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from atrialviewer.analysis.results.findings import RESEARCH_USE
-from atrialviewer.cli import inputs, options
+from atrialviewer.cli import inputs, options, style
 from atrialviewer.cohort.columns import TABLE_FILE
 from atrialviewer.export.csv_tables import write_csv
 from atrialviewer.export.figures import SUFFIXES
+from atrialviewer.export.figures.figure_style import FigureStyle
 
 if TYPE_CHECKING:
     from atrialviewer.cohort.study import Cohort
 
 _OF_RECORDINGS = ("before", "after", "preset", "set", "lead", "fs", "unit", "gain", "leads", "array")
-_OF_BATCHES = ("feature", "outcomes", "pair_by", "split")
+_OF_BATCHES = ("feature", "outcomes", "pair_by", "split", "size", "x_limits", "y_limits")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -37,6 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     options.add_csv_option(parser)
     options.add_parameter_options(parser)
     options.add_read_options(parser)
+    style.add_options(parser)
 
 
 def run(arguments: Namespace) -> int:
@@ -49,9 +51,12 @@ def run(arguments: Namespace) -> int:
             kind = "recordings" if is_batch else "batches"
             raise ValueError(f"--{name.replace('_', '-')} is for two {kind}. Leave it out.")
     options.check_suffixes(arguments.out, (*SUFFIXES, ".csv") if is_batch else SUFFIXES)
-    (_compare_batches if is_batch else _compare_recordings)(arguments)
+    style.check_figures(arguments)
+    chosen = style.chosen(arguments)
+    (_compare_batches if is_batch else _compare_recordings)(arguments, chosen)
     for path in arguments.out:
         print(f"Wrote {path}")
+    style.save_if_asked(chosen, arguments)
     return 0
 
 
@@ -59,7 +64,7 @@ def _is_batch(path: Path) -> bool:
     return (path / TABLE_FILE).is_file() or path.name == TABLE_FILE
 
 
-def _compare_recordings(arguments: Namespace) -> None:
+def _compare_recordings(arguments: Namespace, chosen: FigureStyle) -> None:
     from atrialviewer.analysis.change import compare
 
     whole = Namespace(**vars(arguments), edit=[], start=None, end=None)
@@ -69,12 +74,12 @@ def _compare_recordings(arguments: Namespace) -> None:
     change = compare(before, after, before_s=arguments.before, after_s=arguments.after)
     print(f"{change.text()}\n\nAfter each change comes its 95% interval. {RESEARCH_USE}")
     for path in arguments.out:
-        from atrialviewer.export.figures.change import change_page
+        from atrialviewer.export.figures.change import save_comparison
 
-        change_page(change).savefig(path)
+        save_comparison(change, path, style=chosen, dpi=arguments.dpi)
 
 
-def _compare_batches(arguments: Namespace) -> None:
+def _compare_batches(arguments: Namespace, chosen: FigureStyle) -> None:
     before, after = (_cohort(path, side, arguments) for side, path in enumerate((arguments.first, arguments.second)))
     pairs = before.compare(after, arguments.pair_by or "record")
     pairs.plot(feature := arguments.feature or "frequency_hz")  # an unknown feature fails before anything is printed
@@ -91,7 +96,7 @@ def _compare_batches(arguments: Namespace) -> None:
             kept = [before.folder / TABLE_FILE, after.folder / TABLE_FILE, *filter(None, [arguments.outcomes])]
             write_csv(path, pairs.differences.to_dict("list"), semicolons=arguments.semicolons, inputs=kept)
         else:
-            pairs.figure(feature).savefig(path)
+            pairs.figure(feature, size_mm=arguments.size, style=chosen).savefig(path, dpi=arguments.dpi)
 
 
 def _cohort(path: Path, side: int, arguments: Namespace) -> "Cohort":

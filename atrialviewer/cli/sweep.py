@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from atrialviewer.analysis.results.readings import usual_readings
-from atrialviewer.cli import options
+from atrialviewer.cli import options, style
 from atrialviewer.cli.progress import progress_bar
 from atrialviewer.export.figures import SUFFIXES
 
@@ -20,21 +20,25 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--out", type=Path, action="append", default=[], metavar="F.csv|pdf|svg|png",
         help="write the table or the figure; repeat it for both",
     )  # fmt: skip
+    parser.add_argument("--workers", type=int, metavar="N", help="recordings at a time (default: one a core)")
     options.add_csv_option(parser)
     options.add_parameter_options(parser)
     options.add_read_options(parser)
+    style.add_options(parser)
 
 
 def run(arguments: Namespace) -> int:
     from atrialviewer.cohort.sweep import sweep
 
     options.check_suffixes(arguments.out, (".csv", *SUFFIXES))
+    style.check_figures(arguments)
+    chosen = style.chosen(arguments)
     key, values = arguments.vary
     measures = arguments.measure or usual_readings(key)
     with progress_bar(" analyses") as progress:
         swept = sweep(
             arguments.inputs, key, values.split(","), options.parameters(arguments), measures=measures,
-            progress=progress, **options.read_options(arguments),
+            workers=arguments.workers, progress=progress, **options.read_options(arguments),
         )  # fmt: skip
     table = swept.table
     for record, error in table[table["error"] != ""][["record", "error"]].drop_duplicates().to_numpy():
@@ -46,6 +50,7 @@ def run(arguments: Namespace) -> int:
         if path.suffix.lower() == ".csv":
             swept.save(path, semicolons=arguments.semicolons)
         else:
-            swept.figure().savefig(path)
+            swept.figure(size_mm=arguments.size, style=chosen).savefig(path, dpi=arguments.dpi)
         print(f"Wrote {path}")
+    style.save_if_asked(chosen, arguments)
     return 0

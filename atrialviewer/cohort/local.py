@@ -5,7 +5,7 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from queue import SimpleQueue
@@ -15,18 +15,22 @@ from atrialviewer.cohort.task import WORKER_DIED, Task
 
 # The rows that are newly done, by their task's index. It comes a few times a second even if empty, to allow a cancel.
 Results = Generator[dict[int, Row], None, None]
+Job = Task | Callable[[], Row]  # a recording of a batch, or any call that bears pickling
 POLL_S = 0.2
 
 
-def run_locally(tasks: list[Task], workers: int | None) -> Results:
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_locally(tasks: Sequence[Job], workers: int | None) -> Results:
     """Closing the generator stops the workers at once."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    team = [_Worker() for _ in range(min(workers or cores, len(tasks)))]
+    team = [_Worker() for _ in range(min(workers or cores(), len(tasks)))]
     idle: SimpleQueue[_Worker] = SimpleQueue()
     for worker in team:
         idle.put(worker)
 
-    def run(task: Task) -> Row:
+    def run(task: Job) -> Row:
         worker = idle.get()
         try:
             return worker.run(task)
@@ -56,7 +60,7 @@ class _Worker:
         self._dismissed = False
         self._lock = threading.Lock()
 
-    def run(self, task: Task) -> Row:
+    def run(self, task: Job) -> Row:
         with self._lock:
             if self._dismissed:
                 return {}

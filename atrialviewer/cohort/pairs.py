@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from atrialviewer.cohort import columns
-from atrialviewer.export.figures.figure_style import FigureStyle
+from atrialviewer.export.figures.figure_style import StyleOrName
 from atrialviewer.plots.agreement import AGREEMENT_SDS, agreement_plot
 from atrialviewer.plots.plot import Plot
 from atrialviewer.recording import Array
@@ -48,13 +48,12 @@ class Pairs:
         return table[table["before"] != table["after"]].rename_axis("pair").reset_index()
 
     def figure(
-        self, feature: str = "frequency_hz", *, size_mm: Sequence[float] = _FIGURE_MM, style: FigureStyle | None = None
+        self, feature: str = "frequency_hz", *, size_mm: Sequence[float] | None = None, style: StyleOrName = None
     ) -> "Figure":
         """A Bland-Altman plot. Write it with its `savefig`."""
-        from atrialviewer.export.figures.making import made
-        from atrialviewer.export.figures.panels import draw_alone
+        from atrialviewer.export.figures.panels import figure_of_plot
 
-        return made(partial(draw_alone, plot=self.plot(feature)), size_mm, style)
+        return figure_of_plot(self.plot(feature), size_mm or _FIGURE_MM, style)
 
     def plot(self, feature: str) -> Plot:
         if not self._has(feature):

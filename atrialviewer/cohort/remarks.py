@@ -44,4 +44,5 @@ def remarks(table: "DataFrame", parameters: Parameters | None) -> Iterator[str]:
     if len(cautions):
         yield f"{len(cautions)} of {len(table)} recordings have a caution, in the column `warnings`."
         counts = cautions.value_counts()
-        yield f"The commonest, in {counts.iloc[0]}: {counts.index[0]}"
+        which = f"The commonest, in {counts.iloc[0]}" if counts.iloc[0] > 1 else "For example"
+        yield f"{which}: {counts.index[0]}"

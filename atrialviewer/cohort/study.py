@@ -18,6 +18,7 @@ from atrialviewer.cohort.outcomes import join_outcomes
 from atrialviewer.cohort.pairs import Pairs, paired
 from atrialviewer.cohort.remarks import parameters_text, stored_parameters
 from atrialviewer.cohort.tables import read_cohort
+from atrialviewer.export.figures.figure_style import StyleOrName
 from atrialviewer.files import StrPath, as_path
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scatter import Feature, scatter_plot
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
     from atrialviewer.cohort.anova import Anova
 
 MOST_GROUPS = 20
-_FIGURE_MM = (89, 80)
+_FIGURE_MM = (85, 80)
 
 
 @dataclass(frozen=True)
@@ -142,9 +143,12 @@ class Cohort:
         ranking = ranking.assign(accuracy=correct / len(second), correct=correct, n=len(second), missing=missing, p=p)
         return ranking.sort_values("correct", ascending=False, kind="stable", ignore_index=True)
 
-    def figure(self, x: str, y: str, by: str | None = None, groups: Sequence[str] | None = None) -> "Figure":
+    def figure(
+        self, x: str, y: str, by: str | None = None, groups: Sequence[str] | None = None, *,
+        size_mm: Sequence[float] | None = None, style: StyleOrName = None,
+    ) -> "Figure":  # fmt: skip
         """A scatter plot, with Fisher's line if there are two groups. Write it with its `savefig`."""
-        return scatter(self, x, y, by, groups).figure()
+        return scatter(self, x, y, by, groups).figure(size_mm, style)
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,11 +157,11 @@ class Scatter:
     discriminant: Discriminant | None
     verdict: str  # the discriminant's accuracy, or why there is none
 
-    def figure(self) -> "Figure":
+    def figure(self, size_mm: Sequence[float] | None = None, style: StyleOrName = None) -> "Figure":
         from atrialviewer.export.figures.panels import figure_of_plot
 
         title = f"{self.verdict}\n{self.plot.title}" if self.discriminant else self.plot.title
-        return figure_of_plot(replace(self.plot, title=title), _FIGURE_MM)
+        return figure_of_plot(replace(self.plot, title=title), size_mm or _FIGURE_MM, style)
 
 
 def scatter(cohort: Cohort, x: str, y: str, by: str | None = None, groups: Sequence[str] | None = None) -> Scatter:

@@ -1,43 +1,30 @@
 """One parameter run through some values over one or many recordings, with all the others held."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from atrialviewer import formats
-from atrialviewer.analysis.edits import Edits
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.parameters.declaration import Value
-from atrialviewer.analysis.pipeline import Pipeline
-from atrialviewer.analysis.results.readings import read_off, usual_readings, with_companions
-from atrialviewer.cohort.inputs import find_recordings, record_names
+from atrialviewer.analysis.results.readings import usual_readings, with_companions
+from atrialviewer.cohort.inputs import find_recordings
+from atrialviewer.cohort.sweep_steps import Plan, of_files, of_recordings, steps_of
 from atrialviewer.export.csv_tables import write_csv
-from atrialviewer.export.figures.figure_style import FigureStyle
+from atrialviewer.export.figures.figure_style import StyleOrName
 from atrialviewer.files import StrPath
-from atrialviewer.plots.sweep import Step, Swept
-from atrialviewer.recording import Progress, ReadError, Recording, Span
+from atrialviewer.plots.sweep import Swept
+from atrialviewer.recording import Recording
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-Subjects = dict[str, Callable[[], Pipeline]]  # by name; each is opened in its turn, so that one is in memory at a time
-
 _PANEL_MM, _PAGE_MM, _COLUMN_MM, _HEIGHT_MM = 50, 180, 85, 65
 _FRAME_MM, _STACKED_MM = 25, 40  # the heights of a column's title and legend, and of each panel
-
-
-@dataclass(frozen=True)
-class Plan:
-    key: str
-    values: Sequence[Value]
-    names: Sequence[str]  # of the readings
-    parameters: Parameters
-    edits: Edits = field(default_factory=Edits)
-    span_s: Span | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +46,7 @@ class Sweep:
 
     def figure(
         self, measures: Sequence[str] | None = None, *, size_mm: Sequence[float] | None = None,
-        style: FigureStyle | None = None,
+        style: StyleOrName = None,
     ) -> "Figure":  # fmt: skip
         """A panel for each measure, by default for those that were asked for."""
         from atrialviewer.export.figures.making import made
@@ -79,12 +66,13 @@ class Sweep:
 
 def sweep(
     inputs: Recording | StrPath | Iterable[Recording | StrPath], key: str, values: Iterable[Value],
-    parameters: Parameters | None = None, *, measures: Sequence[str] | None = None,
+    parameters: Parameters | None = None, *, measures: Sequence[str] | None = None, workers: int | None = None,
     progress: Callable[[int, int], object] | None = None, **read_options: Any,
 ) -> Sweep:  # fmt: skip
     """Analyse recordings, files and folders with each of the `values` of one parameter.
 
     `progress(done, total)` is called after each analysis, and may raise to stop. `read_options` are those of `read`.
+    Files are shared among `workers` processes, by default one a core if there are many.
     """
     parameters = parameters or Parameters()
     checked = tuple(dict.fromkeys(parameters.with_values({key: value})[key] for value in values))
@@ -98,58 +86,15 @@ def sweep(
     recordings = [each for each in given if isinstance(each, Recording)]
     paths = list(find_recordings(each for each in given if not isinstance(each, Recording)).recordings)
     subjects = of_files(paths, **read_options) | of_recordings(recordings)
-    steps = []
-    for step in steps_of(subjects, Plan(key, checked, with_companions(shown), parameters)):
-        steps.append(step)
-        if progress:
-            progress(len(steps), len(subjects) * len(checked))
+    plan, steps = Plan(key, checked, with_companions(shown), parameters), []
+    with closing(steps_of(subjects, plan, workers=workers)) as coming:
+        for step in coming:
+            steps.append(step)
+            if progress:
+                progress(len(steps), len(subjects) * len(checked))
     scope = f"{len(subjects)} recordings" if len(subjects) > 1 else next(iter(subjects))
     files = (*paths, *(file for recording in recordings for file in recording.files))
     return Sweep(Swept(key, checked, tuple(steps), shown, scope, parameters[key]), files)
-
-
-def of_files(paths: list[Path], **read_options: Any) -> Subjects:
-    def opened(path: Path) -> Pipeline:
-        return Pipeline(formats.read(path, **read_options))
-
-    return {name: partial(opened, path) for name, path in zip(record_names(paths), paths, strict=True)}
-
-
-def of_recordings(recordings: list[Recording]) -> Subjects:
-    """Several are numbered, since simulations share a name."""
-    return {
-        f"{each.name} #{number}" if len(recordings) > 1 else each.name: partial(Pipeline, each)
-        for number, each in enumerate(recordings, 1)
-    }
-
-
-def steps_of(subjects: Subjects, plan: Plan, progress: Progress | None = None) -> Iterator[Step]:
-    """A recording or a value that fails costs only its steps. Raises ValueError if all do."""
-    if not subjects:
-        raise ValueError("There is no recording to sweep over. Give ECG files, or folders that hold some.")
-    errors = []
-    for name, opened in subjects.items():
-        for step in _steps_of_one(name, opened, plan, progress):
-            errors.append(step.error)
-            yield step
-    if all(errors):
-        raise ValueError(errors[0])
-
-
-def _steps_of_one(name: str, opened: Callable[[], Pipeline], plan: Plan, progress: Progress | None) -> Iterator[Step]:
-    try:
-        pipeline, held = opened(), plan.parameters
-        if held.lead == "auto" and "." in plan.key:  # or a change of lead would pass for an effect of the parameter
-            held = held.with_values({"lead": pipeline.run(held, plan.edits, plan.span_s, progress).lead})
-    except (ReadError, ValueError, OSError) as error:
-        yield from (Step(name, value, {}, str(error)) for value in plan.values)
-        return
-    for value in plan.values:
-        try:
-            analysis = pipeline.run(held.with_values({plan.key: value}), plan.edits, plan.span_s, progress)
-            yield Step(name, value, read_off(analysis, plan.names))
-        except (ReadError, ValueError) as error:
-            yield Step(name, value, {}, str(error))
 
 
 def _listed(measures: Sequence[str] | None) -> tuple[str, ...]:

@@ -13,7 +13,8 @@ def serve() -> None:
     with os.fdopen(0, "rb") as tasks, os.fdopen(os.dup(1), "wb") as rows:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a library prints must not get among the rows
         while tasks.peek(1):  # the end also comes when the batch is killed, so no worker outlives it for long
-            pickle.dump(run_task(pickle.load(tasks)), rows)
+            task = pickle.load(tasks)
+            pickle.dump(task() if callable(task) else run_task(task), rows)
             rows.flush()
 
 

@@ -1,10 +1,13 @@
 """A Bland-Altman plot: the difference of each pair against its mean."""
 
+import re
+
 import numpy as np
 
 from atrialviewer.plots.layers import Dots, Layer, Rules
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scales import Axis, padded
+from atrialviewer.plots.ticks import number
 from atrialviewer.recording import Array
 
 AGREEMENT_SDS = 1.96
@@ -20,17 +23,23 @@ def agreement_plot(title: str, pairs: Array, before: Array, after: Array) -> Plo
     limits = bias + AGREEMENT_SDS * differences.std(ddof=1) * np.array([-1, 1]) if known.sum() > 1 else bias[:0]
     layers: list[Layer] = [
         Rules("y", np.zeros(1), colour="rule"),
-        Rules("y", bias, name="Mean", colour="model"),
+        Rules("y", bias, name=f"Mean {_text(bias[0])}", colour="model"),
     ]
     if len(limits):
-        layers.append(Rules("y", limits, "dashed", name="±1.96 SD", colour="model"))
+        name = f"±1.96 SD: {_text(limits[0])} to {_text(limits[1])}"
+        layers.append(Rules("y", limits, "dashed", name=name, colour="model"))
     layers.append(Dots(means, differences, size=7, labels=tuple(pairs[known].tolist()), name="Pairs", keyed=False))
+    unit = match[1] if (match := re.search(r"\(([^()]*)\)$", title)) else ""
     lacking = f"; {(~known).sum()} not measured" * (not known.all())
     return Plot(
         title,
-        Axis("Mean of the two", limits=padded(means, least=0.02 * np.abs(means).max())),
-        Axis("After less before", limits=padded(differences, limits, [0.0]), symbol="Change"),
+        Axis("Mean of the two", unit, limits=padded(means, least=0.02 * np.abs(means).max())),
+        Axis("After less before", unit, limits=padded(differences, limits, [0.0]), symbol="Change"),
         tuple(layers),
         remark=f"n = {known.sum()}{lacking}",
         legend="below",
     )
+
+
+def _text(value: float) -> str:
+    return number(float(f"{value:.3g}"))

@@ -22,7 +22,7 @@ _FREQUENCY = Axis("Frequency", "Hz", (1.0, 16.0))
 _RANGE_DB = 20
 _LEVEL_STEP_DB = 2.5  # steps hold the colours still while scrolling
 _FAINTEST_PEAK = 30  # µV²/Hz without valid time, or the noise of a quiet residual would look like waves
-_LOOKS: tuple[tuple[str, Dash], ...] = ("atrial", "solid"), ("adaptive", "solid"), ("muted", "dotted")
+_LOOKS: tuple[tuple[str, Dash], ...] = ("atrial", "solid"), ("adaptive", "dashed"), ("muted", "dotted")
 
 
 @dataclass(frozen=True, eq=False)

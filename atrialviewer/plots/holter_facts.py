@@ -53,7 +53,8 @@ def facts_plot(facts: list[Fact]) -> Plot:
 
 
 def _at(scene: Scene, label: str, value: str, time_s: float) -> Fact:
-    return Fact(label, value, float(time_s), scene.moment_text(time_s))
+    at = "at " * (scene.plain_time and not scene.clock_start)  # or it would read as a duration
+    return Fact(label, value, float(time_s), at + scene.moment_text(time_s))
 
 
 def _of_episodes(scene: Scene, summary: Summary) -> list[Fact]:

@@ -48,7 +48,7 @@ def scatter_plot(
         ends = _boundary_ends(boundary, x_axis.limits, y_axis.limits)
         layers.append(Line(*ends, 1.2, "dashed", name="Fisher’s line", colour="text"))
     caption = _caption(x.values[shown], y.values[shown], lacking=int(wanted.sum() - shown.sum()))
-    if unseen := [name or "no group" for name in names if grouped and not (shown & (groups == name)).any()]:
+    if unseen := [name for name in names if name and not (shown & (groups == name)).any()]:
         caption += f"; none in {', '.join(unseen)}"
     empty = "" if shown.any() else "No recording in the table has both of these features."
     return Plot(caption, x_axis, y_axis, tuple(layers), empty=empty, legend="below")

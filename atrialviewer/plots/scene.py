@@ -1,6 +1,7 @@
 """What a plot is of: an analysis, a span of it and a moment in that span."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -12,7 +13,7 @@ from atrialviewer.analysis.results.tables import Episode
 from atrialviewer.plots.reducing.pyramid import Pooled, Pyramid
 from atrialviewer.plots.scales import Axis, time_axis
 from atrialviewer.plots.screen import Screen
-from atrialviewer.plots.ticks import moment_text
+from atrialviewer.plots.ticks import elapsed_text, moment_text
 from atrialviewer.recording import Array, Recording, Span
 
 # Reduces a series to some columns of a span. It is told the series' name and the object that the series comes from,
@@ -48,6 +49,7 @@ class Scene:
     columns: float = _PAGE_COLUMNS  # how many can be told apart across the span
     pool: Pool = pool_now
     clock_start: datetime | None = None  # time is told as the time of day
+    plain_time: bool = False  # or else as a number of seconds, minutes or hours, as on a figure's axis
 
     @classmethod
     def of(
@@ -114,12 +116,13 @@ class Scene:
     def moment_text(self, time_s: float) -> str:
         """As the axis tells it."""
         duration_s = self.analysis.recording.duration_s
-        if self.clock_start is None and duration_s <= _LONGEST_IN_SECONDS_S:
-            return f"{round(time_s, 1):g} s"
+        if self.clock_start is None and (self.plain_time or duration_s <= _LONGEST_IN_SECONDS_S):
+            return elapsed_text(time_s, self.length_s)
         return moment_text(time_s, self.clock_start, duration_s)
 
     def span_text(self, span_s: Span) -> str:
-        return f"{self.moment_text(span_s[0]).removesuffix(' s')} to {self.moment_text(span_s[1])}"
+        start, end = map(self.moment_text, span_s)
+        return f"{re.sub(r' (s|min|h)$', '', start)} to {end}"
 
     @property
     def episodes(self) -> list[Episode]:

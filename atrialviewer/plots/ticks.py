@@ -9,6 +9,7 @@ from atrialviewer.analysis.results.holter import DAY_S, HOUR_S, since_midnight_s
 Ticks = list[tuple[float, str]]
 
 _MOST_DECIMALS = 4
+_ELAPSED_DECIMALS = {"s": 1, "min": 2, "h": 4}
 _TIME_STEPS_S = (
     *(0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30),
     *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
@@ -65,6 +66,19 @@ def moment_text(time_s: float, clock_start: datetime | None, duration_s: float, 
     has_hours = clock_start or max(duration_s, time_s) > HOUR_S  # or 20:34 could be taken for either
     day = f"day {time_s // DAY_S + 1:.0f}, " if clock_start and duration_s > DAY_S else ""
     return day + _time_text(time_s, "h:min:s" if has_hours else "min:s", decimals, clock_start is not None)
+
+
+def elapsed_unit(length_s: float) -> tuple[str, float]:
+    """A journal wants plain numbers, where the window has 1:30."""
+    if length_s <= 600:
+        return "s", 1
+    return ("min", 60) if length_s <= 4 * 3600 else ("h", 3600)
+
+
+def elapsed_text(time_s: float, length_s: float) -> str:
+    """A moment in the unit of a figure's axis of that length, to about a second."""
+    unit, unit_s = elapsed_unit(length_s)
+    return f"{round(time_s / unit_s, _ELAPSED_DECIMALS[unit]):.9g} {unit}"
 
 
 def _time_text(time_s: float, unit: str, decimals: int, clock: bool) -> str:

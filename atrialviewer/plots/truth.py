@@ -30,7 +30,7 @@ def truth_plot(scene: Scene, scored: Score) -> Plot:
     layers.append(_spans(scene, where.false_s, _lane("Disagreement"), "False time", "text"))
     for lane, beat_s in (("Our beats", analysis.beats.time_s), ("Reference beats", reference.beat_s)):
         if len(shown_s := beat_s[scene.rows(beat_s)]) * _PIXELS_A_BEAT < scene.columns:
-            layers.append(Dots(shown_s, _level(lane, shown_s), size=3, name=lane, colour="muted", keyed=False))
+            layers.append(Dots(shown_s, _level(lane, shown_s), size=5, name=lane, colour="muted", keyed=False))
     missed_s, false_s = (time_s[scene.rows(time_s)] for time_s in (where.missed_beat_s, where.false_beat_s))
     level = _level("Reference beats", missed_s)
     layers.append(Dots(missed_s, level, "triangle", 9, name="Missed beat", colour="warning"))

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.image import imread
 from scipy import stats
 
 import atrialviewer as av
@@ -83,3 +84,47 @@ def test_a_mistake_in_a_sweep_is_named(tmp_path, capsys, words, message):
     save_signals(av.simulate("case-a", duration_s=4, fs=100), tmp_path / "a.hea", "simulated")
     assert main(["sweep", str(tmp_path), *words]) == 1
     assert message in capsys.readouterr().err
+
+
+def test_workers_give_the_table_of_one_process(tmp_path, monkeypatch):
+    for seed in range(2):
+        save_signals(av.simulate("case-a", duration_s=10, fs=200, seed=seed), tmp_path / f"{seed}.hea", "simulated")
+    (tmp_path / "bad.hea").write_text("nonsense")
+    alone = av.sweep(tmp_path, "profile.beta", [0.05, 0.2], workers=1).table
+    monkeypatch.setattr("atrialviewer.cohort.sweep_steps.Pipeline", None)  # nothing is analysed in this process
+    pd.testing.assert_frame_equal(av.sweep(tmp_path, "profile.beta", [0.05, 0.2], workers=2).table, alone)
+    assert alone.frequency_hz.notna().tolist() == [True] * 4 + [False] * 2
+
+
+def test_a_saved_style_serves_every_figure_of_a_study(tmp_path):
+    style, out = tmp_path / "journal.toml", tmp_path / "figure.png"
+    av.FigureStyle(grey=True).save(style)
+    cohort = cohort_of(tmp_path / "a", BEFORE, decay=AFTER)
+    cohort_of(tmp_path / "b", AFTER)
+    save_signals(av.simulate("case-a", duration_s=10, fs=200), record := tmp_path / "af.hea", "simulated")
+
+    def grey_size_px():
+        pixels = imread(out)[..., :3]
+        assert np.ptp(pixels, axis=2).max() < 0.01 < np.ptp(pixels)
+        return pixels.shape[1::-1]
+
+    for words, size_px in (
+        (["compare", tmp_path / "a", tmp_path / "b", "--size", 127, 76.2], (250, 150)),
+        (["sweep", record, "--vary", "profile.beta=0.1", "--measure", "snr", "--size", 127, 76.2], (250, 150)),
+        (["compare", record, record], (413, 584)),
+    ):
+        assert main(list(map(str, [*words, "--style", style, "--dpi", 50, "--out", out]))) == 0
+        assert grey_size_px() == pytest.approx(size_px, abs=1)
+    cohort.figure("frequency_hz", "decay", size_mm=(127, 76.2), style=style).savefig(out, dpi=50)
+    assert grey_size_px() == pytest.approx((250, 150), abs=1)
+
+
+def test_a_scatter_plot_names_an_empty_group_only_if_it_is_one(tmp_path):
+    cohort = cohort_of(tmp_path, BEFORE, decay=AFTER, arm=list("xxyyz"))
+    assert cohort.figure("frequency_hz", "decay", "arm").plots[0].title.endswith("; none in z")
+
+
+def test_a_bland_altman_plot_states_its_figures_and_their_unit(tmp_path):
+    plot = cohort_of(tmp_path, BEFORE).compare(cohort_of(tmp_path, AFTER)).plot("frequency_hz")
+    assert [layer.name for layer in plot.keyed_layers] == ["Mean −0.625", "±1.96 SD: −1.65 to 0.404"]
+    assert plot.x.unit == plot.y.unit == "Hz"

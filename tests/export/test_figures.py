@@ -236,3 +236,17 @@ def test_the_report_s_colour_bar_keeps_clear_of_the_profile(analysis, scale):
     FigureCanvasAgg(figure).draw()
     bar, profile = (axes.yaxis.label.get_window_extent() for axes in figure.axes[-2:])
     assert (profile.x0 - bar.x1) / figure.dpi * 25.4 > 2
+
+
+def test_the_charts_of_the_leads_show_the_table_s_figures(analysis):
+    rates, amplitudes = (plot.layer(plot.title) for plot in av.figure(analysis, "lead-charts").plots)
+    assert dict(zip(rates.labels, rates.y, strict=True)) == {row.lead: row.frequency_hz for row in analysis.lead_table}
+    assert sorted(amplitudes.y) == sorted(row.effective_amplitude_uv for row in analysis.lead_table)
+
+
+def test_a_moment_is_told_in_the_unit_of_the_axis():
+    analysis = av.analyze(av.simulate("case-a", duration_s=660, fs=200))
+    for end_s, moment, axis in (200, r"\b1(49|50)[.\d]* s", "Time (s)"), (660, r"\b2\.[45]\d? min", "Time (min)"):
+        for view in "three-panel", "waterfall":
+            text = words(av.figure(analysis, view, 0, end_s, time_s=150))
+            assert re.search(moment, text) and axis in text and not re.search(r"\d:\d", text)

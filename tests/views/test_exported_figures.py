@@ -3,6 +3,7 @@
 from PySide6.QtTest import QTest
 
 from atrialviewer.views.dialogs.export_figure import FigureDialog
+from atrialviewer.views.panels.spectrogram import SpectrogramPanel
 from atrialviewer.views.panels.sweep import SweepPanel
 from tests.views.user import LEFT
 
@@ -37,3 +38,16 @@ def test_a_sweep_is_exported_from_its_panel(user, window, folder, tmp_path):
     QTest.mouseClick(panel.export, LEFT)
     svg = saved_svg(user, tmp_path / "sweep.svg")
     assert ">(c) SNR<" in svg and panel.sweep.final.scope in svg
+
+
+def test_colour_levels_dragged_on_screen_are_the_figure_s(user, window, folder):
+    user.open(folder / "1-af.hea")
+    panel = window.findChild(SpectrogramPanel)
+    panel.bring_up_to_date()
+    panel.adjustment.set_ends(panel.plot, "levels", 5, 33)
+    user.press("Ctrl+E")
+    dialog = window.findChild(FigureDialog)
+    for view, levels in ("three-panel", (5, 33)), ("compare", None), ("spectrogram", (5, 33)):
+        dialog.view.setCurrentIndex(dialog.view.findData(view))
+        assert dialog.style_form.chosen().levels == levels
+    dialog.reject()

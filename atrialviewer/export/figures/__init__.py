@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from atrialviewer.export.figures.figure_style import USUAL_SIZE_PT, FigureStyle
+from atrialviewer.export.figures.figure_style import USUAL_SIZE_PT, FigureStyle, StyleOrName, style_of
 from atrialviewer.export.figures.sizes import DEFAULT_DPI as DEFAULT_DPI
-from atrialviewer.export.figures.sizes import MM_PER_INCH
-from atrialviewer.files import StrPath
+from atrialviewer.export.figures.sizes import MM_PER_INCH, check_size
+from atrialviewer.export.figures.sizes import SIZE_LIMITS_MM as SIZE_LIMITS_MM
 from atrialviewer.plots.scene import Scene, check_moment
 from atrialviewer.plots.screen import Screen
 from atrialviewer.plots.waterfall import MOST_MOMENTS
@@ -51,6 +51,7 @@ VIEWS = {
     "compare": View("Distributions compared", "layouts.compare", (180, 140), ((130, 90), (80, 170)), 60, True),
     "beats": View("Beats and cancellation", "layouts.beats", (180, 150), ((160, 135), (80, 190)), 10),
     "leads": View("Table of leads", "leads.draw", (180, 46), ((80, 50),), lead_mm=4, has_span=False),
+    "lead-charts": View("Charts of leads", "layouts.lead_charts", (180, 65), ((150, 55), (80, 100)), has_span=False),
     "atrial-wave": View("Mean atrial wave", "waves.draw", (180, 110), ((80, 60),)),
     "waterfall": View("Waterfall", "layouts.waterfall", (180, 95), ((160, 80), (80, 160))),
     "holter": View("Holter", "layouts.holter", (180, 210), ((140, 190), (80, 220))),
@@ -59,7 +60,6 @@ VIEWS = {
 # Only the window has one to draw.
 SWEEP = View("Sweep", "sweep.draw", (180, 65), ((150, 55), (80, 130)), has_span=False)
 SUFFIXES = (".pdf", ".svg", ".png")
-SIZE_LIMITS_MM = (50, 1000)
 DPI_LIMITS = (50, 1200)
 _MOST_PIXELS = 2e8
 _TALLEST_MM = 225
@@ -77,7 +77,7 @@ def figure(
     *,
     time_s: float | Sequence[float] | None = None,
     size_mm: Sequence[float] | None = None,
-    style: FigureStyle | StrPath | None = None,
+    style: StyleOrName = None,
 ) -> "Figure":
     """Draw a view of an analysis. Save it with the figure's `savefig`, as PDF, SVG or PNG.
 
@@ -89,9 +89,7 @@ def figure(
         raise ValueError(f"The view {view} shows {most} moment{'s' * (most > 1)} at most, not {len(moments_s)}.")
     for moment_s in moments_s:
         check_moment(analysis, moment_s)
-    if style is not None and not isinstance(style, FigureStyle):
-        style = FigureStyle.load(style)
-    first_s = moments_s[0] if moments_s else None
+    first_s, style = moments_s[0] if moments_s else None, style_of(style)
     return figure_of_screen(Screen(moments_s=moments_s), analysis, view, start_s, end_s, first_s, size_mm, style)
 
 
@@ -107,7 +105,7 @@ def figure_of_screen(
     size_mm = tuple(entry.size_for(len(analysis.recording.leads)) if size_mm is None else size_mm)
     if view == "report" and size_mm != entry.size_mm:
         raise ValueError("The report is always A4, so that its ECG is true to scale. Leave out the size.")
-    _check_size(size_mm)
+    check_size(size_mm)
     style = style or FigureStyle()
     if view == "report":  # its type is set to fit the page
         style = replace(style, font_size_pt=USUAL_SIZE_PT)
@@ -118,6 +116,7 @@ def figure_of_screen(
     from atrialviewer.export.figures.style import new_figure, styled
 
     scene = replace(Scene.of(analysis, start_s, end_s, time_s, entry.usual_s), screen=screen)
+    scene = replace(scene, plain_time=view != "report")
     with styled(style):
         drawn = new_figure(size_mm)
         drawn.inputs, drawn.style = analysis.recording.files, style
@@ -134,14 +133,8 @@ def check_output(path: Path, size_mm: Sequence[float], dpi: float) -> None:
     """Raise ValueError for a file that could not be made, before the time is spent on drawing it."""
     if path.suffix.lower() not in SUFFIXES:
         raise ValueError(f"Cannot tell the format of {path.name}. End its name with {', '.join(SUFFIXES)}.")
-    _check_size(size_mm)
+    check_size(size_mm)
     if not DPI_LIMITS[0] <= dpi <= DPI_LIMITS[1]:
         raise ValueError(f"The resolution must be from {DPI_LIMITS[0]} to {DPI_LIMITS[1]} dpi, not {dpi:g}.")
     if math.prod(size_mm) * (dpi / MM_PER_INCH) ** 2 > _MOST_PIXELS:
         raise ValueError(f"That is over {_MOST_PIXELS / 1e6:.0f} million pixels. Lower the size or the resolution.")
-
-
-def _check_size(size_mm: Sequence[float]) -> None:
-    low, high = SIZE_LIMITS_MM
-    if len(size_mm) != 2 or not all(low <= side <= high for side in size_mm):
-        raise ValueError(f"Width and height must each be from {low} to {high} mm, not {tuple(size_mm)}.")

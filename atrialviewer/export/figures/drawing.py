@@ -1,6 +1,7 @@
 """Draws any plot's description with matplotlib."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from atrialviewer.export.figures.style import explain_empty, is_narrow, palette_
 from atrialviewer.plots.layers import Layer, Spans
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scales import Axis, ColourScale
+from atrialviewer.plots.ticks import elapsed_unit
 
 Keys = dict[str, Artist]  # the entries of a legend
 
@@ -65,7 +67,7 @@ def draw_axis(axes: Axes, which: str, axis: Axis, *, named: bool = True) -> None
     if which == "y" and axis.symbol and len(label) * _LETTER_POINTS > _length_pt(axes, which):
         label = label.replace(" (", "\n(")
     if axis.scale == "time" and not axis.clock_start:
-        unit, unit_s = _elapsed_unit(axis.limits[1] - axis.limits[0])
+        unit, unit_s = elapsed_unit(axis.limits[1] - axis.limits[0])
         drawn.set_major_locator(_ScaledLocator(unit_s))
         drawn.set_major_formatter(FuncFormatter(lambda time_s, _: f"{time_s / unit_s:.9g}"))
         label = f"Time ({unit})"
@@ -74,8 +76,8 @@ def draw_axis(axes: Axes, which: str, axis: Axis, *, named: bool = True) -> None
     else:
         ticks = axis.ticks(*axis.ends, _most_ticks(axes, which, axis))
         drawn.set_ticks([place for place, _ in ticks], [text for _, text in ticks])
-    if axis.names and which == "x":
-        axes.tick_params("x", labelrotation=30)
+    if axis.names and which == "x" and _are_crowded(axes, axis.names):
+        drawn.set_ticks(drawn.get_ticklocs(), axis.names, rotation=45, ha="right", rotation_mode="anchor")
     axes.set(**{f"{which}lim": axis.ends, f"{which}label": label if named else ""})
     if not named:
         axes.tick_params(labelbottom=False)
@@ -84,6 +86,11 @@ def draw_axis(axes: Axes, which: str, axis: Axis, *, named: bool = True) -> None
 def _length_pt(axes: Axes, which: str) -> float:
     """As it would be for text of the usual size. It goes by the axes' place before the layout is settled."""
     return (axes.bbox.width if which == "x" else axes.bbox.height) * 72 / axes.figure.dpi / type_scale()
+
+
+def _are_crowded(axes: Axes, names: tuple[str, ...]) -> bool:
+    neighbours = max((len(left + right) / 2 for left, right in pairwise(names)), default=0)
+    return (neighbours + 1) * _LETTER_POINTS * len(names) > _length_pt(axes, "x")
 
 
 def _most_ticks(axes: Axes, which: str, axis: Axis) -> float:
@@ -112,10 +119,9 @@ def legend_above(axes: Axes, keys: Keys, pad: float = 0.3) -> None:
     """At the top right, where it covers no data."""
     if keys:
         place: Any = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": pad}
-        columns = min(len(keys), _MOST_KEYS_IN_A_ROW) if is_narrow(axes) else len(keys)
-        axes.legend(keys.values(), keys, ncols=columns, **place)
+        rows = math.ceil(len(keys) / _MOST_KEYS_IN_A_ROW) if is_narrow(axes) else 1
+        axes.legend(keys.values(), keys, ncols=math.ceil(len(keys) / rows), **place)
         if (is_narrow(axes) or axes.get_title("right")) and (title := axes.get_title("left")):
-            rows = math.ceil(len(keys) / columns)
             axes.set_title(title, pad=4 + rows * _LEGEND_ROW_POINTS * type_scale())
 
 
@@ -154,13 +160,6 @@ def _draw_legend(axes: Axes, plot: Plot, keys: Keys) -> None:
     elif keys := _with_remark(dict(reversed(keys.items())), plot.remark):
         plate: Any = {"frameon": True, "borderpad": 0.3, "edgecolor": "none", "framealpha": 0.7}
         axes.legend(keys.values(), keys, loc="upper right", labelspacing=0.25, **plate)
-
-
-def _elapsed_unit(length_s: float) -> tuple[str, float]:
-    """A journal wants plain numbers, where the window has 1:30."""
-    if length_s <= 600:
-        return "s", 1
-    return ("min", 60) if length_s <= 4 * 3600 else ("h", 3600)
 
 
 class _ScaledLocator(AutoLocator):

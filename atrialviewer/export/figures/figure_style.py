@@ -89,6 +89,16 @@ class FigureStyle:
         return path
 
 
+StyleOrName = FigureStyle | StrPath | None
+
+
+def style_of(given: StyleOrName) -> FigureStyle:
+    """A style as it is, a saved one by its name or file, or the usual one."""
+    if given is None:
+        return FigureStyle()
+    return given if isinstance(given, FigureStyle) else FigureStyle.load(given)
+
+
 def saved_styles() -> list[str]:
     return sorted(path.stem for path in _folder().glob(f"*{_SUFFIX}"))
 

@@ -15,6 +15,7 @@ from atrialviewer.plots.distributions import compared, distribution_plot, spectr
 from atrialviewer.plots.holter import POINCARE, TITLES, holter_of
 from atrialviewer.plots.holter_facts import facts_plot, holter_facts
 from atrialviewer.plots.layers import Band, Line, Rules, Spans
+from atrialviewer.plots.lead_chart import CHARTED, lead_chart
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.profile import profile_plot
 from atrialviewer.plots.reducing.margins import LONGEST_SPAN_S, with_margins
@@ -138,6 +139,13 @@ def holter(figure: Figure, scene: Scene) -> None:
         panels = [Panel(plots[title], row, wide=2, colour_bar=False) for row, title in enumerate(TITLES)]
         panels += [Panel(plots[POINCARE], count, colour_bar=False), Panel(facts, count, 1)]
         draw_panels(figure, panels, heights=[1] * count + [2.3], widths=(1, 1.7))
+
+
+def lead_charts(figure: Figure, scene: Scene) -> None:
+    plots = [lead_chart(scene.analysis, field) for field in CHARTED]
+    plots = [replace(plot, x=replace(plot.x, name="")) for plot in plots]  # the ticks say that they are leads
+    panels = [Panel(plot, 0, column, own_legend=False) for column, plot in enumerate(plots)]
+    draw_panels(figure, _stacked(plots, own_legend=False) if _is_column(figure) else panels, lettered=True)
 
 
 def waterfall(figure: Figure, scene: Scene) -> None:

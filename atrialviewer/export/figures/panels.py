@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from string import ascii_lowercase
 
 from matplotlib.figure import Figure
 
 from atrialviewer.export.figures.drawing import Keys, draw_colour_bar, draw_plot, legend_below
-from atrialviewer.export.figures.figure_style import FigureStyle
-from atrialviewer.export.figures.style import StyledFigure, is_narrow, new_figure, styled
+from atrialviewer.export.figures.figure_style import FigureStyle, StyleOrName
+from atrialviewer.export.figures.making import made
+from atrialviewer.export.figures.style import StyledFigure, is_narrow
 from atrialviewer.plots.plot import Plot
 
 _KEYS_IN_A_NARROW_ROW = 2
@@ -25,11 +27,8 @@ class Panel:
     own_legend: bool = True  # or its entries join those under the figure
 
 
-def figure_of_plot(plot: Plot, size_mm: Sequence[float]) -> StyledFigure:
-    with styled():
-        figure = new_figure(size_mm)
-        draw_alone(figure, plot)
-    return figure
+def figure_of_plot(plot: Plot, size_mm: Sequence[float], style: StyleOrName = None) -> StyledFigure:
+    return made(partial(draw_alone, plot=plot), size_mm, style)
 
 
 def draw_alone(figure: Figure, plot: Plot) -> None:

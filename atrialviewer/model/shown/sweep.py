@@ -19,7 +19,7 @@ from atrialviewer.plots.sweep import Step, Swept
 from atrialviewer.recording import Progress, Recording, Span
 
 if TYPE_CHECKING:
-    from atrialviewer.cohort.sweep import Subjects
+    from atrialviewer.cohort.sweep_steps import Subjects
 
 LONGEST_WHOLE_S = 300  # a longer recording is swept over the selection, or else round the cursor
 AROUND_CURSOR_S = 120
@@ -102,7 +102,7 @@ class Sweep(QObject):
         self._swept = replace(self._swept, key=key, values=tuple(values), steps=(), scope=scope)
 
         def work(progress: Progress) -> Iterator[tuple[Step, int]]:
-            from atrialviewer.cohort.sweep import Plan, steps_of  # slow to import
+            from atrialviewer.cohort.sweep_steps import Plan, steps_of  # slow to import
 
             subjects = _subjects(over, analysis.recording, lambda: pipeline().branch())
             for step in steps_of(subjects, Plan(key, values, names, parameters, edits, span_s), progress):
@@ -151,7 +151,7 @@ class Sweep(QObject):
 
 def _subjects(over: Over, recording: Recording, own: Callable) -> "Subjects":
     from atrialviewer.cohort.inputs import find_recordings
-    from atrialviewer.cohort.sweep import of_files, of_recordings
+    from atrialviewer.cohort.sweep_steps import of_files, of_recordings
     from atrialviewer.engine.simulation import simulate
 
     if isinstance(over, Path):

@@ -139,6 +139,8 @@ class FigureDialog(ExportDialog):
         self.span.setCurrentIndex(self.span.findData(self._first_span(name)))
         self.span.setEnabled(view.has_span)
         self.moment.setEnabled(view.has_moment)
+        if levels := self._screen.levels.get(name):
+            self.style_form.take_levels(levels)
         self._outdate_preview()
 
     def _first_span(self, view: str) -> str:

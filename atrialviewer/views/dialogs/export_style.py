@@ -105,6 +105,11 @@ class StyleForm(QWidget):
         self.levels.clear()
         self.show_panels(())
 
+    def take_levels(self, levels: Span) -> None:
+        """Those of the screen, which mean something only in its scale."""
+        if self.scale.currentData() == "auto":
+            self.levels.setText(_text(levels))
+
     def offer_fonts(self, names: Sequence[str]) -> None:
         for name in names:
             if self.font_name.findData(name) < 0:

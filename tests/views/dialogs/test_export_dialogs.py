@@ -1,7 +1,12 @@
 import re
 import threading
+from dataclasses import replace
+from datetime import datetime
 
+import numpy as np
+import pandas as pd
 import pytest
+import wfdb
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QFileDialog, QMessageBox
@@ -47,6 +52,20 @@ def test_a_table_equals_the_one_from_python(analysis, save, tmp_path):
     again = DataDialog(analysis, "beats")
     assert again.semicolons.isChecked()
     again.reject()
+
+
+def test_the_time_of_day_and_the_annotations_are_exported(analysis, save, tmp_path):
+    without = DataDialog(analysis, "beats")
+    assert not without.clock.isEnabled()
+    without.reject()
+    timed = replace(analysis, recording=replace(analysis.recording, start_time=datetime(2024, 3, 1, 23, 59, 55)))
+    dialog = DataDialog(timed, "beats")
+    dialog.clock.click()
+    times = pd.read_csv(*save(dialog, tmp_path / "beats.csv")).clock_time
+    assert (times.iloc[0][:7], times.iloc[-1][:7]) == ("23:59:5", "00:00:0")
+    assert save(DataDialog(analysis, "annotations"), tmp_path / "ours") == [str(tmp_path / "ours.av")]
+    read = wfdb.rdann(str(tmp_path / "ours"), "av")
+    assert read.sample[np.array(read.symbol) != "+"] / 200 == pytest.approx(analysis.beats.time_s, abs=0.005)
 
 
 def test_the_residual_and_the_results_open_again(analysis, save, tmp_path):
