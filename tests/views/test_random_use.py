@@ -3,24 +3,42 @@
 import gc
 import os
 import random
+import shutil
+from dataclasses import replace
 
+import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMenu, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QInputDialog, QMenu, QMessageBox, QPushButton
 
 import atrialviewer as av
 from atrialviewer.analysis.parameters import DECLARATIONS
+from atrialviewer.engine.simulation import simulate
+from atrialviewer.export.signals import save_signals
 from atrialviewer.model.actions import rhythm
 from atrialviewer.views.canvas.frame import Frame
 from atrialviewer.views.docks.entry_list import EntryList
 from atrialviewer.views.docks.parameters.rows import ChoiceRow, NumberRow
+from atrialviewer.views.panels.holter import FactList
 from tests.views.user import LEFT, PLAIN
 
 ACTIONS = int(os.environ.get("ATRIALVIEWER_ACTIONS", 150))
 SEED = int(os.environ.get("ATRIALVIEWER_SEED", 0))
 LEFT_OUT = {"quit", "physionet", "cohort"}  # they end the run, use the network, or open a window with its own tests
 MODIFIERS = PLAIN, PLAIN, Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
+
+
+@pytest.fixture
+def folder(folder, tmp_path_factory):
+    """With a Holter, a regular tachycardia and a catheter file, which some commands need."""
+    folder = shutil.copytree(folder, tmp_path_factory.mktemp("random") / "recordings")
+    holter = simulate("paroxysmal", duration_s=200, fs=125)
+    tachycardia = simulate("flutter-2to1", duration_s=10, fs=250)
+    catheter = replace(tachycardia, leads=(*tachycardia.leads[:-2], "CS12", "CS34"))
+    for name, recording in (("4-holter", holter), ("5-tachycardia", tachycardia), ("6-catheter", catheter)):
+        save_signals(recording, folder / f"{name}.hea", "simulated")
+    return folder
 
 
 class Monkey:
@@ -30,6 +48,8 @@ class Monkey:
         self.moves = [self.command] * 8 + [self.drag] * 4 + [self.tune] * 3
         self.moves += [self.wheel, self.right_click, self.switch_tab, self.resize, self.open, self.user.wait]
         self.moves += [self.judge] * 4 + [self.use_list] * 3 + [self.drag_an_end, self.type_words]
+        self.moves += [self.push_button, self.double_click, self.click_fact]
+        self.untried = []
 
     def act(self):
         self.rng.choice(self.moves)()
@@ -41,7 +61,26 @@ class Monkey:
             self.user.wait()
 
     def command(self):
-        self.window.commands[self.rng.choice([name for name in self.window.commands if name not in LEFT_OUT])].trigger()
+        """Each has its turn before any has another."""
+        if not self.untried:
+            self.untried = [name for name in self.window.commands if name not in LEFT_OUT]
+            self.rng.shuffle(self.untried)
+        self.window.commands[self.untried.pop()].trigger()
+
+    def push_button(self):
+        buttons = [button for dock in self.window.docks.values() for button in dock.findChildren(QPushButton)]
+        if shown := [button for button in buttons if button.isVisible() and not button.menu()]:
+            self.rng.choice(shown).click()
+
+    def double_click(self):
+        view = self._plot().viewport()
+        QTest.mouseDClick(view, LEFT, PLAIN, self._place(view))
+
+    def click_fact(self):
+        self.window.centre.show_tab("holter")
+        facts = self.window.findChild(FactList)
+        if facts and facts.topLevelItemCount():
+            self.user.click_row(facts, self.rng.randrange(facts.topLevelItemCount()))
 
     def judge(self):
         """Among a hundred commands, these would seldom follow one another."""
