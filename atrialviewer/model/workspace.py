@@ -15,6 +15,7 @@ class Workspace(QObject):
     said = Signal(str)  # a passing remark for the status bar
     pointed_at = Signal(str)  # what lies under the pointer; empty when it leaves
     figure_wanted = Signal(str)  # a panel asks for the export of this view
+    ecg_wanted = Signal()  # a panel has led to a place in the ECG, which may be out of sight
     arrangement_changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:

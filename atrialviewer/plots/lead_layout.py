@@ -13,6 +13,7 @@ Reaches = Mapping[str, tuple[float, float]]  # how far each lead goes above and 
 
 CATHETER_MV = 0.3  # the reach that a catheter's channel is scaled to, as theirs differ a hundredfold
 GAINS_MM_MV = (10.0, 5.0, 2.5)  # the usual one, and those that it gives way to
+_REDUCED_GAINS = {5.0: " (half gain)", 2.5: " (quarter gain)"}
 _USUAL_REACH_MV = (0.9, 0.6)
 _LEAST_REACH_MV = 0.3  # a small lead still needs room for its name
 _ROWS = {"6x2": 6, "3x4": 3}
@@ -48,21 +49,32 @@ def arrange(leads: Sequence[str], layout: str, rhythm_lead: str) -> list[Cell]:
 
 
 def best_fit(
-    leads: Sequence[str], layout: str, gain_mm_mv: float, reaches: Reaches, height_mm: float
+    leads: Sequence[str],
+    layout: str,
+    gain_mm_mv: float,
+    reaches: Reaches,
+    height_mm: float,
+    rhythm_lead: str = "V1",
+    magnification: float = 1.0,
 ) -> tuple[str, float]:
     """The highest gain, and at it the fewest columns, that keep the rows apart. A layout other than `auto` stands,
-    and so does a gain other than 0.
+    and so does a gain other than 0. The height is the paper's, before it is magnified.
     """
     layouts = [layout]
     if layout == "auto":
         suits_columns = _FEWEST_IN_COLUMNS <= len(leads) <= _MOST_IN_COLUMNS and not any(map(is_catheter, leads))
         layouts = ["stacked", "6x2", "3x4"] if suits_columns else ["stacked"]
-        roomy = [name for name in layouts[:-1] if (_ROWS.get(name, len(leads)) + 1) * _LEAST_ROW_MM <= height_mm]
+        most_rows = height_mm * min(magnification, 1) / _LEAST_ROW_MM  # names do not shrink with the paper
+        roomy = [name for name in layouts[:-1] if _ROWS.get(name, len(leads)) + 1 <= most_rows]
         layouts = [*roomy, layouts[-1]]
-    # With any rhythm strip but a fixed one, the choice could change when the analysis arrives.
-    needed_mv = {name: _SQUEEZE * _gaps_mv(arrange(leads, name, "V1"), reaches).sum() for name in layouts}
+    needed_mv = {name: _SQUEEZE * _gaps_mv(arrange(leads, name, rhythm_lead), reaches).sum() for name in layouts}
     choices = [(name, gain) for gain in ((gain_mm_mv,) if gain_mm_mv else GAINS_MM_MV) for name in layouts]
     return next(((name, gain) for name, gain in choices if needed_mv[name] * gain <= height_mm), choices[-1])
+
+
+def gain_text(gain_mm_mv: float) -> str:
+    """A reader takes the usual gain for granted, so a lower one is spelt out."""
+    return f"{gain_mm_mv:g} mm/mV{_REDUCED_GAINS.get(gain_mm_mv, '')}"
 
 
 def baselines(cells: Sequence[Cell], reaches: Reaches, height_mv: float) -> Array:

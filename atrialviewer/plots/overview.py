@@ -31,7 +31,7 @@ def overview_plot(scene: Scene, *, with_reference: bool = False) -> Plot:
     lines = [*_heart_rate(scene), *_atrial_rate(scene)]
     lanes = [*_probability(scene), *episode_layers(scene.analysis.episodes, RIBBON)]
     reference = reference_layers(scene, REFERENCE_LANE) if with_reference else []
-    layers = (*shades(scene), *lines, *lanes, *reference)
+    layers = (*shades(scene, obstacles_only=True), *lines, *lanes, *reference)
     return Plot("", scene.time_axis, _rate_axis(lines), layers, subject=f"Lead {scene.analysis.lead}", grid=False)
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from atrialviewer.analysis.results.analysis import Analysis
+from atrialviewer.analysis.results.tables import Reason
 from atrialviewer.plots.layers import Points, Spans
-from atrialviewer.plots.reducing.stretches import invalid_stretches, reason_text
+from atrialviewer.plots.reducing.stretches import Stretches, invalid_stretches, reason_text
 from atrialviewer.plots.scene import Scene
 from atrialviewer.recording import Array, Span
 
@@ -29,11 +30,17 @@ def where_valid(analysis: Analysis, time_s: Array, values: Array) -> Points:
     return time_s, np.where(analysis.trend.valid[rows], values, np.nan)
 
 
-def shades(scene: Scene, opacity: float = 0.55) -> list[Spans]:
-    """Over what is not valid, with the reasons, and over what has not been analysed."""
+def shades(scene: Scene, opacity: float = 0.55, *, obstacles_only: bool = False) -> list[Spans]:
+    """Over what is not valid, with the reasons, and over what has not been analysed.
+
+    `obstacles_only` leaves clear the time that merely has no f-waves, such as a sinus rhythm.
+    """
     analysis = scene.analysis
     invalid = invalid_stretches(analysis.trend, analysis.start_s, analysis.end_s)
     visible = invalid.within(*scene.span_s)
+    if obstacles_only:
+        kept = visible.kind != Reason.NO_ATRIAL_SIGNAL
+        invalid = visible = Stretches(visible.start_s[kept], visible.end_s[kept], visible.kind[kept])
     found = []
     if len(visible) > _MOST_STRETCHES:
         edges_s = np.linspace(*scene.span_s, max(round(scene.columns), 1) + 1)

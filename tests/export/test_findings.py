@@ -38,7 +38,7 @@ def test_fibrillation_in_clinical_units(summary):
         "Organisation": "high or moderate, by wave shape",
         "Ventricular rate": "88/min",
         "Burden": "100%",
-        "Probability": "over 99%",
+        "Probability": "over 99% for AF or flutter",
         "Reliability": "good (90% of the time valid)",
     }
 

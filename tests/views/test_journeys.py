@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -142,6 +143,39 @@ def test_a_clinician_reviews_a_holter_rejects_one_episode_adds_another_and_print
     reader.wait()
     labels = load_session(tmp_path / "night.avsession").edits.rhythms
     assert (doubtful.start_s, doubtful.end_s, "none", None, False) in labels
+
+
+def test_a_real_holter_s_false_episode_is_rejected_and_a_missed_one_added(reader, report, data):
+    """Among the atrial bigeminy and the short runs of this patient, the file's annotations say which is which."""
+    window = reader.window
+    reader.open(data / "mitdb" / "222.hea")
+    before = window.analyser.final
+    changes = [mark for mark in before.recording.annotations if mark.text.startswith("(")]
+    true_s = [(mark.time_s, after.time_s) for mark, after in pairwise(changes) if mark.text in ("(AFIB", "(AFL")]
+    found_s = [(each.start_s, each.end_s) for each in before.episodes]
+
+    def share(span_s, others_s):
+        return np.diff(np.clip(others_s, *span_s)).sum() / (span_s[1] - span_s[0])
+
+    def go_to(time_s):
+        reader.will_type(f"{time_s:.2f}")
+        reader.press("Ctrl+G")
+        reader.wait()
+
+    false_s = min(found_s, key=lambda span_s: share(span_s, true_s))
+    missed_s = max((span_s for span_s in true_s if not share(span_s, found_s)), key=np.ptp)
+    assert share(false_s, true_s) < 0.5
+    go_to(np.mean(false_s))
+    reader.press("R")
+    for time_s, key in zip(missed_s, "IO", strict=True):
+        go_to(time_s)
+        reader.press(key)
+    reader.press("F")
+    words = report()
+
+    after_s = [(each.start_s, each.end_s) for each in window.analyser.final.episodes]
+    assert (share(false_s, after_s), share(missed_s, after_s)) == pytest.approx((0, 1), abs=0.01)
+    assert "Fibrillation, set by the reader" in words and "set to neither" in words
 
 
 def test_a_wrong_rate_is_overruled_with_the_mouse_and_the_report_has_the_new_one(reader, report):

@@ -182,7 +182,8 @@ def _atrial_rows(summary: Summary, calibrated: bool) -> Iterator[Row]:
     if summary.conduction:
         yield Row("Conduction", summary.conduction, "How many atrial waves there are to each ventricular beat.")
     if math.isfinite(summary.frequency_sd_hz):
-        yield Row("Rate variation", f"±{60 * summary.frequency_sd_hz:.0f}/min", "The atrial rate's standard deviation.")
+        spread = round(60 * summary.frequency_sd_hz)
+        yield Row("Rate variation", f"±{spread}/min" if spread else "under 1/min", "The rate's standard deviation.")
     if not calibrated:
         yield Row("Peak amplitude", "unknown (not calibrated)", "The file gives no true voltages.")
     elif math.isfinite(summary.amplitude_uv):
@@ -243,7 +244,7 @@ def _rhythm_rows(summary: Summary, verdict: Verdict) -> Iterator[Row]:
     if math.isfinite(summary.probability) and summary.source != Source.READER:
         yield Row(
             "Probability",
-            probability_text(summary.probability),
+            f"{probability_text(summary.probability)} for AF or flutter",  # or it would seem to be the headline's
             "That this holds fibrillation or flutter, by a model fitted to the ECGs of some 3,000 patients.",
         )
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from atrialviewer import formats
+from atrialviewer.analysis.results.cautions import is_regular_tachycardia
 from atrialviewer.analysis.results.findings import POSSIBLE, findings_of
 from atrialviewer.analysis.results.tables import Source, Verdict
 from atrialviewer.analysis.running.threads import use_threads
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.results.analysis import Analysis
 
 NOT_ASSESSED, NOTHING_FOUND = "not assessed", "none"
+MAY_HIDE_FLUTTER = "2:1?"  # "none" would clear a tachycardia that the findings do not
 _SHORT_NAMES = {"fibrillation": "AF", "flutter": "flutter"}
 _NICENESS = 10
 
@@ -61,6 +63,8 @@ def finding_of(analysis: "Analysis") -> Finding:
         return replace(finding, name=NOT_ASSESSED)
     is_doubtful = summary.source == Source.ASSUMPTION or POSSIBLE[0] < summary.probability < POSSIBLE[1]
     if summary.rhythm not in _SHORT_NAMES:
+        if summary.source == Source.ANALYSIS and is_regular_tachycardia(analysis.beats.rr_s):
+            return replace(finding, name=MAY_HIDE_FLUTTER, is_found=is_doubtful)
         return replace(finding, name=NOTHING_FOUND + "?" * is_doubtful, is_found=is_doubtful)
     is_doubtful |= summary.probability < POSSIBLE[1]
     atrial_bpm = 60 * summary.frequency_hz if summary.atrial_signal else math.nan

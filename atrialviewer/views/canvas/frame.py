@@ -49,6 +49,7 @@ class Key:
     style: Qt.PenStyle | None = SOLID  # None draws a patch
     shape: Shape | None = None  # or a dot
     texture: Texture = "plain"  # of a patch
+    warns: bool = False
 
 
 @faults.guarded
@@ -296,7 +297,7 @@ class Frame(QAbstractScrollArea):
         elif key.colour and key.style:
             painter.setPen(pen(key.colour, 2, key.style))
             painter.drawLine(QLineF(x + 1, y, x + 15, y))
-        painter.setPen(pen(theme.current().muted))
+        painter.setPen(pen(theme.current().warning if key.warns else theme.current().muted))
         self.paint_text(painter, key.text, x + (20 if key.colour else 0), corner.y())
 
     def paint_tag(self, painter: QPainter, text: str, corner: QPointF, colour: str) -> QRectF:

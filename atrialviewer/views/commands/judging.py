@@ -14,6 +14,11 @@ from atrialviewer.views.window.workbench import Workbench
 _STRETCH = "the selection, or else the episode at the cursor, or else a resting ECG"
 
 
+def _review(w: Workbench) -> None:
+    w.docks["Episodes"].raise_()
+    navigation.step_to_doubt(w.workspace)
+
+
 def _reject(w: Workbench) -> None:
     if episode := not w.timeline.selection_s and rhythm.episode_at(w.workspace, w.timeline.cursor_s):
         rhythm.reject(w.workspace, episode)
@@ -35,7 +40,7 @@ def _fill_used_leads(w: Workbench, menu: QMenu) -> None:
 
 # fmt: off
 RHYTHM = Menu("&Rhythm", [
-    analysed("doubtful episode", "Least certain episode", lambda w: navigation.step_to_doubt(w.workspace), "U",
+    analysed("doubtful episode", "Least certain episode", _review, "U",
              "Go to the least certain episode that you have not judged", "doubt"),
     analysed("confirm", "&Confirm the episode", lambda w: rhythm.at_cursor(w.workspace, rhythm.confirm), "Y",
              "Confirm the episode at the cursor", "confirm"),

@@ -27,9 +27,9 @@ class EpisodeList(EntryList):
             Column("Start", lambda each: navigation.moment_text(workspace, each.start_s), lambda each: each.start_s),
             Column("Length", lambda each: duration_text(round(_length_s(each))), _length_s),
             Column("Rhythm", lambda each: _SHORT_NAMES[each.rhythm], tip=episode_text),
-            Column("Probability", _certainty, _certainty_key, episode_text),
+            Column("Certainty", _certainty, _certainty_key, episode_text),
             Column("Rate", _rate, lambda each: each.frequency_hz),
-            Column("Conduction", lambda each: each.conduction),
+            Column("A:V", lambda each: each.conduction, tip=episode_text),
             Column("Pattern", lambda each: pattern_text(each.pattern)),
         )
         super().__init__("Episodes", columns)

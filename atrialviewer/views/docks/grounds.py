@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from atrialviewer.analysis.results.findings import POSSIBLE, Findings, Row
+from atrialviewer.analysis.results.findings import POSSIBLE, Findings, Row, probability_text
 from atrialviewer.analysis.results.tables import Source, Summary
 from atrialviewer.model.actions import rhythm
 from atrialviewer.model.faults import guarded
@@ -29,7 +29,8 @@ class Gauge(QWidget):
         self.setFixedHeight(self.fontMetrics().height() + _BAR_PX + 5)
 
     def show_probability(self, summary: Summary, row: Row) -> None:
-        self.text, self._probability = f"Probability{_OF_WHAT}: {row.value}", summary.probability
+        self._probability = summary.probability
+        self.text = f"Probability{_OF_WHAT}: {probability_text(summary.probability)}"
         self._colour = "muted" if summary.rhythm == "none" else summary.rhythm
         self.setAccessibleName(self.text)
         self.setToolTip(tooltip(row.help))

@@ -1,4 +1,4 @@
-"""The reader's comment and notes, and the remarks that came with the file."""
+"""The reader's comment and notes, and after them the remarks that came with the file."""
 
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QFocusEvent
@@ -39,8 +39,8 @@ class NoteList(EntryList):
             recording = self._document.recording
             marks = recording.annotations if recording else ()
             remarks = [(mark, "file") for mark in marks if not mark.is_beat and mark.text not in WAVE_MARKS]
-            entries = sorted([*((note, "you") for note in self._document.notes), *remarks], key=lambda e: e[0].time_s)
-            self.show_entries(entries, "No notes. Press N to write one at the cursor.")
+            own = [(note, "you") for note in sorted(self._document.notes, key=lambda note: note.time_s)]
+            self.show_entries(own + remarks, "No notes. Press N to write one at the cursor.")
 
     def _go(self, entry: Entry) -> None:
         self._workspace.timeline.go_to(entry[0].time_s)

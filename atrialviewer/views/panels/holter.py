@@ -2,15 +2,16 @@
 
 import numpy as np
 from PySide6.QtCore import QObject, QPointF, Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QMouseEvent, QPalette
 from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
+from atrialviewer.analysis.results.findings import duration_text
 from atrialviewer.model.actions.navigation import moment_text
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.shown.derived import Derived
 from atrialviewer.model.shown.visible import whole_scene
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.plots.holter import POINCARE, RR, TITLES, Holter, holter_of
+from atrialviewer.plots.holter import BURDEN, HEART_RATE, POINCARE, RR, TITLES, Holter, holter_of
 from atrialviewer.plots.holter_facts import Fact, holter_facts
 from atrialviewer.plots.layers import Points
 from atrialviewer.plots.plot import Plot
@@ -18,10 +19,14 @@ from atrialviewer.views import theme
 from atrialviewer.views.canvas.plot_view import PlotView
 from atrialviewer.views.canvas.whole_view import WholeView
 from atrialviewer.views.panels.grid import PlotGrid, in_columns
+from atrialviewer.views.widgets.plain_text import label
 
 _ROW_LINES = 4.4  # the least height of a plot, in lines of text
-_FACTS_LINES, _WITH_TIMES_LINES = 15, 23  # the width of the list, without and with its times
-_ROOMY_LINES = 85  # the width of a panel that has room for those
+_PLOT_LINES = 22  # its least width, where two stand side by side
+_FACTS_LINES = 13  # the least width of the list
+_ROOMY_LINES = 85  # the width of a panel that has room for the list's times
+_ROWS = 3  # where one column does not hold all
+_ESSENTIAL = (HEART_RATE, RR, BURDEN)  # the strip at the foot has the atrial rate too
 
 
 class _Source(Derived[tuple[Holter, list[Fact]]]):
@@ -47,6 +52,7 @@ def _show_ecg(workspace: Workspace, time_s: float) -> None:
     timeline = workspace.timeline
     timeline.set_span(time_s - timeline.width_s / 2, time_s + timeline.width_s / 2)
     timeline.set_cursor(time_s)
+    workspace.ecg_wanted.emit()
 
 
 def _nearest(view: PlotView, points: Points, position: QPointF) -> int:
@@ -56,13 +62,18 @@ def _nearest(view: PlotView, points: Points, position: QPointF) -> int:
 class HolterView(WholeView):
     def __init__(self, workspace: Workspace, title: str, source: _Source) -> None:
         super().__init__(workspace, title)
-        self._holter, self.shows_colour_bar = source, False
+        self._workspace, self._holter, self.shows_colour_bar = workspace, source, False
         self.pointer = Qt.CursorShape.PointingHandCursor
         source.changed.connect(self.invalidate)
 
     def describe(self) -> Plot:
         self.set_stale(self._holter.late)
         return self._holter.plot(self._name)
+
+    def release(self, event: QMouseEvent) -> None:
+        super().release(event)
+        if event.button() == Qt.MouseButton.LeftButton and self.area.contains(event.position()):
+            self._workspace.ecg_wanted.emit()
 
     def time_meant(self, event: QMouseEvent) -> float:
         """A pixel is minutes wide, and a lone interval must still be found."""
@@ -109,8 +120,15 @@ class FactList(QTreeWidget):
         self.itemClicked.connect(self._go_to)
         self.itemActivated.connect(self._go_to)
 
+    def needed_px(self) -> int:
+        return sum(self.sizeHintForColumn(column) + 2 for column in range(3) if not self.isColumnHidden(column))
+
     def _fill(self) -> None:
         self.clear()
+        analysis = self._workspace.analyser.analysis
+        if self._holter.value and analysis and not analysis.complete:
+            item = QTreeWidgetItem(self, ["So far only", duration_text(analysis.end_s - analysis.start_s)])
+            item.setForeground(0, theme.translucent(theme.current().warning, 1))
         for fact in self._holter.value[1] if self._holter.value else ():
             item = QTreeWidgetItem(self, [fact.label, fact.value, fact.when])
             item.setData(0, Qt.ItemDataRole.UserRole, fact.time_s)
@@ -125,30 +143,46 @@ class FactList(QTreeWidget):
 
 
 class HolterPanel(PlotGrid):
-    """The plots against time stand in one column when there is the height for it, else in two or three."""
+    """The plots against time stand in one column, or in two. With room for neither, those of the ventricles stay."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         source = _Source(workspace, self)
         self.plots = [HolterView(workspace, title, source) for title in TITLES]
         self.poincare, self.facts = PoincareView(workspace, source), FactList(workspace, source)
+        self.more = label(wrap=True)
+        self.more.setText("F10 adds the atrial rate and amplitude.")
+        self.more.setFont(theme.small_font())
+        self.more.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        source.changed.connect(self.arrange)
         self.arrange()
 
     def arrange(self) -> None:
-        line_px = self.poincare.line_px
+        line_px, shown = self.poincare.line_px, self.plots
         is_roomy = self.width() >= _ROOMY_LINES * line_px
         self.facts.setColumnHidden(2, not is_roomy)
-        facts_px = min((_WITH_TIMES_LINES if is_roomy else _FACTS_LINES) * line_px, self.width() / 3)
-        rows = next((rows for rows in (len(self.plots), 3) if rows * _ROW_LINES * line_px <= self.height()), 2)
-        if rows == len(self.plots):
+        facts_px = min(max(self.facts.needed_px(), _FACTS_LINES * line_px), self.width() / 3)
+        square_px = min(self.height(), self.width() / 4)
+        rest_px = self.width() - facts_px - square_px
+        if len(shown) * _ROW_LINES * line_px <= self.height():
             beside = [(self.facts, (0, 1, 3, 1)), (self.poincare, (3, 1, 2, 1))]
-            self.place([*in_columns(self.plots, rows), *beside], (self.width() - facts_px, facts_px))
-        elif rows == 3:
-            square_px = min(self.height(), self.width() / 5)
-            each_px = (self.width() - facts_px - square_px) / 2
-            beside = [(self.poincare, (0, 2, rows, 1)), (self.facts, (0, 3, rows, 1))]
-            self.place([*in_columns(self.plots, rows), *beside], (each_px, each_px, square_px, facts_px))
+            self.place([*in_columns(shown, len(shown)), *beside], (self.width() - facts_px, facts_px))
+        elif rest_px >= 2 * _PLOT_LINES * line_px:
+            beside = [(self.poincare, (0, 2, _ROWS, 1)), (self.facts, (0, 3, _ROWS, 1))]
+            self.place([*in_columns(shown, _ROWS), *beside], (rest_px / 2, rest_px / 2, square_px, facts_px))
         else:
-            cells = [*in_columns([*self.plots, self.poincare], rows), (self.facts, (0, 3, rows, 1))]
-            self.plots[-1].shows_x_axis = True  # the plot under it has another
-            self.place(cells, (*[(self.width() - facts_px) / 3] * 3, facts_px))
+            shown = [plot for plot, title in zip(self.plots, TITLES, strict=True) if title in _ESSENTIAL]
+            beside = [(self.poincare, (0, 1, _ROWS, 1)), (self.facts, (0, 2, _ROWS, 1))]
+            self.place([*in_columns(shown, _ROWS), *beside], (rest_px, square_px, facts_px))
+        for plot in self.plots:
+            plot.setVisible(plot in shown)
+        self._offer_more(len(shown) < len(self.plots))
+
+    def _offer_more(self, offered: bool) -> None:
+        """At the foot of the figures."""
+        self.more.setParent(self)
+        self.more.setVisible(offered)
+        if offered:
+            room, height_px = self.facts.geometry(), self.more.heightForWidth(self.facts.width() - 4) + 4
+            self.facts.resize(room.width(), room.height() - height_px)
+            self.more.setGeometry(room.adjusted(4, room.height() - height_px, 0, 0))

@@ -1,7 +1,6 @@
 """The leads on ECG paper."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -28,7 +27,7 @@ from atrialviewer.views import theme
 from atrialviewer.views.canvas.frame import Key
 from atrialviewer.views.canvas.pens import pen
 from atrialviewer.views.canvas.strokes import Stroke, paint_stroke, stroke_of
-from atrialviewer.views.paper import bands, marks, waves
+from atrialviewer.views.paper import bands, heading, marks, waves
 from atrialviewer.views.paper.grid import paint_grid
 from atrialviewer.views.paper.pulses import paint_pulses
 from atrialviewer.views.paper.rows import FLAT, NO_ROWS, lay_rows
@@ -67,7 +66,7 @@ class EcgPanel(Sheet):
     def redraw(self) -> None:
         recording, style = self.document.recording, self.paper.style
         self.lines, self.rows, self._shown = [], NO_ROWS, None
-        self.title = self._title(recording)
+        self.title = heading.title(self)
         self.set_stale(False)
         self.set_message("" if recording else "Opening…")
         if recording is None:
@@ -83,24 +82,7 @@ class EcgPanel(Sheet):
                 return
         if style.signal != "ecg":
             self._draw_residual(recording)
-        self.legend += map(Key, self._remarks(recording))
-
-    def _remarks(self, recording: Recording) -> Iterator[str]:
-        analysis, (wave_indices, assumed) = self.analyser.analysis, waves.waves_on(self)
-        if any(is_catheter(cell.lead) for cell in self.cells):
-            yield "catheters scaled to fit"
-        if hidden := len(recording.leads) - len({cell.lead for cell in self.cells}):
-            yield f"{hidden} hidden"
-        if len(wave_indices):
-            yield "△ assumed atrial waves" if assumed.any() else "▲ atrial waves"
-        if analysis and len(analysis.beats.time_s):
-            yield "▼ beats, RR in ms"
-
-    def _title(self, recording: Recording | None) -> str:
-        name = "Residual" if self.paper.style.signal == "residual" else "ECG"
-        if recording and recording.format == "simulated":
-            name = f"Simulated {name if name == 'ECG' else name.lower()}"
-        return f"{name} at the cursor" if self.paper.detached else name
+        self.legend += map(Key, heading.remarks(self, recording, self.cells))
 
     def _arrange(self, recording: Recording) -> None:
         leads = [lead for lead in recording.leads if lead not in self.paper.hidden_leads] or list(recording.leads)
@@ -110,11 +92,13 @@ class EcgPanel(Sheet):
                 self._reaches = reaches_of(recording)
         analysis = self.analyser.analysis
         top_px = self.area.top() + self.ribbon_px + self.line_px  # under the marks of the beats
-        room_px = top_px, self._foot_px - self._labels_px - waves.MARK_PX * bool(analysis and len(analysis.wave_s))
+        marks_px = waves.MARK_PX * bool(analysis and len(analysis.wave_s))
+        artefacts_px = self.line_px * bool(analysis and analysis.artefacts)
+        room_px = top_px, self.foot_px - self._labels_px - artefacts_px - marks_px
         rhythm_lead = analysis.lead if analysis else "V1"
         reaches = tuple((lead, self._reaches.get(lead, FLAT)) for lead in leads)
-        px_per_mm = self.px_per_mm * self.paper.height_magnification
-        self.rows = lay_rows(self.paper.style, reaches, rhythm_lead, room_px, px_per_mm)
+        magnification = self.paper.height_magnification
+        self.rows = lay_rows(self.paper.style, reaches, rhythm_lead, room_px, self.px_per_mm, magnification)
 
     def _forget_reaches(self) -> None:
         self._reaches = None
@@ -127,7 +111,7 @@ class EcgPanel(Sheet):
         return self.line_px * bool(has_labels)
 
     @property
-    def _foot_px(self) -> float:
+    def foot_px(self) -> float:
         """Where the paper ends, and the ladder begins if there is one."""
         analysis = self.analyser.analysis
         has_ladder = self.paper.style.ladder and analysis is not None and len(analysis.wave_s) > 0
@@ -144,10 +128,7 @@ class EcgPanel(Sheet):
             excerpt = read_excerpt(recording, self.x_range, self.step_s)
         self._draw(recording, excerpt, theme.current().ecg, self.px_per_mv, centred=not is_filtered)
         self._shown = excerpt
-        self.legend.append(Key(f"{self.rows.gain_mm_mv:g} mm/mV" if recording.calibrated else "not calibrated"))
-        if (magnification := self.paper.magnification) != 1:
-            what = "shown" if self.paper.height_magnification == magnification else "width"
-            self.legend.append(Key(f"{what} at {magnification:.0%}"))
+        self.legend += heading.scale(self, recording, self.rows.gain_mm_mv)
         self.legend.append(Key(f"above {parameters.highpass_hz:.2g} Hz" if is_filtered else "unfiltered"))
 
     def _draw_residual(self, recording: Recording) -> None:
@@ -237,7 +218,7 @@ class EcgPanel(Sheet):
         self.paint_lines(painter)
 
     def paint_over(self, painter: QPainter) -> None:
-        area, foot_px = self.area, self._foot_px
+        area, foot_px = self.area, self.foot_px
         painter.setClipRect(area)
         if foot_px < area.bottom():
             waves.paint_ladder(self, painter, QRectF(area.left(), foot_px, area.width(), area.bottom() - foot_px))
@@ -256,7 +237,7 @@ class EcgPanel(Sheet):
             own = [cell for cell in self.cells if cell.lead == analysis.lead and cell.end - cell.start == 1]
             under_px = min(_UNDER_WAVES_MV * self.rows.px_per_mv, self.rows.pitch_px / 3)
             tips_px = self.rows.zero_px[(own or self.cells)[-1].row] + under_px
-            waves.paint_waves(self, painter, min(tips_px, self._foot_px - waves.MARK_PX))
+            waves.paint_waves(self, painter, min(tips_px, self.foot_px - waves.MARK_PX))
 
     def _paint_names(self, painter: QPainter) -> None:
         colours, analysis, pitch_px = theme.current(), self.analyser.analysis, self.rows.pitch_px

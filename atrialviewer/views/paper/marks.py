@@ -17,6 +17,7 @@ from atrialviewer.views.canvas.pens import DASHED, pen
 from atrialviewer.views.paper.page import Page
 
 LONGEST_TAG_PX = 220
+_WEDGE_REACH_PX = 4.5
 _LETTERS = {"conducted": "", "ventricular": "V", "paced": "P"}
 
 
@@ -31,7 +32,7 @@ def paint_beats(page: Page, painter: QPainter) -> None:
     added = (abs(times_s[:, None] - np.array(analysis.edits.added_s)) <= SAME_BEAT_S).any(axis=1)
     kinds, places = beats.class_index[first : last + 1].tolist(), page.x_px(times_s).tolist()
     labels = [_label(analysis.classes[kind], kind) + "+" * new for kind, new in zip(kinds, added.tolist(), strict=True)]
-    reaches_px = [page.text_px(label) / 2 + 5 if label else 6 for label in labels]
+    reaches_px = [page.text_px(label) / 2 + 5 if label else _WEDGE_REACH_PX for label in labels]
     muted, ratio = pen(colours.muted), page.devicePixelRatioF()
     for at, (interval_s, rare) in enumerate(zip(rr_s.tolist(), beats.rare[first:last].tolist(), strict=False)):
         x, colour = places[at], colours.of_class(kinds[at])
@@ -45,6 +46,13 @@ def paint_beats(page: Page, painter: QPainter) -> None:
         if interval_s > 0 and gap_px > max(reaches_px[at : at + 2]) and x + room_px - gap_px < page.area.right():
             painter.setPen(muted)
             page.paint_text(painter, interval, x + gap_px, top + 1)
+
+
+def has_room_for_intervals(page: Page) -> bool:
+    """Whether the longest in view can be written between its beats."""
+    time_s = page.analyser.analysis.beats.time_s if page.analyser.analysis else np.empty(0)
+    rooms_px = np.diff(page.x_px(time_s[slice(*time_s.searchsorted(page.x_range))]))
+    return not len(rooms_px) or bool(rooms_px.max() > page.text_px("000") + 2 * _WEDGE_REACH_PX)
 
 
 def _label(kind: BeatClass, index: int) -> str:

@@ -30,6 +30,11 @@ class Page(TimeView):
         return self.area.center().y()
 
     @property
+    def foot_px(self) -> float:
+        """Where the paper ends."""
+        return self.area.bottom()
+
+    @property
     def px_per_mm(self) -> float:
         return screen_px_per_mm(self.screen()) * self.paper.screen_correction
 

@@ -26,14 +26,21 @@ NO_ROWS = Rows([], 1.0, 1.0, [], 1.0)
 
 @lru_cache(maxsize=1)  # scrolling changes none of this
 def lay_rows(
-    style: Style, leads: tuple[tuple[str, Span], ...], rhythm_lead: str, room_px: Span, px_per_mm: float
+    style: Style,
+    leads: tuple[tuple[str, Span], ...],
+    rhythm_lead: str,
+    room_px: Span,
+    screen_px_per_mm: float,
+    magnification: float,
 ) -> Rows:
     """`leads` come with their reaches, and `room_px` runs from the top to the foot."""
     reaches, (top_px, foot_px) = dict(leads), room_px
     names, height_px = list(reaches), max(foot_px - top_px, 1)
     if style.signal == "residual":
         reaches = dict.fromkeys(names, FLAT)
-    layout, gain_mm_mv = best_fit(names, style.layout, style.gain_mm_mv, reaches, height_px / px_per_mm)
+    px_per_mm = screen_px_per_mm * magnification
+    height_mm = height_px / px_per_mm
+    layout, gain_mm_mv = best_fit(names, style.layout, style.gain_mm_mv, reaches, height_mm, rhythm_lead, magnification)
     cells, px_per_mv = arrange(names, layout, rhythm_lead), gain_mm_mv * px_per_mm
     zero_px = top_px + height_px * baselines(cells, reaches, height_px / px_per_mv)
     return Rows(cells, gain_mm_mv, px_per_mv, zero_px.tolist(), float(np.diff(zero_px).min(initial=height_px)))

@@ -122,6 +122,7 @@ class Centre(QWidget):
         self._document.recording_changed.connect(self._suit_tab)
         self._library.busy_changed.connect(self._show_parts)
         workspace.arrangement_changed.connect(self._show_tabs)
+        workspace.ecg_wanted.connect(self._bring_ecg_back)
         workspace.paper.changed.connect(self._show_parts, Qt.ConnectionType.QueuedConnection)  # not while it resizes
         self.reset_layout()
 
@@ -142,6 +143,10 @@ class Centre(QWidget):
     def show_tab(self, name: str) -> None:
         if name in self.pages:
             self.tabs.setCurrentWidget(self.pages[name])
+
+    def _bring_ecg_back(self) -> None:
+        if self.enlarged == "analysis":
+            self.enlarge("")
 
     def _show_tabs(self) -> None:
         wanted = arrangement(self._workspace.reading).tabs or tuple(self.pages)

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from atrialviewer.views.cohort.window import CohortWindow
 
 LEFT, RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
-_WIDTHS = {"Findings": (41, 0.27), "Worklist": (33, 0.19)}  # in digits, but no more than this share of the window
+_WIDTHS = {"Findings": (41, 0.27), "Worklist": (37, 0.205)}  # in digits, but no more than this share of the window
 Places = tuple[QByteArray, QByteArray]  # of the docks, and of the parts of the centre
 
 

@@ -1,5 +1,7 @@
 """Ten seconds of ECG and its residual, true to scale. Places are millimetres from the page's top left corner."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,15 +13,19 @@ from atrialviewer.export.figures.style import INK, MUTED, PALETTE, axes_at, pale
 from atrialviewer.export.figures.text import write
 from atrialviewer.plots import traces
 from atrialviewer.plots.episodes import episode_layers, episode_name
+from atrialviewer.plots.lead_layout import GAINS_MM_MV, gain_text
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.reducing.stretches import invalid_stretches
+from atrialviewer.plots.scales import typical_peak
 from atrialviewer.plots.scene import Scene
 from atrialviewer.recording import STANDARD_LEADS, Array, is_catheter
 
 LEFT_MM, WIDTH_MM = 18.5, paper.PULSE_MM + STRIP_S * paper.MM_PER_S
 _RIBBON_MM = 1.2
+_MOST_SHIFT_MM = 3  # of the leads towards the residual, before the gain is lowered
 _RESIDUAL_SHARE, _RESIDUALS_MM = 0.2, (15, 20)
 
+Piece = tuple[str, Array, Array]  # a lead, its times and its heights
 Rows = list[list[str]]  # the leads of each row, which share its ten seconds. The last is above its residual
 
 
@@ -51,12 +57,8 @@ def draw_strip(
     time_s, millivolts = traces.ecg_mv(scene)
     residual_mm = float(np.clip(_RESIDUAL_SHARE * height_mm, *_RESIDUALS_MM))
     room_mm = height_mm - residual_mm
-    shown_mv = millivolts[:, [analysis.recording.leads.index(lead) for row in rows for lead in row]]
-    gain = paper.fitting_gain(shown_mv, 0.85 * room_mm / len(rows), (2.5, 5, 10), calibrated=calibrated)
-    time_s = time_s - scene.start_s
-    pieces = [_columns(scene, time_s, gain * millivolts, row, len(rows[0]) if len(row) > 1 else 1) for row in rows]
-    reaches_mm = [np.concatenate([rise_mm for _, _, rise_mm in row]) for row in pieces]
-    for row, baseline_mm in zip(pieces, paper.baselines_mm(reaches_mm, room_mm, 11), strict=True):
+    gain, pieces, baselines_mm = _laid_out(scene, time_s - scene.start_s, millivolts, rows, room_mm)
+    for row, baseline_mm in zip(pieces, baselines_mm, strict=True):
         for lead, column_s, rise_mm in row:
             _trace(axes, column_s, rise_mm, lead, baseline_mm, INK)
         if calibrated:
@@ -64,7 +66,7 @@ def draw_strip(
     if marked_s is not None:
         axes.axvline(float(_across_mm(scene, marked_s)), color=PALETTE.model, linewidth=0.7, linestyle="dashed")
 
-    scale = f"ECG {gain:g} mm/mV, pulse 1 mV; " if calibrated else ""
+    scale = f"ECG {gain_text(gain)}, pulse 1 mV; " if calibrated else ""
     caption = (
         f"{scene.span_text(scene.span_s)}, high-pass {analysis.parameters.filter.highpass_hz:g} Hz. "
         f"{paper.MM_PER_S} mm/s when printed at 100%; {scale}{_residual(axes, scene, height_mm, residual_mm)}"
@@ -72,13 +74,28 @@ def draw_strip(
     write(figure, LEFT_MM, top_mm + height_mm + 0.5, caption + _ribbon(figure, scene, top_mm), 6.5, color=MUTED)
 
 
+def _laid_out(
+    scene: Scene, time_s: Array, millivolts: Array, rows: Rows, room_mm: float
+) -> tuple[float, list[list[Piece]], Array]:
+    """The gain, the rows and their baselines. Rows may overlap, but the paper's edge must not cut off the R waves."""
+    recording = scene.analysis.recording
+    shown_mv = millivolts[:, [recording.leads.index(lead) for row in rows for lead in row]]
+    fitting = paper.fitting_gain(shown_mv, 0.85 * room_mm / len(rows), GAINS_MM_MV, calibrated=recording.calibrated)
+    for gain in (fitting, *(lower for lower in GAINS_MM_MV if lower < fitting)):
+        pieces = [_columns(scene, time_s, gain * millivolts, row, len(rows[0]) if len(row) > 1 else 1) for row in rows]
+        reaches_mm = [np.concatenate([rise_mm for _, _, rise_mm in row]) for row in pieces]
+        baselines_mm = paper.baselines_mm(reaches_mm, room_mm, 11)
+        lacking_mm = math.ceil(typical_peak(np.maximum(reaches_mm[0], 0), 99.9) - baselines_mm[0])
+        if lacking_mm <= _MOST_SHIFT_MM:
+            break
+    return gain, pieces, baselines_mm + np.clip(lacking_mm, 0, _MOST_SHIFT_MM)
+
+
 def _across_mm(scene: Scene, time_s: Array | float) -> Array:
     return paper.PULSE_MM + paper.MM_PER_S * (np.clip(time_s, *scene.span_s) - scene.start_s)
 
 
-def _columns(
-    scene: Scene, time_s: Array, rise_mm: Array, leads: list[str], count: int
-) -> list[tuple[str, Array, Array]]:
+def _columns(scene: Scene, time_s: Array, rise_mm: Array, leads: list[str], count: int) -> list[Piece]:
     """Each lead of a row with its share of the time."""
     columns = time_s // (scene.length_s / count)
     return [

@@ -60,7 +60,10 @@ def extent(scene: Scene) -> str:
         parts[0] = f"Only {scene.span_text(scene.span_s)}, of {parts[0]}"
     elif scene.clock_start:
         parts[0] += f" from {scene.moment_text(0)}"
-    return ", ".join(parts + ["simulated, not a patient"] * (recording.format == "simulated"))
+    facts = ", ".join(parts + ["simulated, not a patient"] * (recording.format == "simulated"))
+    if scene.clock_start or not (colons := scene.moment_text(0).count(":")):
+        return facts
+    return f"{facts}. Times are {'h:min:s' if colons > 1 else 'min:s'} from the start, not the time of day"
 
 
 def making(scene: Scene) -> str:
