@@ -2,6 +2,7 @@ import pytest
 
 import atrialviewer as av
 from atrialviewer.model.shown.derived import Derived
+from atrialviewer.views.panels.holter import HolterPanel
 
 
 @pytest.fixture(scope="session")
@@ -34,7 +35,7 @@ def show(workspace, qtbot, draw):
             workspace.document.open(recording, av.Parameters().with_values(values or {}))
         panel = build(workspace)
         qtbot.addWidget(panel)
-        panel.resize(780, 230)
+        panel.resize(780, 400 if build is HolterPanel else 230)  # which leaves plots out if it is short of room
         panel.show()
         return draw(panel)
 
