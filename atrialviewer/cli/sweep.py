@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from atrialviewer.analysis.results.readings import usual_readings
-from atrialviewer.cli import options, style
+from atrialviewer.cli import inputs, options, style
 from atrialviewer.cli.progress import progress_bar
 from atrialviewer.export.figures import SUFFIXES
 
@@ -43,7 +43,10 @@ def run(arguments: Namespace) -> int:
     table = swept.table
     for record, error in table[table["error"] != ""][["record", "error"]].drop_duplicates().to_numpy():
         print(f"atrialviewer: {record}: {error}", file=sys.stderr)
-    print(f"Medians over {table['record'].nunique()} recordings, and how many had each figure\n")
+    for warning in swept.warnings:
+        inputs.warn(warning)
+    count = table["record"].nunique()
+    print(f"Medians over {count} recording{'s' * (count > 1)}, and how many had each figure\n")
     medians = table.groupby(key, sort=False)[list(dict.fromkeys(measures))].agg(["median", "count"])
     print(medians.to_string(float_format="{:.4g}".format, na_rep="–"))
     for path in arguments.out:

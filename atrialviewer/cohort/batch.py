@@ -10,18 +10,16 @@ from pathlib import Path
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.cohort.cluster import run_on_cluster
 from atrialviewer.cohort.columns import PASSED_OVER_FILE, TABLE_FILE, Row, columns_of, is_own
-from atrialviewer.cohort.inputs import find_recordings, record_names
+from atrialviewer.cohort.inputs import find_recordings, passed_over_warnings, record_names
 from atrialviewer.cohort.local import run_locally
 from atrialviewer.cohort.study import Cohort
 from atrialviewer.cohort.tables import read_cohort
 from atrialviewer.cohort.task import DISK_FULL, Task
 from atrialviewer.export.csv_tables import write_csv
-from atrialviewer.files import StrPath, WriteError, as_path, readable_name, relative_path
+from atrialviewer.files import StrPath, WriteError, as_path, relative_path
 from atrialviewer.formats.folder import OUR_FILE, PassedOver
 from atrialviewer.formats.options import checked_options
 from atrialviewer.recording import ReadError
-
-_MOST_NAMED = 10
 
 
 def batch(
@@ -47,7 +45,7 @@ def batch(
     listing = find_recordings([inputs] if isinstance(inputs, str | os.PathLike) else inputs)
     paths, passed_over = list(listing.recordings), [file for file in listing.passed_over if not _is_in(file, out)]
     if not paths:
-        remedy = " ".join(_warnings(passed_over)) or "Give ECG files, or folders that hold some."
+        remedy = " ".join(passed_over_warnings(passed_over)) or "Give ECG files, or folders that hold some."
         raise ValueError(f"There is no recording in those folders. {remedy}")
     names = record_names(paths)
     _check_folder(out)
@@ -68,7 +66,7 @@ def batch(
     ]
     _write_passed_over(out / PASSED_OVER_FILE, passed_over, semicolons)
     write_csv(out / TABLE_FILE, columns_of(rows), semicolons=semicolons, inputs=paths)
-    return replace(Cohort.load(out), warnings=_warnings(passed_over, out / PASSED_OVER_FILE))
+    return replace(Cohort.load(out), warnings=passed_over_warnings(passed_over, out / PASSED_OVER_FILE))
 
 
 def _is_in(file: PassedOver, out: Path) -> bool:
@@ -87,13 +85,6 @@ def _write_passed_over(path: Path, files: list[PassedOver], semicolons: bool) ->
         write_csv(path, columns, semicolons=semicolons)
     else:
         path.unlink(missing_ok=True)
-
-
-def _warnings(files: list[PassedOver], full_list: Path | None = None) -> tuple[str, ...]:
-    named = [f"Passed over {readable_name(file.path.name)}. {file.reason}" for file in files[:_MOST_NAMED]]
-    if more := len(files) - len(named):
-        named.append(f"{more:,} more are passed over" + (f": see {full_list}." if full_list else "."))
-    return tuple(named)
 
 
 def _check_folder(out: Path) -> None:

@@ -2,14 +2,16 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from pathlib import Path
 
 from atrialviewer.cohort.columns import PASSED_OVER_FILE, TABLE_FILE
 from atrialviewer.files import StrPath, as_path, readable_name
 from atrialviewer.formats.archive import without_gz
-from atrialviewer.formats.folder import Listing, joined, list_file, list_folder
+from atrialviewer.formats.folder import Listing, PassedOver, joined, list_file, list_folder
+
+_MOST_NAMED = 10
 
 
 def find_recordings(inputs: Iterable[StrPath]) -> Listing:
@@ -22,6 +24,13 @@ def find_recordings(inputs: Iterable[StrPath]) -> Listing:
     taken = set(listing.recordings)
     passed_over = dict.fromkeys(file for file in listing.passed_over if file.path not in taken)
     return Listing(tuple(found.values()), tuple(passed_over))
+
+
+def passed_over_warnings(files: Sequence[PassedOver], full_list: Path | None = None) -> tuple[str, ...]:
+    named = [f"Passed over {readable_name(file.path.name)}. {file.reason}" for file in files[:_MOST_NAMED]]
+    if more := len(files) - len(named):
+        named.append(f"{more:,} more are passed over" + (f": see {full_list}." if full_list else "."))
+    return tuple(named)
 
 
 def record_names(paths: list[Path]) -> list[str]:

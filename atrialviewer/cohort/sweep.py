@@ -1,7 +1,8 @@
 """One parameter run through some values over one or many recordings, with all the others held."""
 
+import math
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.analysis.parameters.declaration import Value
 from atrialviewer.analysis.results.readings import usual_readings, with_companions
-from atrialviewer.cohort.inputs import find_recordings
+from atrialviewer.cohort.inputs import find_recordings, passed_over_warnings
 from atrialviewer.cohort.sweep_steps import Plan, of_files, of_recordings, steps_of
 from atrialviewer.export.csv_tables import write_csv
 from atrialviewer.export.figures.figure_style import StyleOrName
@@ -33,6 +34,7 @@ class Sweep:
 
     _swept: Swept
     _inputs: tuple[Path, ...]
+    warnings: tuple[str, ...] = ()
 
     @cached_property
     def table(self) -> "DataFrame":
@@ -84,7 +86,8 @@ def sweep(
     shown = _listed(measures) or usual_readings(key)
     given = [inputs] if isinstance(inputs, Recording | str | os.PathLike) else list(inputs)
     recordings = [each for each in given if isinstance(each, Recording)]
-    paths = list(find_recordings(each for each in given if not isinstance(each, Recording)).recordings)
+    listing = find_recordings(each for each in given if not isinstance(each, Recording))
+    paths = list(listing.recordings)
     subjects = of_files(paths, **read_options) | of_recordings(recordings)
     plan, steps = Plan(key, checked, with_companions(shown), parameters), []
     with closing(steps_of(subjects, plan, workers=workers)) as coming:
@@ -94,7 +97,17 @@ def sweep(
                 progress(len(steps), len(subjects) * len(checked))
     scope = f"{len(subjects)} recordings" if len(subjects) > 1 else next(iter(subjects))
     files = (*paths, *(file for recording in recordings for file in recording.files))
-    return Sweep(Swept(key, checked, tuple(steps), shown, scope, parameters[key]), files)
+    swept = Swept(key, checked, tuple(steps), shown, scope, parameters[key])
+    return Sweep(swept, files, (*passed_over_warnings(listing.passed_over), *_lacking(swept)))
+
+
+def _lacking(swept: Swept) -> Iterator[str]:
+    for name in swept.shown:
+        if not any(math.isfinite(step.figures.get(name, math.nan)) for step in swept.steps):
+            yield (
+                f"No recording has {name}. A measure of the waves needs valid waves, a score of the rhythm or the "
+                "beats needs annotations of them, and an error needs a simulation."
+            )
 
 
 def _listed(measures: Sequence[str] | None) -> tuple[str, ...]:

@@ -34,6 +34,13 @@ def test_the_rhythm_is_scored_by_time(analysis):
     assert math.isnan(scored.missed_beats)
 
 
+def test_a_sliver_of_the_reference_gives_no_share(analysis):
+    throughout = av.score(annotated(analysis, Annotation(0.1, "(AFIB"), Annotation(29.995, "(N")))
+    assert math.isnan(throughout.specificity) and throughout.sensitivity == pytest.approx(15 / 29.895)
+    hardly = av.score(annotated(analysis, Annotation(29.995, "(AFIB")))
+    assert math.isnan(hardly.sensitivity) and hardly.specificity == pytest.approx(14.995 / 29.995)
+
+
 def test_beats_alone_say_nothing_of_the_rhythm(analysis):
     beat_s = analysis.beats.time_s
     extra_s = (beat_s[9] + beat_s[10]) / 2

@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from scipy import stats
 import atrialviewer as av
 from atrialviewer.analysis.results.readings import READINGS
 from atrialviewer.cli import main
+from atrialviewer.cohort.sweep_steps import Plan, of_files, steps_of
 from atrialviewer.export.signals import save_signals
 
 BEFORE, AFTER = np.array([6.1, 7.0, 5.5, 6.6, 6.0]), np.array([5.2, 6.4, 5.6, 5.5, np.nan])
@@ -86,6 +89,14 @@ def test_a_mistake_in_a_sweep_is_named(tmp_path, capsys, words, message):
     assert message in capsys.readouterr().err
 
 
+def test_a_sweep_names_the_files_and_the_measures_that_it_lacks(tmp_path, capsys):
+    save_signals(av.simulate("case-a", duration_s=10, fs=200), tmp_path / "af.hea", "simulated")
+    (tmp_path / "ecg.xls").write_text("not read")
+    assert main(["sweep", str(tmp_path), "--vary", "profile.beta=0.1", "--measure=snr", "--measure=sensitivity"]) == 0
+    errors = capsys.readouterr().err
+    assert "ecg.xls" in errors and "No recording has sensitivity" in errors and "has snr" not in errors
+
+
 def test_workers_give_the_table_of_one_process(tmp_path, monkeypatch):
     for seed in range(2):
         save_signals(av.simulate("case-a", duration_s=10, fs=200, seed=seed), tmp_path / f"{seed}.hea", "simulated")
@@ -94,6 +105,16 @@ def test_workers_give_the_table_of_one_process(tmp_path, monkeypatch):
     monkeypatch.setattr("atrialviewer.cohort.sweep_steps.Pipeline", None)  # nothing is analysed in this process
     pd.testing.assert_frame_equal(av.sweep(tmp_path, "profile.beta", [0.05, 0.2], workers=2).table, alone)
     assert alone.frequency_hz.notna().tolist() == [True] * 4 + [False] * 2
+
+
+def test_a_sweep_that_is_cancelled_ends_its_workers(tmp_path):
+    def cancel(*_):
+        raise InterruptedError
+
+    files, plan = of_files([tmp_path / "a.hea", tmp_path / "b.hea"]), Plan("profile.beta", [0.1], [], av.Parameters())
+    with pytest.raises(InterruptedError):
+        list(steps_of(files, plan, cancel, workers=2))
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("atrialviewer-batch")]
 
 
 def test_a_saved_style_serves_every_figure_of_a_study(tmp_path):

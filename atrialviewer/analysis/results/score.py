@@ -77,8 +77,8 @@ def score(analysis: Measurements) -> Score:
     agreed_s = lasts_s @ (is_true & is_found)
     residual_error_uv, true_uv = _residual_error(analysis)
     return Score(
-        sensitivity=_share(agreed_s, lasts_s @ is_true),
-        specificity=_share(lasts_s @ (~is_true & ~is_found), lasts_s @ ~is_true),
+        sensitivity=_share_of_time(agreed_s, lasts_s @ is_true),
+        specificity=_share_of_time(lasts_s @ (~is_true & ~is_found), lasts_s @ ~is_true),
         predictivity=_share(agreed_s, lasts_s @ is_found),
         missed_s=float(lasts_s @ missed),
         false_s=float(lasts_s @ false),
@@ -160,6 +160,11 @@ def _rms(values: Array) -> float:
 
 def _share(part: float | Array, whole: float | Array) -> float:
     return float(part / whole) if whole > 0 else math.nan
+
+
+def _share_of_time(part_s: float | Array, whole_s: float | Array) -> float:
+    """A reference that ends a sample before its recording would else give a specificity of 0, from that sample."""
+    return _share(part_s, whole_s) if whole_s >= _LEAST_DISAGREEMENT_S else math.nan
 
 
 def _rows(scored: Score) -> Iterator[Row]:
