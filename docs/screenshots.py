@@ -1,6 +1,7 @@
-"""Take the pictures in docs/images again: python docs/screenshots.py path/to/A0017.hea
+"""Take the pictures in docs/images again: python docs/screenshots.py path/to/A0017.hea path/to/201.hea
 
-The record is the first that File > Open from PhysioNet suggests. The pictures were taken at 96 dpi.
+A0017 is the first record that File > Open from PhysioNet suggests, and 201 is of the MIT-BIH Arrhythmia Database.
+The pictures were taken at 96 dpi.
 """
 
 import sys
@@ -11,7 +12,7 @@ from PIL import Image
 from PySide6.QtCore import QEventLoop, QSettings, QTimer
 from PySide6.QtWidgets import QWidget
 
-from atrialviewer.model.actions import editing
+from atrialviewer.model.actions import editing, navigation
 from atrialviewer.model.background import jobs
 from atrialviewer.model.state.calipers import Calipers
 from atrialviewer.views.app import start_application
@@ -38,16 +39,25 @@ def save(window: MainWindow, part: QWidget, name: str) -> None:
     small.save(path, optimize=True)
 
 
-def take_pictures(record: Path) -> None:
+def take_pictures(record: Path, holter: Path) -> None:
     window = MainWindow()
     window.set_theme("light")
     window.timeline.set_clock_time(False)
     window.findings.more.setChecked(False)
-    window.resize(1366, 800)
+    window.resize(1366, 980)
     window.show()
+    window.files.open_path(holter)
+    settle(window)
+    navigation.step_to_doubt(window.workspace)
+    save(window, window, "holter")
+
+    window.resize(1366, 900)
     window.files.open_path(record)
+    settle(window)
+    window.statusBar().clearMessage()
     save(window, window, "window")
 
+    window.resize(1366, 800)
     window.arrange(reading=False)
     window.analyser.pin()
     window.document.set_values({"cancellation.method": "average"})
@@ -73,5 +83,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as settings:  # neither use nor change the user's own
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, settings)
-        take_pictures(Path(sys.argv[1]))
+        take_pictures(*map(Path, sys.argv[1:3]))
         jobs.stop_all()

@@ -23,6 +23,7 @@ _SPEEDS_MM_S = (12.5, 25, 50, 100, 200)
 _GAINS_MM_MV = (1, 2.5, 5, 10, 20, 25, 40, 50, 100, 200)  # any higher, and noise would look like waves
 _FILL = 0.8  # of a cell's height, by the largest mean wave
 _GAP_MM = 2  # between two leads of a row
+_NAME_LETTERS = 4  # the room that a name takes
 _CYCLES = (2, 3)
 
 
@@ -52,6 +53,8 @@ def waves_plot(analysis: Analysis, wave: AtrialWave | None, room: Room, scope: s
     title = ", ".join(filter(None, (TITLE, scope)))
     if wave is None:
         return Plot(title, empty=NO_WAVES)
+    if wave.organised and any(label.assumed for label in analysis.edits.rhythms):
+        title += ", with flutter assumed"
     leads = _in_order(wave.leads)
     used = [lead for lead in leads if lead not in analysis.edits.excluded_leads] or leads
     mean_mv = wave.mv[:, [wave.leads.index(lead) for lead in used]]
@@ -64,7 +67,7 @@ def waves_plot(analysis: Analysis, wave: AtrialWave | None, room: Room, scope: s
     layers: list[Layer] = [_grid(paper)]
     corners_mm = np.array([_corner_mm(paper, index) for index in range(len(leads))])
     for lead, corner_mm in zip(leads, corners_mm, strict=True):
-        layers += _lead_layers(wave, lead, paper, corner_mm, lead in used)
+        layers += _lead_layers(wave, lead, paper, corner_mm, lead in used, _NAME_LETTERS * room.letter_mm)
     layers.append(Texts(corners_mm[:, 0] + 0.7, corners_mm[:, 1] - 0.4, tuple(leads), colour="text"))
     lines_mm = paper.top_mm - paper.rows * paper.cell_mm[1] - 1 - room.line_mm * np.arange(len(caption))
     layers.append(Texts(np.zeros(len(caption)), lines_mm, tuple(caption), colour="text"))
@@ -118,12 +121,16 @@ def _grid(paper: _Paper) -> Line:
     return Line(x_mm, y_mm, 0.7, colour="paper_major")
 
 
-def _lead_layers(wave: AtrialWave, lead: str, paper: _Paper, corner_mm: Array, used: bool) -> list[Layer]:
+def _lead_layers(
+    wave: AtrialWave, lead: str, paper: _Paper, corner_mm: Array, used: bool, name_mm: float
+) -> list[Layer]:
     (left_mm, top_mm), (width_mm, height_mm) = corner_mm, paper.cell_mm
     points = np.arange(paper.cycles * len(wave.time_s) + 1)
     mean_mv, spread_mv = (each[points % len(wave.time_s), wave.leads.index(lead)] for each in (wave.mv, wave.spread_mv))
     length_mm = paper.cycles * wave.cycle_s * paper.speed_mm_s
-    x_mm = left_mm + (width_mm - length_mm) / 2 + length_mm * points / points[-1]
+    spare_mm = width_mm - length_mm
+    indent_mm = max(spare_mm / 2, min(name_mm, spare_mm - _GAP_MM / 2))  # clear of the name, if there is room
+    x_mm = left_mm + indent_mm + length_mm * points / points[-1]
     middle_mv = (mean_mv.max() + mean_mv.min()) / 2
 
     def up_mm(values_mv: Array) -> Array:

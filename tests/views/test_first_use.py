@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QSettings
+from PySide6.QtCore import QRect, QSettings
 from PySide6.QtTest import QTest
 
 import atrialviewer as av
@@ -14,12 +14,14 @@ from atrialviewer.export.figures.report.contents import PAGE_MM
 from atrialviewer.export.figures.report.strip import draw_strip
 from atrialviewer.export.figures.style import new_figure
 from atrialviewer.model.background.glance import finding_of
+from atrialviewer.model.state.calipers import Calipers
 from atrialviewer.model.state.paper import TO_FIT, Style
 from atrialviewer.plots.lead_layout import best_fit
 from atrialviewer.plots.overview import overview_plot
 from atrialviewer.plots.scene import Scene
 from atrialviewer.recording import STANDARD_LEADS
 from atrialviewer.views.panels.holter import HolterPanel
+from atrialviewer.views.panels.waves import WavesPanel
 from atrialviewer.views.window import preferences
 from tests.views.user import LEFT, PLAIN
 
@@ -51,6 +53,20 @@ def test_the_heading_warns_of_a_reduced_gain_and_promises_only_intervals_that_sh
     reader.window.timeline.set_span(0, 5)
     ecg.bring_up_to_date()
     assert ecg.legend[-1].text == "▼ beats, RR in ms"
+
+
+def test_waves_that_rest_on_an_assumption_say_so_and_their_caption_fits(reader):
+    reader.show(av.simulate("flutter-2to1", duration_s=10, fs=250))
+    panel, document = reader.window.findChild(WavesPanel), reader.window.document
+    for assumed in False, True:
+        document.set_edits(av.Edits().set_rhythm(0, 10, "flutter", assumed=assumed), "label")
+        for _ in "analysed", "averaged":
+            reader.wait()
+            panel.grab()
+        assert ("assumed" in panel.title) == assumed
+    for width_px in range(330, 800, 7):
+        panel.resize(width_px, 200)
+        assert max(map(panel.text_px, panel.as_shown().layers[-1].texts)) <= panel.area.width()
 
 
 def test_the_name_of_a_tremor_has_a_lane_of_its_own(reader):
@@ -117,3 +133,28 @@ def test_the_choices_of_version_1_hold_but_its_default_scale_gives_way(new_windo
         assert window.findings.more.isChecked() and window.workspace.reading
         preferences.store(window)
     assert QSettings().value("window-1") == text
+
+
+@pytest.mark.parametrize("keys", ["F10 F2 F2", "F9 F2 F2", "F10 F2 F10 F2", "F10 F9 F2 F2"])
+def test_no_part_comes_back_squashed_after_another_was_enlarged(reader, keys):
+    centre = reader.window.centre
+    reader.show(two_leads("af", 10))
+    before = centre.splitter.sizes()
+    for key in keys.split():
+        reader.press(key)
+    centre.enlarge("")
+    reader.wait()
+    assert centre.splitter.sizes() == pytest.approx(before, abs=5)
+
+
+def test_marching_ticks_keep_off_the_notes_and_the_ladder(reader):
+    window, ecg = reader.window, reader.window.centre.ecg
+    reader.show(av.simulate("flutter", duration_s=10, fs=250))
+    reader.press("L")
+    reader.will_type("sawtooth")
+    reader.press("N")
+    reader.wait()
+    lanes = QRect(0, round(ecg.foot_px) - ecg.line_px + 2, ecg.width(), 4 * ecg.line_px)
+    before, paper_before = ecg.grab(lanes).toImage(), ecg.grab().toImage()
+    window.paper.set_calipers(Calipers("Residual", 1, 0, 1.2, 0))
+    assert ecg.grab(lanes).toImage() == before and ecg.grab().toImage() != paper_before

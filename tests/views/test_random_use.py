@@ -100,7 +100,7 @@ class Monkey:
 
     def drag_an_end(self):
         ecg = self.window.centre.ecg
-        if episodes := rhythm.episodes(self.window.workspace):
+        if ecg.isVisible() and (episodes := rhythm.episodes(self.window.workspace)):
             self.window.timeline.go_to(time_s := self.rng.choice(episodes).end_s)
             QTest.mousePress(ecg.viewport(), LEFT, PLAIN, self.user.handle(ecg, time_s))
             QTest.mouseRelease(ecg.viewport(), LEFT, PLAIN, self._place(ecg.viewport()))

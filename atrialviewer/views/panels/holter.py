@@ -21,7 +21,7 @@ from atrialviewer.views.canvas.whole_view import WholeView
 from atrialviewer.views.panels.grid import PlotGrid, in_columns
 from atrialviewer.views.widgets.plain_text import label
 
-_ROW_LINES = 4.4  # the least height of a plot, in lines of text
+_ROW_LINES = 4.2  # the least height of a plot, in lines of text
 _PLOT_LINES = 22  # its least width, where two stand side by side
 _FACTS_LINES = 13  # the least width of the list
 _ROOMY_LINES = 85  # the width of a panel that has room for the list's times

@@ -11,7 +11,7 @@ from atrialviewer.views.canvas.frame import RIGHT_PX
 from atrialviewer.views.canvas.plot_view import PlotView
 from atrialviewer.views.widgets.screen import screen_px_per_mm
 
-_SAMPLE = "Negative in II, III and aVF. Mean ± SD of 48 cycles of 212 ms."  # to measure a usual letter by
+_SAMPLE = "Mean ± SD of 48 cycles of 212 ms. 100 mm/s, 50 mm/mV"  # to measure a letter by, at its widest
 
 
 class WavesPanel(PlotView):

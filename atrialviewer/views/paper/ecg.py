@@ -93,8 +93,7 @@ class EcgPanel(Sheet):
         analysis = self.analyser.analysis
         top_px = self.area.top() + self.ribbon_px + self.line_px  # under the marks of the beats
         marks_px = waves.MARK_PX * bool(analysis and len(analysis.wave_s))
-        artefacts_px = self.line_px * bool(analysis and analysis.artefacts)
-        room_px = top_px, self.foot_px - self._labels_px - artefacts_px - marks_px
+        room_px = top_px, self.lanes_top_px - marks_px
         rhythm_lead = analysis.lead if analysis else "V1"
         reaches = tuple((lead, self._reaches.get(lead, FLAT)) for lead in leads)
         magnification = self.paper.height_magnification
@@ -109,6 +108,11 @@ class EcgPanel(Sheet):
         recording = self.document.recording
         has_labels = self.document.notes or (recording and recording.annotations and self.paper.style.annotations)
         return self.line_px * bool(has_labels)
+
+    @property
+    def lanes_top_px(self) -> float:
+        analysis = self.analyser.analysis
+        return self.foot_px - self._labels_px - self.line_px * bool(analysis and analysis.artefacts)
 
     @property
     def foot_px(self) -> float:
@@ -128,7 +132,7 @@ class EcgPanel(Sheet):
             excerpt = read_excerpt(recording, self.x_range, self.step_s)
         self._draw(recording, excerpt, theme.current().ecg, self.px_per_mv, centred=not is_filtered)
         self._shown = excerpt
-        self.legend += heading.scale(self, recording, self.rows.gain_mm_mv)
+        self.legend += heading.scale(self, recording, self.rows)
         self.legend.append(Key(f"above {parameters.highpass_hz:.2g} Hz" if is_filtered else "unfiltered"))
 
     def _draw_residual(self, recording: Recording) -> None:

@@ -30,8 +30,8 @@ class Page(TimeView):
         return self.area.center().y()
 
     @property
-    def foot_px(self) -> float:
-        """Where the paper ends."""
+    def lanes_top_px(self) -> float:
+        """Where the traces end, and the lanes of labels and the ladder begin."""
         return self.area.bottom()
 
     @property

@@ -157,7 +157,7 @@ def paint_calipers(page: Page, painter: QPainter) -> None:
     is_own = calipers.panel == page.accessibleName()
     painter.setPen(pen(colour))
     if page.paper.style.marching:
-        y = min(max(start.y(), area.top()), area.bottom()) if is_own else page.foot_px - _TICK_PX
+        y = min(max(start.y(), area.top()), area.bottom()) if is_own else page.lanes_top_px - _TICK_PX
         steps = [round(page.x_px(time_s)) for time_s in calipers.marches_s(*page.x_range)]
         painter.drawLines([QLineF(x, y - _TICK_PX, x, y + _TICK_PX) for x in steps])
     if not is_own:
