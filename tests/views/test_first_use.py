@@ -64,6 +64,7 @@ def test_waves_that_rest_on_an_assumption_say_so_and_their_caption_fits(reader):
             reader.wait()
             panel.grab()
         assert ("assumed" in panel.title) == assumed
+        assert reader.window.episodes.model().index(0, 2).data() == "flutter" + "?" * assumed
     for width_px in range(330, 800, 7):
         panel.resize(width_px, 200)
         assert max(map(panel.text_px, panel.as_shown().layers[-1].texts)) <= panel.area.width()

@@ -5,7 +5,7 @@ import math
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QMenu
 
-from atrialviewer.analysis.results.findings import duration_text, probability_text
+from atrialviewer.analysis.results.findings import POSSIBLE, duration_text, probability_text
 from atrialviewer.analysis.results.tables import Episode, Source
 from atrialviewer.model.actions import navigation, rhythm
 from atrialviewer.model.faults import guarded
@@ -26,7 +26,7 @@ class EpisodeList(EntryList):
         columns = (
             Column("Start", lambda each: navigation.moment_text(workspace, each.start_s), lambda each: each.start_s),
             Column("Length", lambda each: duration_text(round(_length_s(each))), _length_s),
-            Column("Rhythm", lambda each: _SHORT_NAMES[each.rhythm], tip=episode_text),
+            Column("Rhythm", _rhythm, tip=episode_text),
             Column("Certainty", _certainty, _certainty_key, episode_text),
             Column("Rate", _rate, lambda each: each.frequency_hz),
             Column("A:V", lambda each: each.conduction, tip=episode_text),
@@ -81,6 +81,12 @@ class EpisodeList(EntryList):
 
 def _length_s(episode: Episode) -> float:
     return episode.end_s - episode.start_s
+
+
+def _rhythm(episode: Episode) -> str:
+    """With a question mark where it is only possible, as in the worklist."""
+    is_doubtful = episode.source == Source.ANALYSIS and episode.probability < POSSIBLE[1]
+    return _SHORT_NAMES[episode.rhythm] + "?" * (is_doubtful or episode.source == Source.ASSUMPTION)
 
 
 def _rate(episode: Episode) -> str:
