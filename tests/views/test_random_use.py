@@ -18,6 +18,7 @@ from atrialviewer.engine.simulation import simulate
 from atrialviewer.export.signals import save_signals
 from atrialviewer.model.actions import rhythm
 from atrialviewer.views.canvas.frame import Frame
+from atrialviewer.views.dialogs.change import ChangeWindow
 from atrialviewer.views.docks.entry_list import EntryList
 from atrialviewer.views.docks.parameters.rows import ChoiceRow, NumberRow
 from atrialviewer.views.panels.holter import FactList
@@ -48,7 +49,7 @@ class Monkey:
         self.moves = [self.command] * 8 + [self.drag] * 4 + [self.tune] * 3
         self.moves += [self.wheel, self.right_click, self.switch_tab, self.resize, self.open, self.user.wait]
         self.moves += [self.judge] * 4 + [self.use_list] * 3 + [self.drag_an_end, self.type_words]
-        self.moves += [self.push_button, self.double_click, self.click_fact]
+        self.moves += [self.push_button, self.double_click, self.click_fact, self.close_comparison]
         self.untried = []
 
     def act(self):
@@ -68,9 +69,15 @@ class Monkey:
         self.window.commands[self.untried.pop()].trigger()
 
     def push_button(self):
-        buttons = [button for dock in self.window.docks.values() for button in dock.findChildren(QPushButton)]
+        panels = [*self.window.docks.values(), *self.window.findChildren(ChangeWindow)]
+        buttons = [button for panel in panels for button in panel.findChildren(QPushButton)]
         if shown := [button for button in buttons if button.isVisible() and not button.menu()]:
             self.rng.choice(shown).click()
+
+    def close_comparison(self):
+        """While it is open it holds an analysis, to compare the next with."""
+        for comparison in self.window.findChildren(ChangeWindow):
+            comparison.close()
 
     def double_click(self):
         view = self._plot().viewport()
@@ -203,6 +210,7 @@ def test_random_use_raises_nothing_leaks_nothing_and_ends_on_the_right_result(
     user.wait()
     expected = av.analyze(document.recording, document.parameters, edits=document.edits).summary
     assert repr(window.analyser.final.summary) == repr(expected)
+    monkey.close_comparison()
     document.open(None)
     user.wait()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
