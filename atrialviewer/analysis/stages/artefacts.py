@@ -33,7 +33,8 @@ def list_artefacts(
     is_cleared &= ~frames.overlapping((known.start_s, known.end_s) for known in atrial.artefacts)
     found = list(atrial.artefacts)
     for lead in atrial.used:
-        is_unbroken = ndimage.median_filter(ridges.kurtosis[:, lead], frames.count_of(5)) < _UNBROKEN_KURTOSIS
+        is_smooth = ridges.kurtosis[:, lead] < _UNBROKEN_KURTOSIS
+        is_unbroken = ndimage.uniform_filter1d(is_smooth.astype(float), frames.count_of(5)) > 0.5
         counts = is_cleared & is_unbroken & (ridges.rms_uv[:, lead] > _SMALLEST_UV)
         margin = np.where(counts, ridges.clarity[:, lead] - _CLEAR_LINE, -0.1) * frames.step_s
         for first, stop in runs(likeliest_states(margin, _SWITCH_COST) & ~rhythm.atrial):
