@@ -5,8 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from atrialviewer.analysis.channels import index_of_lead
-from atrialviewer.analysis.results.statistics import is_enough, median, ventricular_residue
-from atrialviewer.analysis.results.tables import LeadSummary, Reason, Trend
+from atrialviewer.analysis.results.statistics import (
+    RESIDUE_PIECE,
+    is_enough,
+    median,
+    residue_of,
+    residue_pieces,
+    residue_sums,
+)
+from atrialviewer.analysis.results.tables import ATRIAL_FS, LeadSummary, Reason, Trend
 from atrialviewer.analysis.running.frames import Frames
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.obstacles import Obstacles, has_signal
@@ -19,8 +26,16 @@ _AGREEING_HZ = 0.8
 
 
 def residues(step: Step, atrial: AtrialSignal) -> list[float]:
-    beat_s = atrial.beats.time_s - step.span_s[0]
-    return [ventricular_residue(x, beat_s) for x in atrial.signal_mv.T]
+    """As `ventricular_residue` gives it for each lead."""
+    start_s, signal_mv = step.span_s[0], atrial.signal_mv
+    beat_s = atrial.beats.time_s - start_s
+
+    def of_piece(first: int) -> list[Array]:
+        given = atrial.key_of(start_s + first / ATRIAL_FS, start_s + (first + RESIDUE_PIECE) / ATRIAL_FS)
+        return step.part((step.is_whole, first), given, lambda: [residue_sums(x, beat_s, first) for x in signal_mv.T])
+
+    by_piece = map(of_piece, residue_pieces(len(signal_mv)))
+    return [residue_of(list(sums)) for sums in zip(*by_piece, strict=True)]
 
 
 def lead_table(
@@ -70,10 +85,11 @@ def chosen_lead(step: Step, atrial: AtrialSignal, table: tuple[LeadSummary, ...]
 
 def _quality(ridges: Ridges, usable: Array) -> Array:
     """(frames, leads), from 0 to 1: how clear each lead's peak is, and whether the other leads bear it out."""
-    clarity = (ridges.clarity.clip(min=0) * usable).astype(np.float32)
-    frequency_hz, votes = ridges.frequency_hz.astype(np.float32), np.square(clarity)
-    support = [(votes * (np.abs(frequency_hz - own[:, None]) < _AGREEING_HZ)).sum(axis=1) for own in frequency_hz.T]
-    return clarity * (2 + np.column_stack(support) / (votes.sum(axis=1, keepdims=True) + 1e-9)) / 3
+    by_lead = ridges.clarity.clip(min=0) * usable, ridges.frequency_hz
+    clarity, frequency_hz = (np.ascontiguousarray(values.T, np.float32) for values in by_lead)
+    votes = np.square(clarity)
+    support = np.array([(votes * (np.abs(frequency_hz - own) < _AGREEING_HZ)).sum(axis=0) for own in frequency_hz])
+    return (clarity * (2 + support / (votes.sum(axis=0) + 1e-9)) / 3).T
 
 
 def _figures(frames: Frames, valid: Array, frequency_hz: Array, rms_uv: Array) -> dict[str, float]:
