@@ -1,7 +1,9 @@
 """Work off the UI thread, where only the newest request matters."""
 
 import logging
+import math
 import threading
+import time
 from collections.abc import Callable, Generator
 from functools import cache
 from typing import Any
@@ -16,6 +18,7 @@ Work = Callable[[Progress], Any]
 
 USER_ERRORS = (ValueError, OSError, ReadError)  # their messages are written for the user; any other is our fault
 
+_PROGRESS_S = 0.05  # between reports: each takes the interpreter from the work
 _log = logging.getLogger(__name__)
 _working: set["Job"] = set()  # touched by the UI thread only
 
@@ -81,8 +84,13 @@ class Job(QObject):
                 raise Superseded
             courier.posted.emit(lambda: emit() if self._wants(request) else None)
 
+        told_s = -math.inf
+
         def progress(activity: str, fraction: float) -> None:
-            deliver(lambda: self.progressed.emit(activity, fraction))
+            nonlocal told_s
+            if request != self._request or fraction >= 1 or time.monotonic() - told_s >= _PROGRESS_S:
+                told_s = time.monotonic()
+                deliver(lambda: self.progressed.emit(activity, fraction))
 
         def produce(value: object) -> None:
             deliver(lambda: self.produced.emit(value))

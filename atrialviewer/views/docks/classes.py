@@ -39,8 +39,9 @@ class ClassList(EntryList):
         super().__init__("Beat classes", columns)
         self.setIconSize(_SKETCH)
         self._workspace, self._analyser = workspace, workspace.analyser
-        self._analyser.analysis_changed.connect(self._fill)
-        self._analyser.status_changed.connect(self._fill)
+        self._shown: object = None
+        self._analyser.analysis_changed.connect(self._follow_analysis)
+        self._analyser.status_changed.connect(self._follow_analysis)
         workspace.timeline.cursor_changed.connect(self._follow_cursor)
         self.ordered.connect(self._follow_cursor)
         self.chosen.connect(self._go)
@@ -65,6 +66,14 @@ class ClassList(EntryList):
 
     def showEvent(self, event: QEvent) -> None:
         self._fill()
+
+    def _follow_analysis(self) -> None:
+        """Most sliders leave the classes as they are."""
+        analysis = self._analyser.analysis
+        shown = (analysis.classes, analysis.lead) if analysis else self._analyser.absence
+        if shown != self._shown:
+            self._shown = shown
+            self._fill()
 
     def _fill(self) -> None:
         if self.isVisible():

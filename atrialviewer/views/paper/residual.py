@@ -69,8 +69,9 @@ class ResidualPanel(Sheet):
         return plot if trace else replace(plot, remark="Computing…", empty=self._present.error)
 
     def _trace(self, analysis: Analysis, feed: Feed) -> Points | None:
-        excerpt = feed.get(residual_source(analysis), lambda: analysis.residual, self.x_range, self.step_s)
-        return excerpt.line(analysis.recording.leads.index(analysis.lead), *self.x_range) if excerpt else None
+        source = residual_source(analysis), analysis.lead
+        excerpt = feed.get(source, lambda: analysis.lead_residual, self.x_range, self.step_s)
+        return excerpt.line(0, *self.x_range) if excerpt else None
 
     def _component(self, analysis: Analysis) -> Points | None:
         start_s, end_s = max(self.x_range[0], analysis.start_s), min(self.x_range[1], analysis.end_s)
@@ -83,5 +84,4 @@ class ResidualPanel(Sheet):
         analysis, excerpt = self.analyser.analysis, self._present.excerpt
         if analysis is None or excerpt is None or self._present.outdated:
             return "", math.nan
-        lead = analysis.recording.leads.index(analysis.lead)
-        return f"{analysis.lead} residual", excerpt.value_mv(lead, self.x_at(position.x()))
+        return f"{analysis.lead} residual", excerpt.value_mv(0, self.x_at(position.x()))
