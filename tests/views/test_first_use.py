@@ -9,6 +9,7 @@ from PySide6.QtCore import QRect, QSettings
 from PySide6.QtTest import QTest
 
 import atrialviewer as av
+from atrialviewer.analysis.results.findings import findings_of
 from atrialviewer.export.figures.report import words
 from atrialviewer.export.figures.report.contents import PAGE_MM
 from atrialviewer.export.figures.report.strip import draw_strip
@@ -65,6 +66,8 @@ def test_waves_that_rest_on_an_assumption_say_so_and_their_caption_fits(reader):
             panel.grab()
         assert ("assumed" in panel.title) == assumed
         assert reader.window.episodes.model().index(0, 2).data() == "flutter" + "?" * assumed
+        assert ("Waves at" in reader.window.findings.grounds.reasons.text()) != assumed
+        assert ("waves at" in findings_of(reader.window.analyser.final).detail) != assumed
     for width_px in range(330, 800, 7):
         panel.resize(width_px, 200)
         assert max(map(panel.text_px, panel.as_shown().layers[-1].texts)) <= panel.area.width()
