@@ -1,5 +1,6 @@
 """NumPy's .npy and .npz. Nothing is ever unpickled."""
 
+import io
 import math
 import zipfile
 from dataclasses import replace
@@ -17,6 +18,7 @@ from atrialviewer.recording import Array, ReadError
 NAME = "NumPy"
 SUFFIXES = (".npy", ".npz")
 _SIGNATURE = b"\x93NUMPY"
+_LONGEST_HEADER = 2**14  # NumPy itself refuses one of over 10,000 bytes
 
 
 def recognizes(path: Path, head: bytes) -> bool:
@@ -56,9 +58,11 @@ def _members(file: IO[bytes], size: int, warnings: list[str]) -> dict[str, Array
 
 def _array(stream: IO[bytes], size: int, warnings: list[str]) -> Array | None:
     """None for objects. `np.load` would allocate whatever the header claims, and refuse a cut file."""
-    major, _ = np.lib.format.read_magic(stream)
+    head = io.BytesIO(stream.read(_LONGEST_HEADER))  # the header's own length is a claim too
+    major, _ = np.lib.format.read_magic(head)
     read_header = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
-    shape, is_fortran, dtype = read_header(stream)
+    shape, is_fortran, dtype = read_header(head)
+    stream.seek(head.tell())
     if dtype.hasobject:
         return None
     stored_shape = list(shape[::-1] if is_fortran else shape)
