@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 SESSION_SUFFIX = ".avsession"
 FORMAT = "atrialviewer session"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -152,10 +152,18 @@ def _read(path: Path) -> tuple[Session, Link]:
             from atrialviewer.export import hdf5
 
             given = {"recording": session.recording, "parameters": session.parameters, "edits": session.edits}
-            session = replace(session, analysis=hdf5.read_fields(file["analysis"], Analysis, **given))
+            analysis = hdf5.read_fields(file["analysis"], Analysis, **given)
+            session = replace(session, analysis=_counted(analysis) if file.attrs["format_version"] < 2 else analysis)
         if absent := {"path", "fingerprint", "checksum"} - link.keys():
             raise KeyError(f"input lacks {min(absent)}")
         return session, link
+
+
+def _counted(analysis: "Analysis") -> "Analysis":
+    """Version 1 holds the episodes, but not their number."""
+    fresh = analysis.summarize(analysis.start_s, analysis.end_s)
+    counts = {"n_episodes": fresh.n_episodes, "n_short_episodes": fresh.n_short_episodes}
+    return replace(analysis, summary=replace(analysis.summary, **counts))  # type: ignore[arg-type]
 
 
 @contextmanager

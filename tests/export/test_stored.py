@@ -51,3 +51,17 @@ def test_results_open_and_keep_every_key_and_column(stored, tmp_path):
     assert new["edits"] == {name: [] for name in new["edits"]} | old["edits"]
     for name in ("trend.csv", "beats.csv", "episodes.csv", "leads.csv"):
         assert set(header(stored / "results" / name)) <= set(header(tmp_path / name))
+
+
+def test_the_readers_word_opens_as_it_was_stored():
+    session = load_session(Path(__file__).with_name("stored") / "2/session.avsession")
+    assert session.edits.rhythms == ((0, 11.5, "fibrillation", 6, False),)
+    assert (session.edits.excluded_leads, session.comment) == (session.recording.leads[-1:], "Checked twice.")
+    assert (session.analysis.summary.source, session.analysis.classes[0].name) == ("reader", "conducted")
+
+
+def test_results_from_before_the_probability_have_a_finding_and_no_probability():
+    analysis = av.load_results(Path(__file__).with_name("stored") / "1/results")
+    assert analysis.summary.finding == "found"
+    assert analysis.summary.n_episodes + analysis.summary.n_short_episodes == len(analysis.episodes) == 1
+    assert np.isnan([analysis.summary.probability, *analysis.trend.probability]).all()

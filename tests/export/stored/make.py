@@ -15,10 +15,11 @@ if __name__ == "__main__":
     folder.mkdir()
     parameters = av.Parameters().with_values({"cancellation.method": "spatiotemporal", "profile.beta": 0.1})
     recording = av.simulate("case-a", duration_s=14, fs=100)
-    analysis = av.analyze(recording, parameters, edits=av.Edits().exclude(12, 13))
+    edits = av.Edits().exclude(12, 13).set_rhythm(0, 11.5, "fibrillation", 6).exclude_lead(recording.leads[-1])
+    analysis = av.analyze(recording, parameters, edits=edits.name_class(recording.truth.beat_time_s[5], "conducted"))
     parameters.save(folder / "preset.toml")
     av.save_results(analysis, folder / "results")
     session = replace(Session.of(analysis), notes=(Annotation(2.5, "Coarse waves, 50 µV"),), view={"cursor_s": 4})
-    save_session(session, folder / "session.avsession")
+    save_session(replace(session, comment="Checked twice."), folder / "session.avsession")
     fingerprints = {kind: fingerprint(av.simulate(kind, fs=100)) for kind in KINDS}
     (folder / "simulations.json").write_text(json.dumps(fingerprints) + "\n")
