@@ -205,3 +205,9 @@ def test_an_irregular_wide_qrs_is_not_called_regular(data):
 
 def test_a_harmonic_of_the_pulse_is_no_tremor(data):
     assert av.analyze(av.read(data / "traps/sinus_called_af.hea")).artefacts == ()
+
+
+def test_an_episode_ends_where_its_conversion_pause_begins(data):
+    recording = av.read(data / "mitdb/201.hea")
+    ends_s = [note.time_s for note in recording.annotations if note.text.startswith("(") and 370 < note.time_s < 390]
+    assert av.analyze(recording, end_s=450).episodes[0].end_s == pytest.approx(ends_s[0], abs=2.5)

@@ -7,6 +7,7 @@ import numpy as np
 from atrialviewer.analysis.edits import RHYTHMS
 from atrialviewer.analysis.parameters import EpisodeParameters
 from atrialviewer.analysis.results import odds
+from atrialviewer.analysis.results.statistics import median
 from atrialviewer.analysis.results.tables import Reason
 from atrialviewer.analysis.running.frames import Frames
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
@@ -21,6 +22,7 @@ from atrialviewer.recording import Array
 
 NONE, FIBRILLATION, FLUTTER = map(RHYTHMS.index, ("none", "fibrillation", "flutter"))
 EDGE_COST = 1.0  # it takes less to see where an episode ends than to believe in it
+_PAUSE_S = 1.8
 _BRIDGED_S = 60  # an episode goes on across unreadable time no longer than this
 
 
@@ -50,6 +52,7 @@ def decide(
     probability = np.where(readable & (evidence.signs is not None), odds.probability_of(log_odds), np.nan)
 
     found = episode_frames(frames, log_odds, readable, settings) & ~excluded
+    found = _ended_at_pauses(frames, found, atrial.beats.time_s, atrial.rr_s)
     kind = np.where(found, FIBRILLATION, NONE).astype(np.uint8)
     kind[flutter_frames(frames, ridges, atrial.used, found, has_rate)] = FLUTTER
 
@@ -85,6 +88,21 @@ def episode_frames(frames: Frames, log_odds: Array, readable: Array, parameters:
     for (first, stop), probability in zip(candidates, probabilities, strict=True):
         found[first:stop] = probability > parameters.threshold
     return found
+
+
+def _ended_at_pauses(frames: Frames, found: Array, beat_s: Array, rr_s: Array) -> Array:
+    """Fibrillation often ends in a pause, while the sinus node recovers. That pause is no part of the episode, though
+    it keeps the pulse irregular for as long as a look holds it.
+    """
+    ended = found.copy()
+    for first, stop in runs(found):
+        start_s, end_s = frames.edges_s[[first, stop]]
+        inside, near, beyond = np.searchsorted(beat_s, (start_s, end_s - odds.ONE_LOOK_S, end_s + _PAUSE_S))
+        if stop < len(frames) and near > inside:
+            shortest_s = max(_PAUSE_S, 2 * median(rr_s[inside:near]))
+            for pause in near + np.flatnonzero(rr_s[near:beyond] >= shortest_s)[:1]:
+                ended[np.searchsorted(frames.time_s, beat_s[pause - 1]) : stop] = False
+    return ended
 
 
 def without_brief(frames: Frames, found: Array, is_set: Array, parameters: EpisodeParameters) -> Array:
