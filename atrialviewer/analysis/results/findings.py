@@ -87,15 +87,9 @@ def findings(summary: Summary, *, calibrated: bool, valid_of_episodes: float = m
     if verdict is not Verdict.NOT_ASSESSED and (trust := _trust_row(summary, verdict, valid_of_episodes)):
         rows.append(trust)
     headline, detail = _statement(summary, verdict)
-    why = "; ".join(evidence(summary))
+    why = "; ".join(summary.reasons)
     detail = f"{why[0].upper()}{why[1:]}. {detail}" if why else detail
     return Findings(verdict, headline, detail, tuple(rows), tuple(summary.warnings))
-
-
-def evidence(summary: Summary) -> list[str]:
-    """Its reasons, less the waves that an assumption yields: any regular rhythm would yield some."""
-    is_assumed = summary.source == Source.ASSUMPTION
-    return [reason for reason in summary.reasons if not (is_assumed and reason.startswith("waves at"))]
 
 
 def duration_text(seconds: float) -> str:

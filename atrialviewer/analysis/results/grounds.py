@@ -7,7 +7,7 @@ import numpy as np
 
 from atrialviewer.analysis.results.measurements import Measurements
 from atrialviewer.analysis.results.statistics import median
-from atrialviewer.analysis.results.tables import Artefact, Summary
+from atrialviewer.analysis.results.tables import Artefact, Source, Summary
 from atrialviewer.recording import Array
 
 _WIDE_QRS_S = 0.135  # 120 ms by eye
@@ -42,6 +42,8 @@ def reasons(measured: Measurements, summary: Summary, lasts_s: Array) -> Iterato
                 yield "no P waves"
             else:
                 yield "P waves unclear"
+    if summary.source == Source.ASSUMPTION:
+        return  # its waves are no evidence: any regular rhythm would yield some
     if summary.atrial_signal and summary.frequency_hz > 0:
         yield f"waves at {round(60 * summary.frequency_hz, -1):.0f}/min in {summary.lead}"
     elif summary.rhythm != "none":

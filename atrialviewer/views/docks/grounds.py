@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from atrialviewer.analysis.results.findings import POSSIBLE, Findings, Row, evidence, probability_text
+from atrialviewer.analysis.results.findings import POSSIBLE, Findings, Row, probability_text
 from atrialviewer.analysis.results.tables import Source, Summary
 from atrialviewer.model.actions import rhythm
 from atrialviewer.model.faults import guarded
@@ -78,9 +78,9 @@ class Grounds(QWidget):
         if row:
             self.gauge.show_probability(summary, row)
         self.gauge.setVisible(row is not None)
-        lines = [f"• {reason[0].upper()}{reason[1:]}" for reason in evidence(summary)]
+        lines = [f"• {reason[0].upper()}{reason[1:]}" for reason in summary.reasons]
         self.reasons.setText("\n".join(lines if summary.source == Source.ANALYSIS else ["The analysis sees:", *lines]))
-        self.reasons.setVisible(bool(lines))
+        self.reasons.setVisible(bool(summary.reasons))
         frequency_hz = rhythm.two_to_one_hz(self._workspace, summary)
         self.try_it.setText(f"Try 2:1 flutter at {60 * (frequency_hz or 0):.0f}/min")
         self.try_it.setVisible(frequency_hz is not None)
@@ -91,5 +91,5 @@ class Grounds(QWidget):
 
 def without_reasons(detail: str, summary: Summary) -> str:
     """The findings' sentences begin with the reasons, which stand in a list of their own here."""
-    reasons = "; ".join(evidence(summary)) + ". "
+    reasons = "; ".join(summary.reasons) + ". "
     return detail[len(reasons) :] if detail.lower().startswith(reasons.lower()) else detail
