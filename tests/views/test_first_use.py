@@ -9,6 +9,7 @@ from PySide6.QtCore import QRect, QSettings
 from PySide6.QtTest import QTest
 
 import atrialviewer as av
+from atrialviewer.analysis.results.conduction import NOT_CONDUCTED, conducted_from
 from atrialviewer.analysis.results.findings import findings_of
 from atrialviewer.export.figures.report import words
 from atrialviewer.export.figures.report.contents import PAGE_MM
@@ -162,3 +163,14 @@ def test_marching_ticks_keep_off_the_notes_and_the_ladder(reader):
     before, paper_before = ecg.grab(lanes).toImage(), ecg.grab().toImage()
     window.paper.set_calipers(Calipers("Residual", 1, 0, 1.2, 0))
     assert ecg.grab(lanes).toImage() == before and ecg.grab().toImage() != paper_before
+
+
+def test_the_ladder_links_nothing_where_every_beat_is_ventricular(reader):
+    window = reader.window
+    reader.show(two_leads("flutter-fixed", 10))
+    edits = av.Edits().set_rhythm(0, 10, "flutter").name_class(window.analyser.final.beats.time_s[3], "ventricular")
+    window.document.set_edits(edits, "name")
+    reader.press("L")
+    reader.wait()
+    window.centre.ecg.grab()
+    assert len(window.analyser.final.wave_s) and (conducted_from(window.analyser.final) == NOT_CONDUCTED).all()

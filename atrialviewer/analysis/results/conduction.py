@@ -40,7 +40,7 @@ def conducted_from(measurements: Measurements, start_s: float | None = None, end
     for all_beats, all_turns, first_wave in _runs(measurements, *span_s):
         groups = max(1, len(all_beats) // _BEATS_JUDGED)
         for beats, turns in zip(np.array_split(all_beats, groups), np.array_split(all_turns, groups), strict=True):
-            if not _is_dissociated(beat_s[beats], turns):
+            if len(beats) and not _is_dissociated(beat_s[beats], turns):
                 near = max(int(turns[0]), first_wave + 1)
                 wave = _sources(turns, cycle_s=wave_s[near] - wave_s[near - 1])
                 source[beats] = np.where(wave >= first_wave, wave, NOT_CONDUCTED)
