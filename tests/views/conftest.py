@@ -10,6 +10,7 @@ import pytest
 from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
+from atrialviewer.analysis.running import sharing
 from atrialviewer.model.background import jobs
 from atrialviewer.model.storage import worklist
 from atrialviewer.model.workspace import Workspace
@@ -36,6 +37,7 @@ def isolated(qapp, qtbot, tmp_path_factory, monkeypatch):
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect(1)
     gc.enable()
+    sharing.crew.end()  # workers, which an earlier test may have started, wait a minute for more work
     leaked = [t.name for t in set(threading.enumerate()) - threads if not isinstance(t, threading._DummyThread)]
     assert not leaked
 

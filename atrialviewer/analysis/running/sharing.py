@@ -63,6 +63,9 @@ class _Crew:
                 self.workers.append(Worker(module))
 
     def end(self) -> None:
+        if self._idle and self._idle is not threading.current_thread():
+            self._idle.cancel()
+            self._idle.join()
         workers, self.workers = self.workers, []
         for worker in workers:
             worker.end()

@@ -4,12 +4,13 @@ import logging
 import math
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Generator
 from functools import cache
 from typing import Any
 
 import shiboken6
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from atrialviewer.model import faults
 from atrialviewer.recording import Progress, ReadError
@@ -19,6 +20,7 @@ Work = Callable[[Progress], Any]
 USER_ERRORS = (ValueError, OSError, ReadError)  # their messages are written for the user; any other is our fault
 
 _PROGRESS_S = 0.05  # between reports: each takes the interpreter from the work
+_CATCH_UP_MS = 60
 _log = logging.getLogger(__name__)
 _working: set["Job"] = set()  # touched by the UI thread only
 
@@ -85,12 +87,23 @@ class Job(QObject):
             courier.posted.emit(lambda: emit() if self._wants(request) else None)
 
         told_s = -math.inf
+        untold: deque[tuple[str, float]] = deque(maxlen=1)
+
+        def tell_the_latest() -> None:
+            if untold and self._wants(request) and self.busy:
+                self.progressed.emit(*untold.pop())
+
+        def tell() -> None:
+            tell_the_latest()
+            # A report that is held back may be the last for a long time, as when a download stalls.
+            QTimer.singleShot(_CATCH_UP_MS, self, tell_the_latest)
 
         def progress(activity: str, fraction: float) -> None:
             nonlocal told_s
+            untold.append((activity, fraction))
             if request != self._request or fraction >= 1 or time.monotonic() - told_s >= _PROGRESS_S:
                 told_s = time.monotonic()
-                deliver(lambda: self.progressed.emit(activity, fraction))
+                deliver(tell)
 
         def produce(value: object) -> None:
             deliver(lambda: self.produced.emit(value))
