@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, Qt, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QMessageBox, QWidget
 
 from atrialviewer.model.background.jobs import Job
 from atrialviewer.plots.numbers import as_text, numbers_of
 from atrialviewer.plots.plot import Plot
+from atrialviewer.views.widgets.save_dialog import FIGURES, ask_for_export
 
-_FIGURES = {"PDF (*.pdf)": ".pdf", "SVG (*.svg)": ".svg", "PNG (*.png)": ".png"}
 _TABLES = {"CSV (*.csv)": ".csv"}
 _COLUMN_MM, _PAGE_MM = 85, 180  # the widths that journals print
 _HEIGHTS_MM = (55, 120)
@@ -40,13 +40,13 @@ class Exporter(QObject):
         def write(path: Path) -> None:
             from atrialviewer.export.figures.panels import figure_of_plot  # loads matplotlib
 
-            if path.suffix.lower() not in _FIGURES.values():
+            if path.suffix.lower() not in FIGURES.values():
                 raise ValueError(f"Cannot tell the format of {path.name}. End its name with .pdf, .svg or .png.")
             figure = figure_of_plot(plot, size_mm)
             figure.inputs = inputs
             figure.savefig(path)
 
-        self._ask("Export the plot", _FIGURES, write)
+        self._ask("Export the plot", FIGURES, write)
 
     def export_numbers(self, plot: Plot, inputs: Sequence[Path]) -> None:
         def write(path: Path) -> None:
@@ -62,22 +62,14 @@ class Exporter(QObject):
         return width_mm, min(max(round(width_mm / shape), _HEIGHTS_MM[0]), _HEIGHTS_MM[1])
 
     def _ask(self, title: str, suffixes: dict[str, str], write: Callable[[Path], None]) -> None:
-        def save(name: str) -> None:
+        def save(path: Path) -> None:
             def work() -> str:
-                write(Path(name))
-                return f"Saved {name}"
+                write(path)
+                return f"Saved {path}"
 
-            QSettings().setValue("export/folder", str(Path(name).parent))
             self._start(work, self.said.emit)
 
-        folder = Path(str(QSettings().value("export/folder", str(Path.home()))))
-        dialog = QFileDialog(self._widget, title, str(folder / "plot"), ";;".join(suffixes))
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(next(iter(suffixes.values())))
-        dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(suffixes[name]))
-        dialog.fileSelected.connect(save)
-        dialog.open()
+        ask_for_export(self._widget, title, "plot", suffixes, save)
 
     def _start(self, work: Callable[[], str], deliver: Callable[[str], object]) -> None:
         """A job each, so that a second export does not cancel the first."""

@@ -30,9 +30,9 @@ from atrialviewer.views.cohort.plot import ScatterView
 from atrialviewer.views.cohort.statistics import Statistics
 from atrialviewer.views.cohort.table import FrameTable, Row
 from atrialviewer.views.widgets import plain_text
+from atrialviewer.views.widgets.save_dialog import FIGURES, ask_for_file
 
 _TABLES = "Tables (*.csv *.tsv *.txt);;All files (*)"
-_FIGURES = {"PDF (*.pdf)": ".pdf", "SVG (*.svg)": ".svg", "PNG (*.png)": ".png"}
 
 
 @guarded
@@ -142,13 +142,7 @@ class CohortWindow(QMainWindow):
         return pairs
 
     def _ask_figure(self) -> None:
-        dialog = QFileDialog(self, "Save figure", str(Path(self._folder(), "cohort")), ";;".join(_FIGURES))
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(".pdf")
-        dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(_FIGURES[name]))
-        dialog.fileSelected.connect(lambda path: self.model.save_figure(Path(path)))
-        dialog.open()
+        ask_for_file(self, "Save figure", Path(self._folder(), "cohort"), FIGURES, self.model.save_figure)
 
     def _folder(self) -> str:
         options = self.model.options
