@@ -98,7 +98,7 @@ def _as_if_default(found: dict[str, Array], parameters: EpisodeParameters) -> di
 
 def _of_spectrum_alone(frames: Frames, ridges: Ridges, used: list[int]) -> Evidence:
     leads = used or slice(None)
-    clarity = ndimage.uniform_filter1d((ridges.clarity * ~ridges.missing)[:, leads], frames.count_of(5), axis=0)
+    clarity = ridges.lasting_clarity(frames, leads)
     kurtosis = ridges.kurtosis[:, leads][np.arange(len(frames)), clarity.argmax(axis=1)]
     # Spikes are likely QRS complexes that were not cancelled, and that hide whatever the atria do.
     spikiness = np.minimum(_SPIKE_WEIGHT * np.log(kurtosis / _UNBROKEN_KURTOSIS + 1e-9), _MOST_SPIKY)

@@ -38,7 +38,7 @@ def flutter_frames(frames: Frames, ridges: Ridges, used: list[int], found: Array
 def _has_one_steady_peak(frames: Frames, ridges: Ridges, used: list[int]) -> Array:
     """Flutter is one circuit: slow, with a single peak that hardly moves and that all leads share."""
     leads = used or slice(None)
-    clarity = ndimage.uniform_filter1d((ridges.clarity * ~ridges.missing)[:, leads], frames.count_of(5), axis=0)
+    clarity = ridges.lasting_clarity(frames, leads)
     track_hz = ridges.frequency_hz[:, leads]
     frame, clearest = np.arange(len(frames)), clarity.argmax(axis=1)
     peak_hz = track_hz[frame, clearest]

@@ -5,10 +5,11 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
 from atrialviewer.analysis.parameters import TrackingParameters
 from atrialviewer.analysis.running.cache import digest
-from atrialviewer.analysis.running.frames import Section
+from atrialviewer.analysis.running.frames import Frames, Section
 from atrialviewer.analysis.running.sharing import Call
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
@@ -19,6 +20,7 @@ from atrialviewer.engine.atrial import ridge
 from atrialviewer.recording import Array
 
 _MARGIN_S = 90  # more than the background and the path remember
+_LASTING_S = 5
 _SLOW_DISCOUNT = 0.15
 
 
@@ -39,6 +41,10 @@ class Ridges:
         P and T waves leave power there, while true slow rhythms are organised enough to bear the discount.
         """
         return self.concentration - _SLOW_DISCOUNT * np.clip((5 - self.frequency_hz) / 1.5, 0, 1)
+
+    def lasting_clarity(self, frames: Frames, leads: list[int] | slice) -> Array:
+        """Over a few seconds, in which a missing frame counts as unclear."""
+        return ndimage.uniform_filter1d((self.clarity * ~self.missing)[:, leads], frames.count_of(_LASTING_S), axis=0)
 
     def of_lead(self, lead: int) -> "Ridges":
         return Ridges(*(getattr(self, member.name)[:, [lead]] for member in fields(self)))

@@ -1,7 +1,6 @@
 """The tremor stage: the atrial signal without the voltage of an electrode that shakes or is loose."""
 
 from dataclasses import dataclass, fields, replace
-from itertools import groupby
 
 import numpy as np
 
@@ -88,13 +87,19 @@ def _without_false_waves(atrial: AtrialSignal, found: list[tuple[Span, Shaking]]
 
 def _with_artefacts(atrial: AtrialSignal, found: list[tuple[Span, Shaking]]) -> MendedSignal:
     """Stretches that follow each other with the same electrodes make one artefact."""
-    artefacts = []
-    starts_s = {span_s[1]: shaking.electrodes for span_s, shaking in found}
-    run = np.cumsum([starts_s.get(span_s[0]) != shaking.electrodes for span_s, shaking in found])
-    for _, members in groupby(zip(run, found, strict=True), key=lambda member: member[0]):
-        spans_s, shakings = zip(*(member for _, member in members), strict=True)
-        frequency_hz = median(np.array([shaking.frequency_hz for shaking in shakings]))
-        electrodes = " and ".join(shakings[0].electrodes)
-        artefacts.append(Artefact(float(spans_s[0][0]), float(spans_s[-1][1]), electrodes, frequency_hz))
+    runs: list[list[tuple[Span, Shaking]]] = []
+    ended = None  # when the last stretch did, and with which electrodes
+    for span_s, shaking in found:
+        if ended != (span_s[0], shaking.electrodes):
+            runs.append([])
+        runs[-1].append((span_s, shaking))
+        ended = span_s[1], shaking.electrodes
     given = {member.name: getattr(atrial, member.name) for member in fields(AtrialSignal)}
-    return MendedSignal(**given, artefacts=tuple(artefacts))
+    return MendedSignal(**given, artefacts=tuple(map(_artefact, runs)))
+
+
+def _artefact(run: list[tuple[Span, Shaking]]) -> Artefact:
+    (start_s, _), first = run[0]
+    (_, end_s), _ = run[-1]
+    frequency_hz = median(np.array([shaking.frequency_hz for _, shaking in run]))
+    return Artefact(float(start_s), float(end_s), " and ".join(first.electrodes), frequency_hz)
