@@ -54,6 +54,14 @@ class Truth:
     frequency_hz: Callable[[Array], Array]  # of time in seconds; NaN where there are no f-waves
 
 
+class Rows(Protocol):
+    """An array, or what stands for one that is too long to be held whole."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, rows: slice | Array, /) -> Array: ...
+
+
 class FileChecksums(Protocol):
     """Of a recording's files as they were when it was opened."""
 

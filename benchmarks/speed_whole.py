@@ -113,7 +113,7 @@ def memory_day(files: Files) -> list[Row]:
 
 
 def memory_mb(path: Path, keeps_stages: bool) -> tuple[float, float]:
-    """The peak of the process, and the size of the result's arrays."""
+    """The peak of the process, and then the size of the result's arrays, once a program has asked for them all."""
     from atrialviewer.analysis.pipeline import Pipeline
 
     recording = av.read(path)
@@ -129,5 +129,6 @@ def _array_sizes(value: object) -> dict[int, int]:
     """Bytes by identity, so that an array held twice counts once."""
     if isinstance(value, np.ndarray):
         return {id(value): value.nbytes}
-    members = vars(value).values() if dataclasses.is_dataclass(value) else value if isinstance(value, tuple) else ()
+    is_record = dataclasses.is_dataclass(value)
+    members = [getattr(value, name) for name in vars(value)] if is_record else value if isinstance(value, tuple) else ()
     return {key: size for member in members for key, size in _array_sizes(member).items()}

@@ -124,7 +124,8 @@ class Pipeline:
 
 def _assembled(request: chain.Request[Parameters, Edits], results: dict[str, Any]) -> Analysis:
     atrial, grid, lead = results["atrial"], results["grid"], results["lead"]
-    trend, shapes = results["profile"]
+    profiles = results["profile"]
+    trend = profiles.trend
     lead_table = list(results["leads"])
     lead_table[lead] = with_trend(lead_table[lead], grid, trend)
     valid_by_lead = results["validity"] == Reason.VALID
@@ -150,8 +151,8 @@ def _assembled(request: chain.Request[Parameters, Edits], results: dict[str, Any
         frame_edges_s=grid.edges_s,
         assessable=results["rhythm"].assessable,
         valid_by_lead=valid_by_lead,
-        profile_history=shapes.profile,
-        profile_fundamental=shapes.fundamental,
+        profile_history=profiles.history,
+        profile_fundamental=profiles.fundamental,
     )
     episodes = tuple(
         replace(each, conduction=conduction_of(measured, each.start_s, each.end_s))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from atrialviewer.engine.compiled import compiled, packed
-from atrialviewer.recording import Array
+from atrialviewer.recording import Array, Rows
 
 _OVERSAMPLED_HZ = 500  # from here up, a straight line between samples is as good as a sinc
 _LOBES = 4  # of the Lanczos kernel, on each side
@@ -100,11 +100,11 @@ def _add_weighted(target: Array, source: Array, weights: Array, leads: int) -> N
         target[index] = total
 
 
-def values_at(x: Array, fs: float, time_s: Array) -> Array:
+def values_at(x: Rows, fs: float, time_s: Array) -> Array:
     """(samples, leads) at any times, as (times, leads). It reads only the samples near them."""
     at = Segments.around(time_s, 0, 0, fs, len(x))
-    taps = enumerate(at.weights.T.astype(float))
-    return np.sum([x[(at.first + tap).clip(0, len(x) - 1)] * weights[:, None] for tap, weights in taps], axis=0)
+    near = x[(at.first + np.arange(_TAPS)[:, None]).clip(0, len(x) - 1)]
+    return np.einsum("ktl,tk->tl", near, at.weights.astype(float))
 
 
 def zero_ends(waves: Array, fs: float) -> Array:

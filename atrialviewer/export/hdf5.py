@@ -14,6 +14,8 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 import h5py
 import numpy as np
 
+from atrialviewer.analysis.running.long_array import LongArray
+
 T = TypeVar("T")
 _SCALARS = (bool, int, float, str)
 _CHUNK_BYTES = 2**18
@@ -60,7 +62,7 @@ def write_fields(group: h5py.Group, value: Any, *, skip: tuple[str, ...] = ()) -
     hints = get_type_hints(type(value))
     for field in fields(value):
         if field.init and field.name not in skip:
-            _write(group, field.name, getattr(value, field.name), hints[field.name])
+            _write(group, field.name, vars(value)[field.name], hints[field.name])
 
 
 def read_fields(group: h5py.Group, kind: type[T], **given: Any) -> T:
@@ -99,7 +101,7 @@ def _write(group: h5py.Group, name: str, value: Any, hint: Any) -> None:
         _write_items(group.create_group(name), "keys", list(value), key_hint)
         _write_items(group[name], "values", list(value.values()), item_hint)
     else:
-        _write_array(group, name, np.asarray(value))
+        _write_array(group, name, value if isinstance(value, LongArray) else np.asarray(value))
 
 
 def _read(group: h5py.Group, name: str, hint: Any) -> Any:
@@ -117,10 +119,13 @@ def _read(group: h5py.Group, name: str, hint: Any) -> Any:
     return _member(group, name)[()]
 
 
-def _write_array(group: h5py.Group, name: str, array: np.ndarray) -> None:
+def _write_array(group: h5py.Group, name: str, array: np.ndarray | LongArray) -> None:
     """With a checksum, so that damage is an error and never a wrong number."""
     rows = max(1, _CHUNK_BYTES // max(array[:1].nbytes, 1))
-    group.create_dataset(name, data=array, **{"chunks": array[:rows].shape, "fletcher32": True} if array.size else {})
+    layout = {"chunks": array[:rows].shape, "fletcher32": True} if array[:1].size else {}
+    dataset = group.create_dataset(name, array.shape, array.dtype, **layout)
+    for first in range(0, len(array), rows) if layout else ():
+        dataset[first : first + rows] = array[first : first + rows]
 
 
 def _write_items(group: h5py.Group, name: str, items: Any, hint: Any) -> None:

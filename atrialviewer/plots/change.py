@@ -72,9 +72,9 @@ def _mean_profile(side: Side) -> Array:
     edges_s, frequency_hz = analysis.frame_edges_s, analysis.spectrogram.frequency_hz
     rows = np.flatnonzero(analysis.trend.valid & (edges_s[1:] > start_s) & (edges_s[:-1] < end_s))
     slid = []
-    for row in rows[:: 1 + len(rows) // _MOST_PROFILES]:
+    for row in analysis.profiles.at_hand(rows[:: 1 + len(rows) // _MOST_PROFILES]):
         stretch = side.summary.frequency_hz / frequency_hz[analysis.profile_fundamental[row]]
-        profile = analysis.profile_history[row].astype(float)
+        profile = analysis.profiles[row].astype(float)
         slid.append(np.interp(frequency_hz, stretch * frequency_hz, profile, left=np.nan, right=np.nan))
     mean = np.ma.masked_invalid(slid).mean(axis=0).filled(np.nan)
     return np.where(frequency_hz > _LOWEST_SHARE * side.summary.frequency_hz, mean, np.nan)

@@ -89,7 +89,7 @@ def _invalid_layers(analysis: Analysis, profile: Profile, row: int) -> list[Laye
 
 
 def _spectrum(analysis: Analysis, row: int, rows: Array, name: str) -> Line:
-    power = np.square(analysis.spectrogram.magnitude_uv[rows], dtype=float).sum(axis=0)
+    power = np.square(analysis.spectrogram.spectra_uv[rows], dtype=float).sum(axis=0)
     magnitude, covered = np.sqrt(power / max(power.sum(), 1e-30)), _seconds_round(analysis, row, rows)
     return Line(analysis.spectrogram.frequency_hz, magnitude, name=name, detail=covered, colour="muted")
 

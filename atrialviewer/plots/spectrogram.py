@@ -60,14 +60,14 @@ def _full_scale_uv(analysis: Analysis) -> float:
     if trend not in _scales_uv:
         any_valid = trend.valid.any()
         rows = sample_of(trend.valid if any_valid else ~trend.valid)
-        peaks_uv = np.nan_to_num(analysis.spectrogram.magnitude_uv[rows].max(axis=1))
+        peaks_uv = np.nan_to_num(analysis.spectrogram.spectra_uv[rows].max(axis=1))
         _scales_uv[trend] = max(float(np.percentile(peaks_uv, 90)), 1e-6 if any_valid else _FAINTEST_SCALE_UV)
     return _scales_uv[trend]
 
 
 def _spectra(scene: Scene) -> Pooled | None:
     spectrogram = scene.analysis.spectrogram
-    single = Pyramid(spectrogram.time_s, spectrogram.magnitude_uv.__getitem__)
+    single = Pyramid(spectrogram.time_s, spectrogram.spectra_uv.__getitem__)
     spectra = single.view(*scene.span_s, round(scene.columns), merge=False) or _merged_spectra(scene)
     return _out_to_the_ends(scene, spectra) if spectra and len(spectra.rows) else None
 
@@ -80,7 +80,7 @@ def _merged_spectra(scene: Scene) -> Pooled | None:
     trend, spectrogram = scene.analysis.trend, scene.analysis.spectrogram
 
     def read(rows: slice) -> Array:
-        magnitude_uv = spectrogram.magnitude_uv[rows]
+        magnitude_uv = spectrogram.spectra_uv[rows]
         return np.where(trend.valid[rows, None], magnitude_uv, -1 / (1 + magnitude_uv))
 
     pooled = scene.pool("spectra", trend, Pyramid(spectrogram.time_s, read), scene.span_s, round(scene.columns))

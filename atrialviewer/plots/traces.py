@@ -28,8 +28,8 @@ def residual_mv(scene: Scene) -> Points:
     if scene.length_s <= _LONGEST_FULL_RATE_S:
         time_s, millivolts = _trace(scene, analysis.residual)
         return time_s, millivolts[:, scene.lead_index]
-    atrial = analysis.lead_mv[:, None]
-    slow = Recording(ATRIAL_FS, (analysis.lead,), len(atrial), lambda start, stop: atrial[start:stop])
+    atrial = analysis.lead_mv
+    slow = Recording(ATRIAL_FS, (analysis.lead,), len(atrial), lambda start, stop: atrial[start:stop][:, None])
     time_s, millivolts = _trace(scene, slow, analysis.start_s)
     return time_s, millivolts[:, 0]
 

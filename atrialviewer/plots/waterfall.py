@@ -109,10 +109,11 @@ def _columns(scene: Scene) -> tuple[Array, float, Array, Array]:
 
 def _aligned(analysis: Analysis, rows: Array) -> Array:
     """The profiles of some rows at `_POINTS`. NaN beyond the ends of their axis."""
-    frequency_hz = analysis.spectrogram.frequency_hz
+    frequency_hz, rows = analysis.spectrogram.frequency_hz, analysis.profiles.at_hand(rows)
     bins = analysis.profile_fundamental[rows][..., None] + np.log(_POINTS) / np.log(frequency_hz[1] / frequency_hz[0])
     below = np.floor(bins).astype(int).clip(0, len(frequency_hz) - 2)
-    lower, upper = (analysis.profile_history[rows[..., None], below + step].astype(np.float32) for step in (0, 1))
+    profiles = analysis.profiles[rows]
+    lower, upper = (np.take_along_axis(profiles, below + step, axis=-1).astype(np.float32) for step in (0, 1))
     return np.where((bins >= 0) & (bins <= len(frequency_hz) - 1), lower + (bins - below) * (upper - lower), np.nan)
 
 

@@ -124,6 +124,21 @@ def test_what_is_kept_for_an_edit_does_not_hold_the_earlier_result(long, monkeyp
     assert all(array() is None for array in arrays)
 
 
+def test_an_edit_copies_no_signal_that_it_did_not_reach(long):
+    pipeline = Pipeline(long)
+    before = pipeline.run(DEFAULT)
+    after = pipeline.run(DEFAULT, av.Edits().remove_beat(before.beats.time_s[30]))
+    assert np.shares_memory(before.signal_mv[15_000:15_100], after.signal_mv[15_000:15_100])
+
+
+def test_an_outdated_result_is_let_go_before_its_successor_is_computed(long):
+    pipeline, is_held = Pipeline(long), []
+    signal = weakref.ref(pipeline.run(DEFAULT).signal_mv)
+    changed = DEFAULT.with_values({"cancellation.excess": 4})
+    pipeline.run(changed, progress=lambda stage, fraction: is_held.append(signal() is not None))
+    assert not any(is_held)
+
+
 def test_the_residual_of_a_fresh_analysis_cancels_nothing_again(monkeypatch):
     analysis = av.analyze(two_leads("af", 30))
     anew = replace(analysis, recording=replace(analysis.recording)).residual.samples()

@@ -25,6 +25,7 @@ from atrialviewer.engine.atrial import line_model
 from atrialviewer.recording import Array, Recording
 
 _SETTLING_S = 30  # of the adaptive tracker
+_WELCH_ROWS = 4096  # summed at a time
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,7 +75,7 @@ class Analysis(Measurements):
         return Profile(
             float(trend.time_s[row]),
             frequency_hz,
-            self.profile_history[row].astype(float),
+            self.profiles[row].astype(float),
             frequency_hz[lines],
             trend.profile_peak[row] * np.exp(-trend.decay[row] * np.arange(len(lines))),
             float(trend.decay[row]),
@@ -86,7 +87,10 @@ class Analysis(Measurements):
     def welch(self) -> Spectrum:
         """Of the valid time, or of all time if none is valid."""
         used = self.trend.valid if self.trend.valid.any() else np.ones_like(self.trend.valid)
-        power = np.einsum("lk,lk,l->k", *[self.spectrogram.magnitude_uv] * 2, used.astype(np.float32)).astype(float)
+        power = np.zeros(len(self.spectrogram.frequency_hz))
+        for first in range(0, len(used), _WELCH_ROWS):
+            rows = slice(first, first + _WELCH_ROWS)
+            power += np.square(self.spectrogram.spectra_uv[rows][used[rows]], dtype=float).sum(axis=0)
         return Spectrum(self.spectrogram.frequency_hz, np.sqrt(power / max(power.sum(), 1e-30)))
 
     def beat_waveforms(self, class_index: int, start_s: float, end_s: float, limit: int = 40) -> Array:
@@ -108,7 +112,7 @@ class Analysis(Measurements):
         """The time-frequency pattern of a span's valid time, or None if there is too little of it."""
         rows = self.samples_of(start_s, end_s)
         return time_frequency.pattern(
-            self.lead_mv[rows], self._valid_samples(self.lead)[rows], self.parameters.distribution
+            self.lead_mv.part(rows), self._valid_samples(self.lead)[rows], self.parameters.distribution
         )
 
     def adaptive_track(self, start_s: float | None = None, end_s: float | None = None) -> AdaptiveTrack:
@@ -125,8 +129,10 @@ class Analysis(Measurements):
     def adaptive_features(self) -> dict[str, AdaptiveFeatures]:
         """The five features of each lead, over that lead's valid time."""
         return {
-            lead: time_frequency.adaptive_features(x, self._valid_samples(lead), self.parameters.adaptive)
-            for lead, x in zip(self.recording.leads, self.atrial_mv.T, strict=True)
+            lead: time_frequency.adaptive_features(
+                self.signal_mv.column(column), self._valid_samples(lead), self.parameters.adaptive
+            )
+            for column, lead in enumerate(self.recording.leads)
         }
 
     def _valid_samples(self, lead: str) -> Array:

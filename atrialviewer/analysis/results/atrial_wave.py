@@ -127,7 +127,7 @@ def _in_frames(measurements: Measurements, frames: Array, time_s: Array) -> Arra
 def _averaged(measurements: Measurements, time_s: Array, organised: bool) -> AtrialWave:
     from atrialviewer.engine.segments import values_at  # loads the compiler, which the viewer starts without
 
-    cycles_mv = values_at(measurements.atrial_mv, ATRIAL_FS, time_s.ravel() - measurements.start_s)
+    cycles_mv = values_at(measurements.signal_mv, ATRIAL_FS, time_s.ravel() - measurements.start_s)
     cycles_mv = cycles_mv.reshape(*time_s.shape, -1)
     drift_mv = (cycles_mv[:, -1:] - cycles_mv[:, :1]) * _TURNS[:, None]  # a cycle must end where it starts
     cycles_mv = (cycles_mv - drift_mv)[:, :-1]

@@ -18,9 +18,11 @@ from atrialviewer.analysis.results.tables import (
     Spectrogram,
     Trend,
 )
+from atrialviewer.analysis.running.long_array import LongArray, in_pieces, whole_on_request
 from atrialviewer.recording import Array, Recording
 
 
+@whole_on_request("atrial_mv", "profile_history")
 @dataclass(frozen=True, eq=False, repr=False)
 class Measurements:
     recording: Recording
@@ -51,14 +53,24 @@ class Measurements:
         return self.start_s == 0 and self.end_s == self.recording.duration_s
 
     @property
-    def lead_mv(self) -> Array:
+    def signal_mv(self) -> LongArray:
+        """`atrial_mv`, to be read by the slice."""
+        return in_pieces(self, "atrial_mv")
+
+    @property
+    def profiles(self) -> LongArray:
+        """`profile_history`, to be read by the slice."""
+        return in_pieces(self, "profile_history")
+
+    @property
+    def lead_mv(self) -> LongArray:
         """The analysed lead's atrial signal."""
-        return self.atrial_mv[:, self.recording.leads.index(self.lead)]
+        return self.signal_mv.column(self.recording.leads.index(self.lead))
 
     def samples_of(self, start_s: float | None, end_s: float | None) -> slice:
         """The rows of `atrial_mv` in a span."""
         edges_s = np.array([self.start_s if start_s is None else start_s, self.end_s if end_s is None else end_s])
-        return slice(*np.round((edges_s - self.start_s) * ATRIAL_FS).clip(0, len(self.atrial_mv)).astype(int))
+        return slice(*np.round((edges_s - self.start_s) * ATRIAL_FS).clip(0, len(self.signal_mv)).astype(int))
 
     def in_episodes(self, time_s: Array) -> Array:
         edges_s = np.ravel([(episode.start_s, episode.end_s) for episode in self.episodes])

@@ -11,10 +11,11 @@ from atrialviewer.analysis.results.measurements import Measurements
 from atrialviewer.analysis.results.pulse import pulse_of
 from atrialviewer.analysis.results.statistics import is_enough
 from atrialviewer.analysis.results.tables import ATRIAL_FS, per_sample
-from atrialviewer.recording import Array
+from atrialviewer.recording import Array, Rows
 
 _SHORTEST_PIECE_S, _LONGEST_PIECE_S = 2, 10
 _MOST_PIECES, _MOST_ENTROPIES = 120, 6  # a long recording is sampled, evenly over its valid time
+_HOUR_SAMPLES = round(3600 * ATRIAL_FS)
 _DERIVED_LEADS = ("III", "aVR", "aVL", "aVF")  # of I and II
 
 
@@ -53,8 +54,8 @@ def measure(analysis: Measurements) -> Measures:
 def _of_lead(analysis: Measurements, column: int) -> LeadMeasures:
     from atrialviewer.engine import measures
 
-    x_mv = analysis.atrial_mv[:, column]
-    pieces_uv = [1000 * x_mv[rows].astype(float) for rows in _pieces(_valid(analysis, column) & np.isfinite(x_mv))]
+    x_mv, valid = analysis.signal_mv.column(column), _valid(analysis, column)
+    pieces_uv = [1000 * x_mv[rows].astype(float) for rows in _pieces(_and_present(valid, x_mv))]
     if not pieces_uv:
         return LeadMeasures()
     spectrum = measures.welch_spectrum(pieces_uv, ATRIAL_FS)
@@ -79,8 +80,8 @@ def _nondipolar_share(analysis: Measurements) -> float:
     if {"I", "II"} <= {leads[column] for column in columns}:
         columns = [column for column in columns if leads[column] not in _DERIVED_LEADS]
     for column in columns:
-        valid = valid & np.isfinite(analysis.atrial_mv[:, column])
-    pieces_mv = [analysis.atrial_mv[rows][:, columns].astype(float) for rows in _pieces(valid)]
+        valid = _and_present(valid, analysis.signal_mv.column(column))
+    pieces_mv = [analysis.signal_mv[rows][:, columns].astype(float) for rows in _pieces(valid)]
     return nondipolar_share(pieces_mv, ATRIAL_FS) if pieces_mv else math.nan
 
 
@@ -88,6 +89,13 @@ def _valid(analysis: Measurements, column: int) -> Array:
     """For each sample of the atrial signal. None is, if the lead has too little valid time for a finding."""
     valid, edges_s = analysis.valid_by_lead[:, column], analysis.frame_edges_s
     return per_sample(valid & is_enough(np.diff(edges_s)[valid].sum(), analysis.end_s - analysis.start_s), edges_s)
+
+
+def _and_present(valid: Array, x_mv: Rows) -> Array:
+    """In place, and an hour at a time."""
+    for first in range(0, len(valid), _HOUR_SAMPLES):
+        valid[first : first + _HOUR_SAMPLES] &= np.isfinite(x_mv[first : first + _HOUR_SAMPLES])
+    return valid
 
 
 def _pieces(valid: Array) -> list[slice]:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from atrialviewer.analysis.results.tables import ATRIAL_FS
+from atrialviewer.analysis.running.long_array import LongArray
 from atrialviewer.recording import Array
 
 ENOUGH_VALID_S, ENOUGH_VALID_FRACTION = 10, 0.25  # either makes a finding
@@ -19,7 +20,7 @@ def median(values: Array) -> float:
     return float(finite[(count - 1) // 2] + finite[count // 2]) / 2 if 2 * count > len(values) else math.nan
 
 
-def ventricular_residue(x: Array, beat_s: Array) -> float:
+def ventricular_residue(x: LongArray, beat_s: Array) -> float:
     """The atrial signal's mean size within 60 ms of a beat, over that elsewhere. It is 1 if no QRS is left."""
     return residue_of([residue_sums(x, beat_s, first) for first in residue_pieces(len(x))])
 
@@ -29,7 +30,7 @@ def residue_pieces(samples: int) -> range:
     return range(0, samples - 2, RESIDUE_PIECE)
 
 
-def residue_sums(x: Array, beat_s: Array, first: int) -> Array:
+def residue_sums(x: LongArray, beat_s: Array, first: int) -> Array:
     """Of one piece: the sum of the sizes near a beat and their number, and the same elsewhere."""
     piece = np.ascontiguousarray(x[first : first + RESIDUE_PIECE + 2])
     size = np.abs(piece[2:] - piece[:-2])  # a difference over 40 ms passes the atrial band, and not the baseline

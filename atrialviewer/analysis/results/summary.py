@@ -66,7 +66,7 @@ def summarize(measured: Measurements, start_s: float, end_s: float) -> Summary:
         ventricular_rate_in_episodes_bpm=pulse.rate_bpm(pulse.in_episodes),
         ventricular_rate_outside_bpm=pulse.rate_bpm(pulse.outside_episodes),
         ventricular_residue=ventricular_residue(
-            measured.lead_mv[measured.samples_of(start_s, end_s)], pulse.beat_s - start_s
+            measured.lead_mv.part(measured.samples_of(start_s, end_s)), pulse.beat_s - start_s
         ),
         warnings=(),
         probability=_probability(measured, episodes, lasts_s),

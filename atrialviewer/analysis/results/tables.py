@@ -9,6 +9,7 @@ from enum import Enum, IntEnum
 
 import numpy as np
 
+from atrialviewer.analysis.running.long_array import LongArray, in_pieces, whole_on_request
 from atrialviewer.recording import Array
 
 ATRIAL_FS = 50.0
@@ -119,6 +120,7 @@ class Signs:
     qrs_width_s: Array
 
 
+@whole_on_request("magnitude_uv")
 @dataclass(frozen=True, eq=False)
 class Spectrogram:
     """The log-frequency STFT of the analysed lead, at the trend's times."""
@@ -126,6 +128,11 @@ class Spectrogram:
     time_s: Array
     frequency_hz: Array  # evenly spaced in log10
     magnitude_uv: Array  # (time, frequency); a sine wave reads its amplitude
+
+    @property
+    def spectra_uv(self) -> LongArray:
+        """`magnitude_uv`, to be read by the slice."""
+        return in_pieces(self, "magnitude_uv")
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from atrialviewer.analysis.parameters.time_frequency import AdaptiveParameters, 
 from atrialviewer.analysis.results.tables import ATRIAL_FS
 from atrialviewer.engine.atrial import distributions, patterns
 from atrialviewer.engine.atrial.patterns import Pattern as Pattern
-from atrialviewer.recording import Array
+from atrialviewer.recording import Array, Rows
 
 DISTRIBUTIONS = {"bessel": "Bessel", "choi-williams": "Choi-Williams", "stft": "STFT"}
 _KERNELS: dict[str, Callable[[DistributionParameters], distributions.Kernel]] = {
@@ -66,7 +66,7 @@ class AdaptiveFeatures:
 
 
 def distribution(
-    kind: str, x: Array, x_start_s: float, start_s: float | None, end_s: float | None,
+    kind: str, x: Rows, x_start_s: float, start_s: float | None, end_s: float | None,
     parameters: DistributionParameters,
 ) -> Distribution:  # fmt: skip
     """The distribution over a span, at 1500 evenly spaced moments at most. Each is exact whatever the span."""
@@ -111,7 +111,7 @@ def _moments(n_samples: int, x_start_s: float, start_s: float | None, end_s: flo
     return np.arange(int(first), int(stop), math.ceil((stop - first) / _MOST_MOMENTS))
 
 
-def pattern(x: Array, valid: Array, parameters: DistributionParameters) -> Pattern | None:
+def pattern(x: Rows, valid: Array, parameters: DistributionParameters) -> Pattern | None:
     """The pattern of the valid samples; None with under 2.5 s of them."""
     return patterns.describe(x, valid, ATRIAL_FS, parameters.sigma)
 
@@ -124,7 +124,7 @@ def adaptive_track(x: Array, x_start_s: float, parameters: AdaptiveParameters) -
     return AdaptiveTrack(x_start_s + np.arange(len(x)) / ATRIAL_FS, frequency_hz, component_mv, delay)
 
 
-def adaptive_features(x: Array, valid: Array, parameters: AdaptiveParameters) -> AdaptiveFeatures:
+def adaptive_features(x: Rows, valid: Array, parameters: AdaptiveParameters) -> AdaptiveFeatures:
     """The five features over the valid samples; NaN if there are none."""
     from atrialviewer.engine.atrial import adaptive
 
@@ -143,7 +143,7 @@ def adaptive_features(x: Array, valid: Array, parameters: AdaptiveParameters) ->
 
 
 def _tracked_blocks(
-    x: Array, wanted: Array, delay: int, parameters: AdaptiveParameters
+    x: Rows, wanted: Array, delay: int, parameters: AdaptiveParameters
 ) -> Iterator[tuple[slice, Array, Array, Array]]:
     """For each block with a wanted sample: its rows, the high-passed signal, the advanced alpha and the component."""
     from atrialviewer.engine.atrial import adaptive
@@ -160,10 +160,13 @@ def _tracked_blocks(
             yield rows, u[kept], alpha[kept], component[kept]
 
 
-def _delay(x: Array, parameters: AdaptiveParameters) -> int:
+def _delay(x: Rows, parameters: AdaptiveParameters) -> int:
     from atrialviewer.engine.atrial import adaptive
 
-    if not parameters.search_delay or not (present := np.isfinite(x) & ~distributions.is_flat(x)).any():
+    if not parameters.search_delay:
+        return parameters.delay_samples
+    x = x[:]
+    if not (present := np.isfinite(x) & ~distributions.is_flat(x)).any():
         return parameters.delay_samples
     u = _high_passed(x[present.argmax() :][:_SEARCH_SAMPLES], parameters)
     return adaptive.best_delay(u, adaptive.track(u, ATRIAL_FS, parameters.beta, parameters.delta), parameters.beta)

@@ -1,13 +1,14 @@
 """Overlapping blocks: how a recording of any length is cut up, read and joined again."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import TypeVar
 
 import numpy as np
 
+from atrialviewer.analysis.running.long_array import LongArray
 from atrialviewer.recording import Array, Recording
 
 BLOCK_S = 90
@@ -58,7 +59,6 @@ def blocks_of(start_s: float, end_s: float) -> list[Block]:
 class Piece:
     """What a block gives to a signal. Its faded ends add to those of its neighbours."""
 
-    first: int  # the sample of the recording at which `middle` starts
     fading_in: Array
     middle: Array
     fading_out: Array
@@ -73,20 +73,18 @@ class Piece:
         stop = int(rows_out[0]) if len(rows_out) else offset + len(x)
         rising = _ramp(rows_in / fs - block.start_s, x.dtype) * x[rows_in - offset]
         falling = _ramp(block.end_s - rows_out / fs, x.dtype) * x[rows_out - offset]
-        return cls(first, rising, x[first - offset : stop - offset], falling)
-
-    def moved_into(self, out: Array, first: int) -> "Piece":
-        """With its middle copied into `out`, which starts at sample `first`."""
-        place = out[self.first - first : self.first - first + len(self.middle)]
-        place[:] = self.middle
-        return replace(self, middle=place)
+        return cls(rising, x[first - offset : stop - offset].copy(), falling)  # a view would keep the margins
 
 
-def fill_seams(pieces: Iterable[Piece], out: Array, first: int) -> None:
-    """Complete `out`, once each piece has been moved into it."""
-    for before, after in pairwise(pieces):
-        stop = after.first - first
-        np.add(before.fading_out, after.fading_in, out=out[stop - len(after.fading_in) : stop])
+def joined(pieces: Sequence[Piece]) -> LongArray:
+    """The signal of neighbouring blocks: the first middle, a seam, the next middle, and so on."""
+
+    def middle_or_seam(index: int) -> Array:
+        piece = pieces[index // 2]
+        return piece.fading_out + pieces[index // 2 + 1].fading_in if index % 2 else piece.middle
+
+    lengths = [len(rows) for piece in pieces for rows in (piece.middle, piece.fading_out)][:-1]
+    return LongArray([0, *accumulate(lengths)], middle_or_seam, pieces[0].middle)
 
 
 def fade(block: Block, time_s: Array) -> Array:

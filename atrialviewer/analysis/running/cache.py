@@ -44,6 +44,12 @@ class StageCache:
             if keep and len(slots) > keep:
                 del slots[next(iter(slots))]
 
+    def drop_unless(self, stage: str, slot: Hashable, key: Hashable) -> None:
+        with self._lock:
+            slots = self._stages.get(stage, {})
+            if slot in slots and slots[slot][0] != key:
+                del slots[slot]
+
 
 class NoCache(StageCache):
     """For a single run, which needs less memory if it keeps nothing."""

@@ -9,7 +9,7 @@ from atrialviewer.analysis.running import threads
 from atrialviewer.analysis.running.cache import StageCache
 from atrialviewer.analysis.running.frames import Section
 from atrialviewer.analysis.running.gathering import Columns, Gathering, rows_of
-from atrialviewer.analysis.running.sharing import Call, here, shared
+from atrialviewer.analysis.running.sharing import Call, shared
 from atrialviewer.recording import Progress, Recording, Span
 
 Item = TypeVar("Item")
@@ -74,25 +74,20 @@ class Step(Generic[P, E]):
         return piece
 
     def by_section(
-        self,
-        sections: list[Section],
-        given: Callable[[Section], Hashable],
-        compute: Callable[[Section, Call], Columns],
-        *,
-        with_workers: bool = False,
+        self, sections: list[Section], given: Callable[[Section], Hashable], compute: Callable[[Section, Call], Columns]
     ) -> Columns:
         """Arrays over all frames, with each section a `part`."""
         gathering = Gathering[Columns](sections[-1].stop)
 
-        def gather(section: Section, call: Call = here) -> None:
+        def gather(section: Section, call: Call) -> None:
             self.part(
                 (self.is_whole, section.index),
                 (section, given(section)),
                 lambda: rows_of(compute(section, call), section.kept),
-                lambda part: gathering.take(part, section.first + section.kept.start),
+                lambda part: gathering.take(part, section.own.start),
             )
 
-        (self.share if with_workers else self.map)(gather, sections)
+        self.share(gather, sections)
         return gathering.whole
 
     def map(self, function: Callable[[Item], T], items: Sequence[Item]) -> list[T]:
@@ -110,10 +105,13 @@ class Step(Generic[P, E]):
 def run(stages: Sequence[Stage], request: Request[Any, Any], wanted: Collection[str] | None = None) -> dict[str, Any]:
     """The results of the `wanted` stages, or of all, by name. One is computed only if what it reads has changed."""
     keys: dict[str, Hashable] = {}
-    results: dict[str, Any] = {}
-    for index, stage in enumerate(stages):
+    for stage in stages:
         settings = _values(request.parameters, stage.parameters), _values(request.edits, stage.edits)
         keys[stage.name] = request.span_s, settings, tuple(keys[name] for name in stage.after)
+        # Before any is computed, or the old results would hold every part that the new ones replace.
+        request.cache.drop_unless(stage.name, request.is_whole, keys[stage.name])
+    results: dict[str, Any] = {}
+    for index, stage in enumerate(stages):
         results[stage.name] = _result(stage, request, keys[stage.name], [results[name] for name in stage.after])
         if wanted is not None:
             needed = {*wanted, *(name for later in stages[index + 1 :] for name in later.after)}

@@ -25,6 +25,11 @@ class Section:
     def rows(self) -> slice:
         return slice(self.first, self.stop)
 
+    @property
+    def own(self) -> slice:
+        """Those that count, among all frames."""
+        return slice(self.first + self.kept.start, self.first + self.kept.stop)
+
 
 @dataclass(frozen=True)
 class Frames:

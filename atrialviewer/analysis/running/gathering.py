@@ -1,6 +1,7 @@
 """Long arrays that are filled part by part. A part that is kept becomes a view of them, so nothing is held twice."""
 
 import threading
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Any, Generic, TypeVar
 
@@ -37,6 +38,11 @@ class Gathering(Generic[Columns]):
 
 def rows_of(columns: Columns, rows: slice) -> Columns:
     return type(columns)(*(column[rows] for column in _arrays(columns)))
+
+
+def joined_columns(parts: Sequence[Columns], join: Callable[[list[Array]], Any]) -> Columns:
+    """Each column joined from those of the parts."""
+    return type(parts[0])(*(join(list(column)) for column in zip(*map(_arrays, parts), strict=True)))
 
 
 def _arrays(columns: Any) -> list[Array]:

@@ -7,11 +7,11 @@ import numpy as np
 from atrialviewer.analysis.edits import RHYTHMS, RhythmLabel
 from atrialviewer.analysis.results import odds, time_frequency
 from atrialviewer.analysis.results.statistics import median
-from atrialviewer.analysis.results.tables import ATRIAL_FS, Episode, Source, Trend, per_sample
+from atrialviewer.analysis.results.tables import ATRIAL_FS, Episode, Source, per_sample
 from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Frames
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
-from atrialviewer.analysis.stages.profile import Shapes
+from atrialviewer.analysis.stages.profile import Profiles
 from atrialviewer.analysis.stages.rhythm import FIBRILLATION, FLUTTER, Rhythm
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.engine.segments import runs
@@ -21,20 +21,19 @@ _FARTHEST_PATTERN = 3.5  # standard deviations; beyond this an episode is like n
 
 
 def episodes_of(
-    step: Step, atrial: AtrialSignal, frames: Frames, rhythm: Rhythm, lead: int, profile: tuple[Trend, Shapes]
+    step: Step, atrial: AtrialSignal, frames: Frames, rhythm: Rhythm, lead: int, profiles: Profiles
 ) -> tuple[Episode, ...]:
-    trend, _ = profile
+    trend, x_mv = profiles.trend, atrial.signal_mv.column(lead)
     labels, edges_s = step.edits.rhythms, _edges_at_labels(frames, step.edits.rhythms)
     probability = _probability_of_runs(frames, rhythm)
 
     def pattern_name(first: int, stop: int) -> str:
         valid, own_s = trend.valid[first:stop], frames.edges_s[first : stop + 1]
         samples = slice(*(round(edge_s * ATRIAL_FS) - round(frames.start_s * ATRIAL_FS) for edge_s in own_s[[0, -1]]))
-        x_mv = atrial.signal_mv[samples, lead]
         pattern = step.part(
             (step.is_whole, first),
             (atrial.key_of(own_s[0], own_s[-1]), lead, digest(valid, own_s)),
-            lambda: time_frequency.pattern(x_mv, per_sample(valid, own_s), step.parameters.distribution),
+            lambda: time_frequency.pattern(x_mv.part(samples), per_sample(valid, own_s), step.parameters.distribution),
         )
         return pattern.nearest if pattern and pattern.distance <= _FARTHEST_PATTERN else ""
 

@@ -28,11 +28,11 @@ _AGREEING_HZ = 0.8
 def residues(step: Step, atrial: AtrialSignal) -> list[float]:
     """As `ventricular_residue` gives it for each lead."""
     start_s, signal_mv = step.span_s[0], atrial.signal_mv
-    beat_s = atrial.beats.time_s - start_s
+    beat_s, leads_mv = atrial.beats.time_s - start_s, list(map(signal_mv.column, range(signal_mv.shape[1])))
 
     def of_piece(first: int) -> list[Array]:
         given = atrial.key_of(start_s + first / ATRIAL_FS, start_s + (first + RESIDUE_PIECE) / ATRIAL_FS)
-        return step.part((step.is_whole, first), given, lambda: [residue_sums(x, beat_s, first) for x in signal_mv.T])
+        return step.part((step.is_whole, first), given, lambda: [residue_sums(x, beat_s, first) for x in leads_mv])
 
     by_piece = map(of_piece, residue_pieces(len(signal_mv)))
     return [residue_of(list(sums)) for sums in zip(*by_piece, strict=True)]

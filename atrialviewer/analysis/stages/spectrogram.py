@@ -1,33 +1,50 @@
-"""The spectrogram stage: the analysed lead's spectra."""
+"""The spectrogram stage: the analysed lead's spectra. They are quick to compute and large, so few are kept."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from functools import lru_cache
 
-from atrialviewer.analysis.running.frames import Section
-from atrialviewer.analysis.running.sharing import Call
+import numpy as np
+
+from atrialviewer.analysis.running.long_array import LongArray
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
 from atrialviewer.analysis.stages.step import Step
+from atrialviewer.engine.atrial.spectra import LogSpectra
 from atrialviewer.recording import Array
 
-
-@dataclass(frozen=True, eq=False)
-class _Spectra:
-    magnitude_uv: Array
+_SECTIONS_KEPT = 16  # the widest view that is drawn without a pyramid
 
 
-def spectrogram(step: Step, atrial: AtrialSignal, grid: Grid, lead: int) -> Array:
-    """Scaled so that a sine wave reads its amplitude in microvolts."""
-    to_uv, x_mv = 1000 * grid.transform.to_sine_amplitude, atrial.signal_mv[:, lead]
+class Spectra(LongArray):
+    """(frames, bins)."""
 
-    def given(section: Section) -> Hashable:
-        return atrial.key_of(*grid.span_of(section)), lead, grid.transform
+    def __init__(self, x_mv: LongArray, grid: Grid) -> None:
+        self._x_mv, self._transform = x_mv, grid.transform
+        sections = grid.sections(margin=0)
 
-    def spectra_of(section: Section, call: Call) -> _Spectra:
-        return _Spectra(grid.transform.magnitudes(to_uv * x_mv[grid.samples_of(section)]))
+        @lru_cache(_SECTIONS_KEPT)
+        def of_section(index: int) -> Array:
+            return spectra_uv(x_mv[grid.samples_of(sections[index])], grid.transform)
 
-    def spectra() -> Array:
-        return step.by_section(grid.sections(margin=0), given, spectra_of).magnitude_uv
+        edges = [0, *(section.stop for section in sections)]
+        super().__init__(edges, of_section, np.empty((0, grid.transform.bins), np.float32))
 
-    # Many parameters can change the choice of lead, and few changes of them do.
-    return step.part(step.is_whole, (atrial.block_keys, grid, lead), spectra)
+    def _scattered(self, rows: Array) -> Array:
+        """A sample of a week must not compute all of it."""
+        length, step = self._transform.window_samples, self._transform.step_samples
+        if not len(rows) or np.ptp(rows) < self._edges[1]:
+            return super()._scattered(rows)
+        segments_mv = np.array([self._x_mv[first : first + length] for first in (step * rows).tolist()])
+        return self._transform.of_segments(np.nan_to_num(_to_uv(self._transform) * segments_mv))
+
+
+def spectrogram(step: Step, atrial: AtrialSignal, grid: Grid, lead: int) -> Spectra:
+    return Spectra(atrial.signal_mv.column(lead), grid)
+
+
+def spectra_uv(x_mv: Array, transform: LogSpectra) -> Array:
+    return transform.magnitudes(_to_uv(transform) * x_mv)
+
+
+def _to_uv(transform: LogSpectra) -> float:
+    """So that a sine wave reads its amplitude in microvolts."""
+    return 1000 * transform.to_sine_amplitude

@@ -65,7 +65,7 @@ def track(step: Step, atrial: AtrialSignal, spectra: list[OneLead] | None, grid:
         # A copy of the grid has not cached the times of all frames, which would be sent with it.
         return call(_ridges_of_signal, atrial.signal_mv[grid.samples_of(section)], replace(grid), own, settings)
 
-    return step.by_section(grid.sections(grid.count_of(_MARGIN_S)), given, ridges_of, with_workers=True)
+    return step.by_section(grid.sections(grid.count_of(_MARGIN_S)), given, ridges_of)
 
 
 def concentration_along(power: Array, axis_hz: Array, track_hz: Array, guide: Guide) -> Array:

@@ -1,6 +1,8 @@
 """The tremor stage: the atrial signal without the voltage of an electrode that shakes or is loose."""
 
 from dataclasses import dataclass, fields, replace
+from itertools import starmap
+from typing import Any
 
 import numpy as np
 
@@ -8,11 +10,12 @@ from atrialviewer.analysis.results.odds import SUREST
 from atrialviewer.analysis.results.statistics import median
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Artefact
 from atrialviewer.analysis.running.blocks import cut_on_grid
+from atrialviewer.analysis.running.long_array import LongArray
 from atrialviewer.analysis.stages.cancellation.beat_views import no_views
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.engine.rhythm.tremor import Montage, Shaking, find_shaking
-from atrialviewer.recording import Span
+from atrialviewer.recording import Array, Span
 
 _STRETCH_S = 10
 _REGULAR_S = 0.03  # the median change of the RR interval, in a pulse that leaves sharp harmonics
@@ -30,12 +33,11 @@ def mend(step: Step, atrial: AtrialSignal) -> MendedSignal:
         return _with_artefacts(atrial, [])
 
     def of_stretch(span_s: Span) -> Shaking | None:
-        x_mv = atrial.signal_mv[_samples(span_s, step.span_s)]
-        return step.part(
-            (step.is_whole, span_s[0] // _STRETCH_S),
-            atrial.key_of(*span_s),
-            lambda: find_shaking(x_mv, ATRIAL_FS, montage, _regular_pulse_hz(atrial, span_s)),
-        )
+        def found() -> Shaking | None:
+            x_mv = atrial.signal_mv[_samples(span_s, step.span_s)]
+            return find_shaking(x_mv, ATRIAL_FS, montage, _regular_pulse_hz(atrial, span_s))
+
+        return step.part((step.is_whole, span_s[0] // _STRETCH_S), atrial.key_of(*span_s), found)
 
     stretches = cut_on_grid(*step.span_s, _STRETCH_S)
     found = [(span_s, shaking) for span_s in stretches if (shaking := of_stretch(span_s))]
@@ -61,13 +63,20 @@ def _regular_pulse_hz(atrial: AtrialSignal, stretch_s: Span) -> float | None:
 
 
 def _mended(atrial: AtrialSignal, found: list[tuple[Span, Shaking]], span_s: Span) -> AtrialSignal:
-    signal_mv, views = atrial.signal_mv.copy(), atrial.views
-    views = replace(views, ecg_before_mv=views.ecg_before_mv.copy(), residual_before_mv=views.residual_before_mv.copy())
-    for stretch_s, shaking in found:
-        x_mv, beats = signal_mv[_samples(stretch_s, span_s)], _beats(atrial, stretch_s)
-        x_mv += np.nan_to_num(x_mv) @ (shaking.mending - np.eye(len(shaking.mending)))  # what is missing stays so
-        for before_mv in views.ecg_before_mv, views.residual_before_mv:
-            before_mv[beats] = before_mv[beats] @ shaking.mending[np.ix_(atrial.used, atrial.used)]
+    def of_signal(stretch_s: Span, shaking: Shaking) -> tuple[int, Array]:
+        rows = _samples(stretch_s, span_s)
+        x_mv, change = atrial.signal_mv[rows], shaking.mending - np.eye(len(shaking.mending))
+        return rows.start, x_mv + np.nan_to_num(x_mv) @ change  # what is missing stays so
+
+    def of_views(before_mv: Array) -> Any:
+        used = np.ix_(atrial.used, atrial.used)
+        mendings = [(_beats(atrial, stretch_s), shaking.mending[used]) for stretch_s, shaking in found]
+        return LongArray.of(before_mv).replaced((rows.start, before_mv[rows] @ mending) for rows, mending in mendings)
+
+    signal_mv, views = atrial.signal_mv.replaced(starmap(of_signal, found)), atrial.views
+    views = replace(
+        views, ecg_before_mv=of_views(views.ecg_before_mv), residual_before_mv=of_views(views.residual_before_mv)
+    )
     # A stretch is mended as one, and may lie across a seam.
     block_keys = tuple(atrial.block_keys[max(index - 1, 0) : index + 2] for index in range(len(atrial.block_keys)))
     return _without_false_waves(replace(atrial, block_keys=block_keys, signal_mv=signal_mv, views=views), found)

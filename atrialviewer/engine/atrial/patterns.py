@@ -17,7 +17,7 @@ from atrialviewer.engine.atrial.distributions import (
     ridge,
 )
 from atrialviewer.engine.atrial.peaks import ATRIAL_BAND_HZ
-from atrialviewer.recording import Array
+from atrialviewer.recording import Array, Rows
 
 # Table 1: the mean and the standard deviation of principal frequency, bandwidth and deviation, in Hz.
 PATTERNS = {
@@ -45,9 +45,9 @@ class Pattern:
     distance: float  # to that pattern's means, in its standard deviations; its own members lie at about 1.7
 
 
-def describe(x: Array, valid: Array, fs: float, sigma: float) -> Pattern | None:
+def describe(signal: Rows, valid: Array, fs: float, sigma: float) -> Pattern | None:
     """The pattern of the valid samples, or None if they are too few or flat. Looks at two minutes at most."""
-    x = _excerpts(x, valid, fs)
+    x = _excerpts(signal, valid, fs)
     present = np.isfinite(x) & ~is_flat(x)
     if present.sum() < _SHORTEST_S * fs:
         return None
@@ -80,11 +80,11 @@ def nearest(frequency_hz: float, bandwidth_hz: float, deviation_hz: float) -> tu
     return name, distances[name]
 
 
-def _excerpts(x: Array, valid: Array, fs: float) -> Array:
+def _excerpts(x: Rows, valid: Array, fs: float) -> Array:
     """The signal with NaN where it is not valid; of a long one, pieces spread over its valid time, 1 s of NaN apart."""
     length = round(_EXCERPT_S * fs)
     if len(x) <= _EXCERPTS * length:
-        return np.where(valid, x, np.nan).astype(float)
+        return np.where(valid, x[:], np.nan).astype(float)
     whole = len(x) // length * length
     counts = np.cumsum([*np.count_nonzero(valid[:whole].reshape(-1, length), axis=1), valid[whole:].sum()])
     starts = length * np.unique(np.searchsorted(counts, (np.arange(_EXCERPTS) + 0.5) / _EXCERPTS * counts[-1]))

@@ -54,7 +54,10 @@ class LogSpectra:
 
     def magnitudes(self, x: Array) -> Array:
         """q_l of equations 1 to 4, as (segments, bins). Missing samples count as zero."""
-        return np.abs((self.segments(np.nan_to_num(x)).astype(np.float32) @ self._matrix).view(np.complex64))
+        return self.of_segments(self.segments(np.nan_to_num(x)))
+
+    def of_segments(self, segments: Array) -> Array:
+        return np.abs((segments.astype(np.float32) @ self._matrix).view(np.complex64))
 
     def segments(self, x: Array) -> Array:
         return sliding_window_view(x, self.window_samples)[:: self.step_samples]

@@ -84,7 +84,8 @@ def residual_source(analysis: "Analysis") -> object:
 
 def residual_range_mv(analysis: "Analysis") -> float:
     """A round half-height that holds the analysed lead's residual, and stays as the user scrolls."""
-    sizes = np.abs(analysis.lead_mv[:: 1 + len(analysis.lead_mv) // 10_000])
+    x_mv = analysis.lead_mv
+    sizes = np.abs(np.concatenate([x_mv[at : at + 100] for at in range(0, len(x_mv), max(100, len(x_mv) // 100))]))
     sizes = sizes[np.isfinite(sizes)]
     needed_mv = 1.6 * np.percentile(sizes, 97) if len(sizes) else 0.1
     return next((range_mv for range_mv in _RANGES_MV if range_mv >= needed_mv), _RANGES_MV[-1])

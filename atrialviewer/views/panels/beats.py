@@ -30,7 +30,7 @@ _LONGEST_RR_S = 3600
 
 class BeatView(TimeView):
     longest_s = LONGEST_SPAN_S
-    _pages: tuple[weakref.ref[Array], Span] | None = None
+    _pages: tuple[weakref.ref[object], Span] | None = None
 
     def describe(self) -> Plot:
         if analysis := self.analyser.analysis:
@@ -44,9 +44,9 @@ class BeatView(TimeView):
         """The span to compute: the last one, for as long as it holds the view."""
         if self._pages:
             basis, (start_s, end_s) = self._pages
-            if basis() is analysis.atrial_mv and start_s <= self.x_range[0] and self.x_range[1] <= end_s:
+            if basis() is analysis.signal_mv and start_s <= self.x_range[0] and self.x_range[1] <= end_s:
                 return start_s, end_s
-        self._pages = weakref.ref(analysis.atrial_mv), visible.pages(analysis, self.x_range)
+        self._pages = weakref.ref(analysis.signal_mv), visible.pages(analysis, self.x_range)
         return self._pages[1]
 
 
@@ -67,7 +67,7 @@ class AlignmentView(BeatView):
         analysis, pipeline, span_s = scene.analysis, self.analyser.pipeline, self.pages(scene.analysis)
         assert pipeline is not None
         found = self._alignment.get(
-            analysis.atrial_mv,
+            analysis.signal_mv,
             (analysis.lead, span_s, analysis.parameters.cancellation),
             lambda progress: visible.alignment(pipeline, analysis, span_s, progress),
         )
@@ -112,7 +112,7 @@ class MethodView(BeatView):
         method = self._method(analysis.parameters.cancellation.method)
         # The atrial signal stays the same array until cancellation runs again, so later stages' sliders cost nothing.
         found = self.residual.get(
-            analysis.atrial_mv,
+            analysis.signal_mv,
             (method, analysis.lead, span_s, analysis.parameters.cancellation),
             lambda progress: (method, visible.residual_mv(pipeline, analysis, method, span_s, progress)),
         )

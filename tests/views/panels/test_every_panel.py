@@ -79,7 +79,7 @@ def test_hidden_panels_let_go_of_an_analysis_that_was_replaced(workspace, qtbot,
     workspace.document.open(fibrillation)
     panels = [show(entry.build) for entry in PANELS]
     old = workspace.analyser.analysis
-    parts = [weakref.ref(part) for part in (old, old.atrial_mv, old.trend, old.spectrogram)]
+    parts = [weakref.ref(part) for part in (old, old.atrial_mv, old.signal_mv, old.trend, old.spectrogram)]
     del old
     for panel in panels:
         panel.hide()
@@ -89,7 +89,7 @@ def test_hidden_panels_let_go_of_an_analysis_that_was_replaced(workspace, qtbot,
         lambda: not any(source.value for each in panels for source in each.findChildren(Derived)), timeout=60_000
     )
     gc.collect()
-    assert [part() is None for part in parts] == [True] * 4
+    assert [part() is None for part in parts] == [True] * 5
     for panel in panels:
         panel.show()
     assert [plot.title for plot in plots_of(map(draw, panels)) if "Computing" in plot.message] == []

@@ -1,13 +1,14 @@
 """The cancellation stage: the blocks' atrial signals, joined."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Alignment
-from atrialviewer.analysis.running.blocks import FADE_S, Block, blocks_of, fill_seams
-from atrialviewer.analysis.running.gathering import Gathering
+from atrialviewer.analysis.running.blocks import FADE_S, Block, blocks_of, joined
+from atrialviewer.analysis.running.gathering import joined_columns
+from atrialviewer.analysis.running.long_array import LongArray
 from atrialviewer.analysis.running.sharing import Call
 from atrialviewer.analysis.stages.cancellation import recent
 from atrialviewer.analysis.stages.cancellation.beat_views import BeatViews
@@ -25,13 +26,13 @@ from atrialviewer.recording import Array
 class AtrialSignal:
     block_keys: tuple[Hashable, ...]  # each stands for all that its block found
     seams_s: Array  # between the blocks
-    signal_mv: Array
+    signal_mv: LongArray
     used: list[int]  # the leads that have a say
     beats: SortedBeats
     rr_s: Array
     support: Array  # for each beat, how many stand behind its template
     kept: Array  # for each beat, the share of the f-waves' amplitude that the cancellation is expected to leave
-    views: BeatViews
+    views: BeatViews  # of long arrays
     cycle_s: Array  # for each beat, of the repeating atrial wave that was kept; NaN where none was
     organised: Array  # for each beat, the log-odds of flutter or atrial tachycardia; over 0 where a wave was kept
     wave_s: Array  # each atrial wave of an organised rhythm
@@ -48,8 +49,6 @@ class AtrialSignal:
 
 def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
     settings, leads, blocks = step.parameters.cancellation, step.recording.leads, blocks_of(*step.span_s)
-    first, stop = (round(edge_s * ATRIAL_FS) for edge_s in step.span_s)
-    signal_mv, views = np.empty((stop - first, len(leads)), np.float32), Gathering[BeatViews](len(beats.time_s))
     keys = {
         block: (block, ecg.key, key) for block, key in zip(blocks, input_keys(beats, blocks, step.edits), strict=True)
     }
@@ -62,14 +61,10 @@ def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
             recent.keep(step.recording, (settings, keys[block]), ventricular_mv)
             return found
 
-        def moved(found: BlockAtrial) -> BlockAtrial:
-            own_views = views.take(found.views, int(beats.time_s.searchsorted(block.start_s)))
-            return replace(found, signal_mv=found.signal_mv.moved_into(signal_mv, first), views=own_views)
-
-        return step.part(block.slot, keys[block], cancelled, moved)
+        return step.part(block.slot, keys[block], cancelled)
 
     results = step.share(of_block, blocks)
-    fill_seams((result.signal_mv for result in results), signal_mv, first)
+    signal_mv = joined([result.signal_mv for result in results])
     with_gaps = [block for block, result in zip(blocks, results, strict=True) if result.has_gaps]
     by_group = zip(*(result.alignments for result in results if result.alignments), strict=True)
     return AtrialSignal(
@@ -78,10 +73,10 @@ def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
         signal_mv=signal_mv,
         used=ecg.used,
         beats=beats,
-        rr_s=_intervals(beats.time_s, signal_mv, first, with_gaps),
+        rr_s=_intervals(beats.time_s, signal_mv, round(step.span_s[0] * ATRIAL_FS), with_gaps),
         support=np.concatenate([result.support for result in results]),
         kept=np.concatenate([result.kept for result in results]),
-        views=views.whole,
+        views=joined_columns([result.views for result in results], LongArray.joined),
         cycle_s=np.concatenate([result.cycle_s for result in results]),
         organised=np.concatenate([result.organised for result in results]),
         wave_s=wave_times((wave for result in results for wave in result.waves), ecg.used),
@@ -89,7 +84,7 @@ def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
     )
 
 
-def _intervals(beat_s: Array, signal_mv: Array, first: int, with_gaps: list[Block]) -> Array:
+def _intervals(beat_s: Array, signal_mv: LongArray, first: int, with_gaps: list[Block]) -> Array:
     """The interval before each beat, unless a beat can have been lost in it. The signal starts at sample `first`."""
     rr_s = np.diff(beat_s, prepend=np.nan)
     for block in with_gaps:
