@@ -2,6 +2,7 @@
 
 import math
 import os
+import threading
 import time
 
 import numpy as np
@@ -54,6 +55,23 @@ def test_answers_keep_their_order_and_errors_their_kind(worker):
     assert set(processes) - {os.getpid()}
     with pytest.raises(ValueError, match="nonnegative"):
         shared(where, [4, -1, 9])
+
+
+def test_stopping_waits_for_the_calls_under_way_and_makes_no_more(worker):
+    begun, done, before = [], [], set(threading.enumerate())
+
+    def of_item(item, call):
+        begun.append(item)
+        done.append(call(where, item))
+
+    def stop(fraction):
+        if fraction > 0.2:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        sharing.shared(of_item, range(200), stop)
+    assert len(begun) == len(done) < 200
+    assert not any(thread.name == "atrialviewer-courier" for thread in set(threading.enumerate()) - before)
 
 
 def test_the_death_of_a_worker_loses_nothing(worker):

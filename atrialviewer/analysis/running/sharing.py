@@ -1,8 +1,9 @@
 """Sharing a long recording's blocks with worker processes.
 
 A block takes thousands of small steps, and two threads that pass the interpreter lock at each are no faster than one.
-So the threads take turns, and one gives up its turn only to wait for a worker. A call that no worker can take, or
-that fails there, is made here: the workers save time, and nothing depends on them.
+So the threads take turns. The one that was called computes, and the others only prepare calls for a worker and wait
+for it. That also keeps large temporary arrays to one thread, where the allocator would keep room for them in each.
+A call that fails in a worker is made here: the workers save time, and nothing depends on them.
 """
 
 import atexit
@@ -12,12 +13,13 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any, Protocol, TypeVar, TypeVarTuple
+from typing import Any, Generic, Protocol, TypeVar, TypeVarTuple
 
 from atrialviewer.analysis.running import threads
 from atrialviewer.analysis.running.worker import Worker
 
 Item = TypeVar("Item")
+Result = TypeVar("Result")
 T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
@@ -87,13 +89,7 @@ def shared(function: Callable[[Item, Call], T], items: Sequence[Item], progress:
         is_worth_it = len(items) >= WORTH_A_START or bool(crew.workers)
         if not (has_crew and is_worth_it and threads.count() > 1):
             return threads.in_threads(lambda item: function(item, here), items, progress, 1)
-        turns = _Turns()
-
-        def in_turn(item: Item) -> T:
-            with turns.turn:
-                return function(item, turns.call)
-
-        return threads.in_threads(in_turn, items, progress, 1 + _QUEUE * (threads.count() - 1))
+        return _Relay(function, items).results(progress)
 
 
 def here(function: Callable[[*Arguments], T], /, *arguments: *Arguments) -> T:
@@ -102,27 +98,90 @@ def here(function: Callable[[*Arguments], T], /, *arguments: *Arguments) -> T:
 
 
 class _Turns:
-    def __init__(self) -> None:
-        self.turn = threading.Lock()
-        self._calls = 0
-        self._given: list[Worker] = []  # one entry for each call that is not answered yet
+    """A lock that goes to whoever has waited longest. An ordinary one would go back to the thread that let it go."""
 
-    def call(self, function: Callable[[*Arguments], T], /, *arguments: *Arguments) -> T:
+    def __init__(self) -> None:
+        self._line: list[threading.Thread] = []
+        self._moved = threading.Condition()
+
+    def wait(self, in_line: Callable[[], object] = lambda: None) -> None:
+        """Until it is this thread's turn. `in_line` is called once it has its place."""
+        thread = threading.current_thread()
+        with self._moved:
+            self._line.append(thread)
+            in_line()
+            self._moved.wait_for(lambda: self._line[0] is thread)
+
+    def leave(self) -> None:
+        with self._moved, suppress(ValueError):  # after an interrupt, it may have no place
+            self._line.remove(threading.current_thread())
+            self._moved.notify_all()
+
+
+class _Relay(Generic[Item, Result]):
+    """One map, by the calling thread and by a few couriers for each worker. Only whose turn it is touches its state."""
+
+    def __init__(self, function: Callable[[Item, Call], Result], items: Sequence[Item]) -> None:
+        self._function, self._items, self._turns = function, items, _Turns()
+        self._results: list[Any] = [None] * len(items)
+        self._taken = self._calls = 0
+        self._couriers: dict[threading.Thread, Worker] = {}
+        self._errors: list[BaseException] = []
+
+    def results(self, progress: Callable[[float], object]) -> list[Result]:
+        progress = threads.now_and_then(progress)
+        try:
+            self._turns.wait()
+            while self._taken < len(self._items):
+                progress(self._taken / len(self._items))
+                self._do_next(self._call_here)
+        finally:
+            self._taken = len(self._items)
+            self._turns.leave()
+            for courier in self._couriers:
+                courier.join()
+        if self._errors:
+            raise self._errors.pop(0)
+        return self._results
+
+    def _do_next(self, call: Call) -> None:
+        index, self._taken = self._taken, self._taken + 1
+        self._results[index] = self._function(self._items[index], call)
+
+    def _call_here(self, function: Callable[[*Arguments], T], /, *arguments: *Arguments) -> T:
         self._calls += 1
         if self._calls == _CALLS_BEFORE_A_START:
             crew.start(function.__module__)
-        ready = [worker for worker in crew.workers[: threads.count() - 1] if worker.is_ready]
-        worker = min(ready, key=self._given.count, default=None)
-        if worker and self._given.count(worker) < _QUEUE and (answer := self._ask(worker, (function, arguments))):
-            return pickle.loads(answer)
+        for worker in crew.workers[: threads.count() - 1]:
+            if worker.is_ready and worker not in self._couriers.values():
+                self._send_couriers(worker)
+        self._turns.leave()  # so that the workers have their next calls before this one begins
+        self._turns.wait()
         return function(*arguments)
 
-    def _ask(self, worker: Worker, call: tuple[Any, ...]) -> bytes:
-        question = pickle.dumps(call, pickle.HIGHEST_PROTOCOL)
-        self._given.append(worker)
-        self.turn.release()
+    def _send_couriers(self, worker: Worker) -> None:
+        for place in range(min(_QUEUE, len(self._items) - self._taken)):
+            in_line = threading.Event()
+            courier = threading.Thread(target=self._carry, args=(worker, place, in_line), name="atrialviewer-courier")
+            courier.start()
+            self._couriers[courier] = worker
+            in_line.wait()
+
+    def _carry(self, worker: Worker, place: int, in_line: threading.Event) -> None:
+        def call(function: Callable[[*Arguments], T], /, *arguments: *Arguments) -> T:
+            question = pickle.dumps((function, arguments), pickle.HIGHEST_PROTOCOL)
+            self._turns.leave()
+            answer = worker.ask(question)
+            self._turns.wait()
+            return pickle.loads(answer) if answer else function(*arguments)
+
         try:
-            return worker.ask(question)
+            self._turns.wait(in_line.set)
+            # The queue shortens toward the end, so that the worker and this process finish together.
+            while worker.is_ready and self._taken + place < len(self._items):
+                self._do_next(call)
+        except BaseException as error:
+            self._errors.append(error)
+            self._taken = len(self._items)
         finally:
-            self._given.remove(worker)
-            self.turn.acquire()
+            self._turns.leave()

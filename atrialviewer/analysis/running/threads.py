@@ -40,7 +40,7 @@ def in_threads(
 ) -> list[Result]:
     """Map in order. `progress` is called in this thread between results; if it raises, the work stops."""
     results: list[Result] = []
-    progress = _now_and_then(progress)
+    progress = now_and_then(progress)
     if len(items) < 2 or threads < 2:
         for item in items:
             progress(len(results) / len(items))
@@ -57,7 +57,7 @@ def in_threads(
     return results
 
 
-def _now_and_then(progress: Callable[[float], object]) -> Callable[[float], None]:
+def now_and_then(progress: Callable[[float], object]) -> Callable[[float], None]:
     """After an edit, hundreds of items come straight from the cache, and a progress bar would be the slowest part."""
     told_fraction, told_s = -1.0, 0.0
 
