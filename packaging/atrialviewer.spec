@@ -32,7 +32,7 @@ analysis = Analysis(
     module_collection_mode={"atrialviewer.engine": "py"},  # numba caches only what has a source file
     hooksconfig={"matplotlib": {"backends": ["Agg", "PDF", "SVG"]}},
     # readline is under the GPL; the rest is never used.
-    excludes=["readline", "tkinter", "dask", "distributed", "IPython", "pytest", "pyqtgraph.opengl", "PyQt5", "PyQt6"],
+    excludes=["readline", "tkinter", "dask", "distributed", "IPython", "pytest", "PyQt5", "PyQt6"],
 )
 # Qt's plugins for GTK themes and for embedded screens would bring much of the build machine along.
 unused = (

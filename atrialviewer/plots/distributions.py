@@ -46,6 +46,10 @@ class Compared:
         error_hz = math.sqrt(_finite_mean(self.error_hz[part] ** 2))
         return _finite_mean(self.resolution_hz[part]), _finite_mean(self.width_hz[part]), error_hz
 
+    def notes(self, span_s: Span) -> tuple[str, ...]:
+        figures_hz = zip(("Half-power band", "Peak width", "RMS error"), self.figures_hz(span_s), strict=True)
+        return tuple(f"{name} {value:.2f} Hz" for name, value in figures_hz if math.isfinite(value))
+
     def spectrum_at(self, time_s: float) -> Array:
         """NaN if that moment was not computed."""
         row = round((time_s - self.time_s[0]) / self.step_s)
@@ -84,7 +88,6 @@ def distribution_plot(scene: Scene, shown: Compared, among: Collection[Compared]
         # As dots, because a ridge jumps between peaks.
         Dots(shown.time_s[sparse], shown.ridge_hz[sparse], size=1.6, name="Ridge", colour="model"),
     )
-    figures_hz = zip(("Half-power band", "Peak width", "RMS error"), shown.figures_hz(scene.span_s), strict=True)
     return Plot(
         DISTRIBUTIONS[shown.kind],
         scene.time_axis,
@@ -92,7 +95,7 @@ def distribution_plot(scene: Scene, shown: Compared, among: Collection[Compared]
         layers,
         colours_for(scene.analysis, among),
         subject=f"lead {scene.analysis.lead}",
-        notes=tuple(f"{name} {value:.2f} Hz" for name, value in figures_hz if math.isfinite(value)),
+        notes=shown.notes(scene.span_s),
         grid=False,
         help="The half-power band is the published measure of resolution: the band about the ridge that holds\n"
         "half of all the power, negative values included, so it can be narrow where the peak is not.\n"

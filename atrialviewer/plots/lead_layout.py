@@ -7,6 +7,7 @@ from itertools import pairwise, product
 
 import numpy as np
 
+from atrialviewer.plots.reducing.medians import known_median
 from atrialviewer.recording import STANDARD_LEADS, Array, Recording, is_catheter
 
 Reaches = Mapping[str, tuple[float, float]]  # how far each lead goes above and below its baseline, in mV
@@ -91,9 +92,10 @@ def reaches_of(recording: Recording) -> Reaches:
     if not length:
         return {}
     starts = np.linspace(0, recording.n_samples - length, _LOOKS).astype(int)
-    looks = np.ma.masked_invalid([recording.samples(start, start + length) for start in starts])
-    looks = looks - np.ma.median(looks, axis=1, keepdims=True)
-    up_mv, down_mv = (np.ma.median((sign * looks).max(axis=1), axis=0).filled(0) for sign in (1, -1))
+    looks = np.stack([recording.samples(start, start + length).T for start in starts], axis=1).copy()
+    looks[np.isinf(looks)] = np.nan
+    looks -= known_median(looks)[..., None]  # [lead, look, sample]
+    up_mv, down_mv = (np.nan_to_num(known_median(np.fmax.reduce(sign * looks, axis=2))) for sign in (1, -1))
     return dict(zip(recording.leads, zip(up_mv.tolist(), down_mv.tolist(), strict=True), strict=True))
 
 

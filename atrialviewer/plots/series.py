@@ -8,6 +8,7 @@ import numpy as np
 from atrialviewer.analysis.results.tables import Trend
 from atrialviewer.plots.layers import Band, Layer, Line, pinned_line
 from atrialviewer.plots.palette import Colour
+from atrialviewer.plots.reducing.medians import known_median
 from atrialviewer.plots.reducing.pyramid import Pooled, Pyramid
 from atrialviewer.plots.scene import Scene
 from atrialviewer.recording import Array
@@ -105,7 +106,5 @@ def _middles(scene: Scene, field: str, pooled: Pooled) -> Array:
     size = round(pooled.step_s / row_s)
     firsts = np.round((pooled.time_s - time_s[0]) / row_s - (size - 1) / 2).astype(int)
     rows = firsts[:, None] + np.arange(0, size, max(size // _MEDIAN_ROWS, 1))
-    ordered = np.sort(_shown(scene, field, rows.clip(0, len(time_s) - 1)), axis=1)  # NaN comes last
-    counts, points = np.isfinite(ordered).sum(axis=1), np.arange(len(ordered))
-    medians = (ordered[points, (counts - 1) // 2] + ordered[points, counts // 2]) / 2
-    return np.where(counts > 0, medians, (low + high) / 2)
+    medians = known_median(_shown(scene, field, rows.clip(0, len(time_s) - 1)))
+    return np.where(np.isnan(medians), (low + high) / 2, medians)

@@ -32,7 +32,8 @@ def test_the_trace_is_true_to_the_screen_at_any_window_size(user, window, speed,
     for width in (1366, 1700):
         window.resize(width, 730)
         user.wait()
-        drawn, px_per_mm = window.centre.ecg.lines[0][1].boundingRect(), window.screen().physicalDotsPerInch() / 25.4
+        ecg = window.centre.ecg
+        drawn, px_per_mm = ecg.stroke(ecg.lines[0])[0].boundingRect(), window.screen().physicalDotsPerInch() / 25.4
         assert drawn.height() / px_per_mm == pytest.approx(gain, rel=1e-3)
         assert drawn.width() / px_per_mm == pytest.approx(4 * speed, rel=0.01)
 
@@ -46,7 +47,7 @@ def test_a_resting_ecg_fills_the_paper_with_a_rhythm_strip_and_its_leads_apart(r
     ecg.bring_up_to_date()
     assert ecg.x_range == pytest.approx((0, 10)) and (ecg.cells[-1].start, ecg.cells[-1].end) == (0, 1)
     assert (ecg.x_px(0.04) - ecg.x_px(0)) * ecg.rows.gain_mm_mv == pytest.approx(ecg.px_per_mv)  # squares are square
-    boxes = [stroke.boundingRect().adjusted(2, 0, -2, 0) for _, stroke in ecg.lines]
+    boxes = [ecg.stroke(line)[0].boundingRect().adjusted(2, 0, -2, 0) for line in ecg.lines]
     overlaps = [(a & b).height() / (a.height() + b.height()) for a, b in itertools.combinations(boxes, 2)]
     assert max(overlaps) < 0.1
 

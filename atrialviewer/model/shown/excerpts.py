@@ -11,6 +11,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from atrialviewer.model import faults
 from atrialviewer.model.background.jobs import Job
 from atrialviewer.model.shown.derived import LATE_MS
+from atrialviewer.plots.reducing.decimation import within
+from atrialviewer.plots.reducing.medians import known_median
 from atrialviewer.recording import Array, Recording, Span
 
 if TYPE_CHECKING:
@@ -35,8 +37,7 @@ class Excerpt:
         return self.span_s[0] <= start_s and end_s <= self.span_s[1]
 
     def line(self, lead: int, start_s: float, end_s: float) -> tuple[Array, Array]:
-        first, last = np.searchsorted(self.time_s, (start_s, end_s))
-        return self.time_s[first : last + 1], self.points_mv[lead, first : last + 1]
+        return within((self.time_s, self.points_mv[lead]), (start_s, end_s))
 
     def value_mv(self, lead: int, time_s: float) -> float:
         index = round(time_s * self.fs) - self.first_sample
@@ -46,7 +47,7 @@ class Excerpt:
         """The level about which an unfiltered lead is drawn."""
         values = self.line(lead, start_s, end_s)[1][::5]
         values = values[np.isfinite(values)]
-        return float(np.median(values)) if len(values) else 0.0
+        return float(known_median(values)) if len(values) else 0.0
 
 
 def read_excerpt(recording: Recording, span_s: Span, step_s: float) -> Excerpt:

@@ -15,10 +15,16 @@ def extremes(values: Array, step: int) -> Array:
     return pairs.reshape(-1, *values.shape[1:])
 
 
+def within(points: Points, span_s: Span) -> Points:
+    """With one more point at each side, so that the line reaches the edges."""
+    first, stop = points[0].searchsorted(span_s).tolist()
+    rows = slice(max(first - 1, 0), stop + 1)
+    return points[0][rows], points[1][rows]
+
+
 def thinned(points: Points, span_s: Span, columns: float) -> Points:
     """The part of a line in a span, reduced to each column's least and greatest value where it has many more."""
-    first, stop = np.searchsorted(points[0], span_s)
-    x, y = (values[max(first - 1, 0) : stop + 1] for values in points)
+    x, y = within(points, span_s)
     if len(x) <= 3 * columns:
         return x, y
     step = math.ceil(len(x) / columns)

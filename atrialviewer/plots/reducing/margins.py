@@ -5,9 +5,13 @@ import math
 from atrialviewer.recording import Span
 
 LONGEST_SPAN_S = 300  # of what is computed for the visible span alone
+_MARGINS_A_STRIDE = 6
 
 
 def with_margins(span_s: Span) -> Span:
-    """A span widened by about half, to ends that stay the same for several steps of scrolling."""
-    grid_s = 2.0 ** round(math.log2((span_s[1] - span_s[0]) / 3))
-    return math.floor(span_s[0] / grid_s - 0.25) * grid_s, math.ceil(span_s[1] / grid_s + 0.25) * grid_s
+    """A span widened to twice at most, to ends that move together, once in about half a span of scrolling."""
+    width_s = float(f"{span_s[1] - span_s[0]:.4g}")  # its last digits vary as it scrolls
+    margin_s = 2.0 ** math.floor(math.log2(width_s / 8))
+    stride_s = _MARGINS_A_STRIDE * margin_s
+    start_s = math.floor((span_s[0] - margin_s) / stride_s) * stride_s
+    return start_s, start_s + stride_s + (math.ceil(width_s / margin_s) + 2) * margin_s

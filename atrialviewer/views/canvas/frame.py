@@ -1,7 +1,6 @@
 """The frame of a plot on screen: its title, legend and axes.
 
-It paints in one pass and in pixels. The scene and axes of pyqtgraph's PlotItem cost more than most panels'
-data, and let labels collide in a small panel.
+It paints in one pass and in pixels. A graphics scene would cost more than most panels' data.
 """
 
 from collections.abc import Iterator
@@ -77,7 +76,9 @@ class Frame(QAbstractScrollArea):
         self.stale = False
         self._font, self._bold = theme.small_font(), theme.small_font(bold=True)
         self.metrics = QFontMetricsF(self._font)
-        self.text_px = lru_cache(512)(self.metrics.horizontalAdvance)
+        measure = self.metrics.horizontalAdvance
+        # Given Qt's own method, the cache would ask for its docstring, which PySide takes a tenth of a second to make.
+        self.text_px = lru_cache(512)(lambda text: measure(text))
         self.line_px = round(self.metrics.height())
         self.left_px = round(self.line_px + self.text_px("−000") + 12)
         self.right_px = RIGHT_PX

@@ -3,7 +3,6 @@
 from functools import cache
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
 
@@ -46,8 +45,11 @@ class Heat:
 
 @cache
 def _colour_table(colours: tuple[str, ...]) -> Array:
-    rgb = pg.ColorMap(None, colours).getLookupTable(nPts=_COLOURS, alpha=False).astype(np.uint32)
-    return 0xFF000000 | rgb[:, 0] << 16 | rgb[:, 1] << 8 | rgb[:, 2]
+    places, stops = np.linspace(0, len(colours) - 1, _COLOURS), np.array([QColor(each).rgb() for each in colours])
+    table = np.full(_COLOURS, 0xFF000000, np.uint32)
+    for shift in (16, 8, 0):
+        table |= np.interp(places, np.arange(len(stops)), stops >> shift & 0xFF).round().astype(np.uint32) << shift
+    return table
 
 
 def colour_bar_px(frame: Frame, *, signed: bool) -> int:

@@ -1,7 +1,6 @@
 """Paints each kind of layer with Qt."""
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
@@ -11,7 +10,7 @@ from atrialviewer.views import theme
 from atrialviewer.views.canvas.frame import Frame, Key
 from atrialviewer.views.canvas.pens import DASHES, pen
 from atrialviewer.views.canvas.shapes import paint_marks, paint_patches
-from atrialviewer.views.canvas.strokes import paint_stroke, stroke_of
+from atrialviewer.views.canvas.strokes import paint_segments, paint_stroke, polygon_of, stroke_of
 
 _MOST_BOLD_POINTS = 260  # a smooth wide line costs some microseconds a point, and much more where it zigzags
 _LEAST_BOLD_STEP_PX = 5
@@ -84,8 +83,12 @@ def _paint_line(frame: Frame, painter: QPainter, line: Line, colour: QColor) -> 
     if line.width > 1 and not is_bold:
         colour = QColor(colour.rgb())  # a pale hairline would vanish
     is_faint = not is_bold and (bool(line.step) or frame.devicePixelRatioF() > 1.4)
-    painter.setPen(pen(colour, line.width if is_bold else 0, DASHES[line.dash]))
-    paint_stroke(painter, stroke_of(frame.across_px(x), frame.up_px(y)), 0.4 if is_faint else 0)
+    own_pen = pen(colour, line.width if is_bold else 0, DASHES[line.dash])
+    if is_bold and line.dash == "solid" and line.opacity == 1:
+        paint_segments(painter, own_pen, frame.across_px(x), frame.up_px(y))
+    else:
+        painter.setPen(own_pen)
+        paint_stroke(painter, stroke_of(frame.across_px(x), frame.up_px(y)), 0.4 if is_faint else 0)
 
 
 def _is_crowded(frame: Frame, line: Line) -> bool:
@@ -122,7 +125,7 @@ def _paint_dots(frame: Frame, painter: QPainter, dots: Dots, colour: QColor) -> 
         paint_marks(painter, points, dots.shape, dots.size, colour)
     else:
         painter.setPen(pen(colour, _SMALL_DOT_PX))
-        painter.drawPoints(pg.functions.arrayToQPolygonF(x_px, y_px))
+        painter.drawPoints(polygon_of(x_px, y_px))
 
 
 def _paint_band(frame: Frame, painter: QPainter, band: Band, colour: QColor) -> None:

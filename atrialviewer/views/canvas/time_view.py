@@ -22,6 +22,7 @@ from atrialviewer.views import theme
 from atrialviewer.views.canvas.adjustment import Adjustment
 from atrialviewer.views.canvas.pens import DASHED, pen
 from atrialviewer.views.canvas.plot_view import ZOOM_A_NOTCH, PlotView
+from atrialviewer.views.canvas.sliding_picture import SlidingPicture
 
 _SELECTION_TINT = 0.14
 
@@ -157,9 +158,15 @@ class TimeView(PlotView):
 
 
 class SlidingView(TimeView):
-    """Its description reaches past the span, so that most steps of scrolling only slide it and need no new one."""
+    """Its description reaches past the span, so that most steps of scrolling only slide a picture of it."""
 
-    _page: tuple[Span, float] | None = None  # what it was made for
+    def __init__(self, workspace: Workspace, name: str = "", adjustment: Adjustment | None = None) -> None:
+        super().__init__(workspace, name, adjustment)
+        self._page: tuple[Span, float] | None = None  # what the description was made for
+        self._picture = SlidingPicture()
+
+    def paint_data(self, painter: QPainter) -> None:
+        self._picture.paint(self, painter, self.plot.layers, super().paint_data)
 
     def page(self) -> tuple[Span, float]:
         self._page = self._wanted_page()
@@ -169,9 +176,13 @@ class SlidingView(TimeView):
 
     def follow_span(self) -> None:
         if self.isVisible() and not self.message and self._wanted_page() == self._page:
-            self.prepare()
+            self.slide()
         else:
             self.invalidate()
+
+    def slide(self) -> None:
+        """The span has moved, and the description still holds it."""
+        self.prepare()
 
     def _wanted_page(self) -> tuple[Span, float]:
         start_s, visible_s = self.timeline.span_s[0], max(round(self.timeline.width_s, 3), 0.001)

@@ -14,7 +14,7 @@ from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.beats import NO_BEATS, alignment_plot, interval_plot
 from atrialviewer.plots.layers import Points
 from atrialviewer.plots.plot import Plot
-from atrialviewer.plots.reducing.decimation import thinned
+from atrialviewer.plots.reducing.decimation import thinned, within
 from atrialviewer.plots.reducing.margins import LONGEST_SPAN_S
 from atrialviewer.plots.residual import method_plot, reach_of
 from atrialviewer.plots.scene import Scene
@@ -119,12 +119,8 @@ class MethodView(BeatView):
         self.set_stale(self.residual.late)
         if found is None or found[0] != method:
             return self.empty(self.residual.error or "Computing…")
-        traces = {
-            view: thinned(view.residual.value[1], scene.span_s, scene.columns)
-            for view in self._pair
-            if view.residual.value
-        }
-        return method_plot(scene, reach_of(*traces.values()), traces[self], method)
+        traces = (within(view.residual.value[1], scene.span_s) for view in self._pair if view.residual.value)
+        return method_plot(scene, reach_of(*traces), thinned(found[1], scene.span_s, scene.columns), method)
 
     def _method(self, chosen: str) -> str:
         if self.methods is None:

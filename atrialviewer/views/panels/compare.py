@@ -1,5 +1,7 @@
 """Bessel, Choi-Williams and STFT of the visible span, on one scale."""
 
+from dataclasses import replace
+
 from atrialviewer.analysis.results.time_frequency import DISTRIBUTIONS
 from atrialviewer.model.shown.comparison import Comparison
 from atrialviewer.model.workspace import Workspace
@@ -8,11 +10,11 @@ from atrialviewer.plots.plot import Plot
 from atrialviewer.views.canvas.adjustment import Adjustment
 from atrialviewer.views.canvas.frame import RIGHT_PX
 from atrialviewer.views.canvas.plot_view import PlotView
-from atrialviewer.views.canvas.time_view import TimeView
+from atrialviewer.views.canvas.time_view import SlidingView
 from atrialviewer.views.panels.grid import PlotGrid
 
 
-class DistributionView(TimeView):
+class DistributionView(SlidingView):
     def __init__(self, workspace: Workspace, kind: str, comparison: Comparison, adjustment: Adjustment) -> None:
         super().__init__(workspace, DISTRIBUTIONS[kind], adjustment)
         self.kind, self._comparison = kind, comparison
@@ -43,7 +45,12 @@ class DistributionView(TimeView):
         self.compared = answer[self.kind]
         plot = distribution_plot(self.scene_of(analysis), self.compared, answer.values())
         self._colours = plot.colours
-        return plot
+        return replace(plot, notes=self.compared.notes(self.x_range))
+
+    def slide(self) -> None:
+        super().slide()
+        if self.compared:
+            self.plot = replace(self.plot, notes=self.compared.notes(self.x_range))
 
 
 class CursorSpectra(PlotView):

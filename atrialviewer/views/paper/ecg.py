@@ -3,10 +3,11 @@
 import math
 from contextlib import suppress
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QResizeEvent, QShowEvent
+from PySide6.QtGui import QPainter, QResizeEvent, QShowEvent
 
 from atrialviewer.model.shown.excerpts import (
     Excerpt,
@@ -22,10 +23,11 @@ from atrialviewer.plots.layers import Line
 from atrialviewer.plots.lead_layout import Cell, Reaches, reaches_of, scale_of
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scales import Axis
-from atrialviewer.recording import Array, ReadError, Recording, is_catheter
+from atrialviewer.recording import ReadError, Recording, is_catheter
 from atrialviewer.views import theme
 from atrialviewer.views.canvas.frame import Key
 from atrialviewer.views.canvas.pens import pen
+from atrialviewer.views.canvas.sliding_picture import SlidingPicture
 from atrialviewer.views.canvas.strokes import Stroke, paint_stroke, stroke_of
 from atrialviewer.views.paper import bands, heading, marks, waves
 from atrialviewer.views.paper.grid import paint_grid
@@ -36,6 +38,17 @@ from atrialviewer.views.paper.sheet import Sheet
 _UNDER_WAVES_MV = 0.4  # from a lead's baseline down to the marks of its atrial waves
 
 
+class Trace(NamedTuple):
+    """A lead's line in its cell of the paper."""
+
+    cell: Cell
+    excerpt: Excerpt
+    lead: int
+    colour: str
+    zero_px: float
+    px_per_mv: float
+
+
 class EcgPanel(Sheet):
     """It paints its own lines, for speed and true millimetres."""
 
@@ -43,7 +56,8 @@ class EcgPanel(Sheet):
         super().__init__(workspace, "ECG")
         self.shows_y_axis = False
         self.shows_x_axis = False  # the residual's, right below, serves both
-        self.lines: list[tuple[str | QColor, Stroke]] = []  # in pixels, the lowest first
+        self.lines: list[Trace] = []  # the lowest first
+        self._picture, self._slides = SlidingPicture(), False
         self.rows = NO_ROWS
         self.ribbon_px = self.line_px
         self._shown: Excerpt | None = None
@@ -72,6 +86,7 @@ class EcgPanel(Sheet):
         if recording is None:
             return
         self._arrange(recording)
+        self._slides = all(cell.end - cell.start == 1 for cell in self.cells)  # columns stay where they are
         self.legend = [Key(self.paper.speed_text)]
         self.px_per_mv = self.rows.px_per_mv
         if style.signal != "residual":
@@ -130,6 +145,7 @@ class EcgPanel(Sheet):
         is_filtered = excerpt is not None and excerpt.covers(*self.x_range)
         if excerpt is None or not is_filtered:
             excerpt = read_excerpt(recording, self.x_range, self.step_s)
+            self._slides = False  # each page is centred anew
         self._draw(recording, excerpt, theme.current().ecg, self.px_per_mv, centred=not is_filtered)
         self._shown = excerpt
         self.legend += heading.scale(self, recording, self.rows)
@@ -161,19 +177,21 @@ class EcgPanel(Sheet):
             scale_px = own_px if is_catheter(cell.lead) else px_per_mv
             zero_px = self.rows.zero_px[cell.row] + (excerpt.baseline_mv(lead, *span_s) * scale_px if centred else 0)
             is_out = cell.lead in self.document.edits.excluded_leads
-            self.add_line(theme.current().ghost if is_out else colour, *excerpt.line(lead, *span_s), zero_px, scale_px)
+            self.lines.append(
+                Trace(cell, excerpt, lead, theme.current().ghost if is_out else colour, zero_px, scale_px)
+            )
 
-    def add_line(self, colour: str | QColor, time_s: Array, mv: Array, zero_px: float, px_per_mv: float) -> None:
-        if len(time_s) > 1:
-            self.lines.append((colour, stroke_of(self.x_px(time_s), zero_px - mv * px_per_mv)))
+    def stroke(self, line: Trace) -> Stroke:
+        time_s, mv = line.excerpt.line(line.lead, *self._cell_span_s(line.cell))
+        return stroke_of(self.x_px(time_s), line.zero_px - mv * line.px_per_mv)
 
     def paint_lines(self, painter: QPainter) -> None:
         painter.setClipRect(self.area)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         ratio = self.devicePixelRatioF()
-        for colour, stroke in self.lines:
-            painter.setPen(pen(colour, 0))
-            paint_stroke(painter, stroke, 0.8 / ratio if ratio > 1.4 else 0)
+        for line in self.lines:
+            painter.setPen(pen(line.colour, 0))
+            paint_stroke(painter, self.stroke(line), 0.8 / ratio if ratio > 1.4 else 0)
 
     def as_shown(self) -> Plot:
         """For its numbers: each lead in its part of the page."""
@@ -219,7 +237,10 @@ class EcgPanel(Sheet):
         paint_pulses(self, painter, self.rows)
         if self.paper.style.grid:
             paint_grid(painter, self.area, self.x_range[0], self.x_px(1.0) - self.x_px(0.0), self.px_per_mv)
-        self.paint_lines(painter)
+        if self._slides:
+            self._picture.paint(self, painter, self.lines, self.paint_lines)
+        else:
+            self.paint_lines(painter)
 
     def paint_over(self, painter: QPainter) -> None:
         area, foot_px = self.area, self.foot_px
