@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from atrialviewer.analysis.results.analysis import Analysis
 from atrialviewer.analysis.results.holter import MINUTE_S, intervals_of, middles
+from atrialviewer.analysis.running.cache import digest
 from atrialviewer.plots.episodes import episode_layers
 from atrialviewer.plots.layers import Layer, Line, Spans
 from atrialviewer.plots.plot import Plot
@@ -33,6 +35,13 @@ def overview_plot(scene: Scene, *, with_reference: bool = False) -> Plot:
     reference = reference_layers(scene, REFERENCE_LANE) if with_reference else []
     layers = (*shades(scene, obstacles_only=True), *lines, *lanes, *reference)
     return Plot("", scene.time_axis, _rate_axis(lines), layers, subject=f"Lead {scene.analysis.lead}", grid=False)
+
+
+def overview_basis(analysis: Analysis) -> object:
+    """While this is equal, so is the overview of a recording. Most sliders leave it so."""
+    trend, beats = analysis.trend, analysis.beats
+    series = trend.time_s, trend.reason, trend.frequency_hz, trend.probability, beats.time_s, beats.rr_s
+    return analysis.lead, analysis.episodes, digest(*series, analysis.assessable)
 
 
 def unanalysed_overview(duration_s: float, reason: str) -> Plot:

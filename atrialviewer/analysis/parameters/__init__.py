@@ -4,7 +4,7 @@ import difflib
 import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import reduce
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -59,11 +59,11 @@ class Parameters:
         return cls().with_values(read_preset(Path(name)))
 
     def __getitem__(self, key: str) -> Value:
-        value: Any = reduce(getattr, _known(key).split("."), self)
+        value: Any = _GETTERS[_known(key)](self)
         return value
 
     def values(self) -> dict[str, Value]:
-        return {key: self[key] for key in DECLARATIONS}
+        return {key: get(self) for key, get in _GETTERS.items()}
 
     def with_values(self, values: Mapping[str, object]) -> "Parameters":
         """A copy with some values changed. Raises ValueError for an unknown key or a value out of range."""
@@ -96,6 +96,7 @@ def _declarations(group: Any, prefix: str = "") -> Iterator[tuple[str, Declarati
 
 
 DECLARATIONS = dict(_declarations(Parameters))
+_GETTERS = {key: attrgetter(key) for key in DECLARATIONS}
 GROUP_TITLES = {member.name: member.metadata["title"] for member in fields(Parameters) if "title" in member.metadata}
 
 

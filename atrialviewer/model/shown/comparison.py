@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 
 from atrialviewer.analysis.results.analysis import Analysis
 from atrialviewer.analysis.results.time_frequency import DISTRIBUTIONS, settings_of
+from atrialviewer.analysis.running.cache import digest
 from atrialviewer.model.shown import visible
 from atrialviewer.model.shown.derived import Derived
 from atrialviewer.model.workspace import Workspace
@@ -44,11 +45,12 @@ class Comparison(Derived[dict[str, _Kept]]):
 
 
 def _compare(analysis: Analysis, span_s: Span, earlier: dict[str, _Kept], progress: Progress) -> dict[str, _Kept]:
-    """A slider of one distribution leaves the others as they were."""
+    """A slider of one distribution leaves the others as they were, and one of the profile leaves all."""
     found: dict[str, _Kept] = {}
+    signal = weakref.ref(analysis.atrial_mv), analysis.lead, digest(analysis.frame_edges_s, analysis.trend.valid)
     for kind in DISTRIBUTIONS:
         progress(kind, len(found) / len(DISTRIBUTIONS))
-        source = weakref.ref(analysis.trend), span_s, settings_of(kind, analysis.parameters.distribution)
+        source = signal, span_s, settings_of(kind, analysis.parameters.distribution)
         unchanged = kind in earlier and earlier[kind].source == source
         found[kind] = earlier[kind] if unchanged else _Kept(source, compared(analysis, kind, span_s))
     return found

@@ -13,7 +13,7 @@ from atrialviewer.recording import Progress
 T = TypeVar("T")
 
 LATE_MS = 200  # a quicker replacement would only flicker if the old value were dimmed meanwhile
-UNWANTED_MS = 1000  # a panel in sight asks again much sooner after a new analysis
+UNWANTED_MS = 1000  # a panel in sight asks again much sooner, once it is told of a change
 
 
 class Derived(QObject, Generic[T]):
@@ -37,10 +37,11 @@ class Derived(QObject, Generic[T]):
         # A thread started during a paint would take the interpreter from that very frame.
         self._after_painting = QTimer(self, singleShot=True, interval=0)
         self._after_painting.timeout.connect(self._start)
+        self._reminded = False
         self._unwanted = QTimer(self, singleShot=True, interval=UNWANTED_MS)
         self._unwanted.timeout.connect(self._let_go)
         workspace.document.recording_changed.connect(self.forget)
-        workspace.analyser.analysis_changed.connect(self._unwanted.start)
+        workspace.analyser.analysis_changed.connect(self._await_asking)
 
     @property
     def pending(self) -> bool:
@@ -68,11 +69,23 @@ class Derived(QObject, Generic[T]):
         self.value = self._basis = self._detail = self._work = None
         self.error, self.late = "", False
 
+    def _await_asking(self) -> None:
+        self._reminded = False
+        self._unwanted.start()
+
     def _let_go(self) -> None:
-        """Or each hidden panel would keep the analysis that it last showed: hundreds of megabytes for a day."""
-        if self._basis is not None:
+        """Or each hidden panel would keep the analysis that it last showed: hundreds of megabytes for a day.
+
+        A panel in sight that the new analysis left as it was has not asked either, so it is first reminded.
+        """
+        if self._basis is None:
+            return
+        if self._reminded:
             self.forget()
-            self.changed.emit()
+        else:
+            self._reminded = True
+            self._unwanted.start()
+        self.changed.emit()
 
     def _start(self) -> None:
         work, self._work = self._work, None

@@ -20,6 +20,7 @@ from atrialviewer.model.storage.sessions import Sessions
 
 START_MS = 500  # the first recording gets a head start
 TELL_EVERY_MS = 400
+_PLAIN = Parameters(), Edits()
 _FIRST_PAGE = 30  # rows, whose findings do not wait for the facts of all the others
 
 
@@ -103,7 +104,7 @@ class Worklist(QObject):
         """A recording counts as read once its finding has been on screen."""
         if self.current and (analysis := self._analyser.final) and analysis.recording.path == self.current.path:
             self.current.on_screen = finding_of(analysis)
-            is_plain = (analysis.parameters, analysis.edits) == (Parameters(), Edits())
+            is_plain = (analysis.parameters, analysis.edits) == _PLAIN
             if self._wanted and is_plain and not (self.current.memory.finding or self.current.memory.session):
                 self._remember(self.current, finding=self.current.on_screen)
             if self._wanted and not self._has_shown:

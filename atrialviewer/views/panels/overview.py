@@ -1,7 +1,6 @@
 """The whole recording in a strip, with the visible span on it."""
 
 import math
-import weakref
 
 from PySide6.QtCore import QLineF, QPointF
 from PySide6.QtGui import QColor, QPainter
@@ -10,7 +9,7 @@ from atrialviewer.analysis.results.findings import probability_text
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.episodes import episode_name
 from atrialviewer.plots.layers import Spans
-from atrialviewer.plots.overview import REFERENCE_LANE, RIBBON, overview_plot, unanalysed_overview
+from atrialviewer.plots.overview import REFERENCE_LANE, RIBBON, overview_basis, overview_plot, unanalysed_overview
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.reducing.stretches import reason_text
 from atrialviewer.plots.validity import row_at
@@ -36,7 +35,7 @@ class OverviewPanel(WholeView):
 
     def follow_analysis(self) -> None:
         analysis = self.analyser.analysis
-        if analysis is None or (weakref.ref(analysis.trend), analysis.episodes) != self._shown:
+        if analysis is None or overview_basis(analysis) != self._shown:
             self.invalidate()
 
     def invalidate_message(self) -> None:
@@ -45,7 +44,7 @@ class OverviewPanel(WholeView):
 
     def describe(self) -> Plot:
         analysis, absence = self.analyser.analysis, self.analyser.absence
-        self._shown = analysis and (weakref.ref(analysis.trend), analysis.episodes)
+        self._shown = analysis and overview_basis(analysis)
         if analysis:
             return overview_plot(self.scene_of(analysis), with_reference=True)
         if self.document.recording:

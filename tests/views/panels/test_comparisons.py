@@ -15,6 +15,7 @@ from atrialviewer.model.shown.sweep import sweepable, values_for
 from atrialviewer.views.panels.beats import BeatsPanel
 from atrialviewer.views.panels.compare import ComparePanel
 from atrialviewer.views.panels.leads import LeadsPanel
+from atrialviewer.views.panels.overview import OverviewPanel
 from atrialviewer.views.panels.sweep import SweepPanel
 from tests.views.user import lines_of
 
@@ -52,6 +53,39 @@ def test_compare_gives_the_figures_of_the_visible_span_on_one_scale(workspace, s
         assert plot.compared.figures_hz((100, 110))[0] == pytest.approx(expected.resolution_hz, abs=0.015)
     workspace.timeline.set_span(0, 400)
     assert {plot.message for plot in draw(panel).plots} == {"Zoom in to 5 min or less."}
+
+
+def test_a_slider_computes_and_describes_only_what_it_changes(workspace, show, draw, fibrillation):
+    panel, overview = show(ComparePanel, fibrillation), show(OverviewPanel)
+    for values, changed, overview_changed in (
+        ({"distribution.alpha": 0.2}, ["bessel"], False),
+        ({"profile.beta": 0.15}, [], False),
+        ({"cancellation.method": "average"}, ["bessel", "choi-williams", "stft"], True),
+    ):
+        before, strip = [plot.compared for plot in panel.plots], overview.plot
+        workspace.document.set_values(values)
+        after = [plot.compared for plot in draw(panel).plots]
+        assert [new.kind for old, new in zip(before, after, strict=True) if new is not old] == changed
+        assert (draw(overview).plot is not strip) == overview_changed
+
+
+def test_the_figures_of_compare_follow_a_small_step(workspace, show, draw, fibrillation):
+    panel = show(ComparePanel, fibrillation)
+    for _ in range(3):
+        workspace.timeline.scroll(1)
+        for plot in draw(panel).plots:
+            assert plot.plot.notes == plot.compared.notes(workspace.timeline.span_s)
+
+
+def test_a_derived_value_stays_if_it_is_asked_for_when_reminded(workspace, qtbot, monkeypatch):
+    monkeypatch.setattr("atrialviewer.model.shown.derived.UNWANTED_MS", 1)
+    derived, seen = Derived(workspace, workspace), []
+    derived.changed.connect(lambda: seen.append(derived.get("basis", 0, lambda _: "value")))
+    derived.changed.emit()
+    qtbot.waitUntil(lambda: "value" in seen, timeout=60_000)
+    with qtbot.waitSignal(derived.changed, timeout=60_000):
+        workspace.analyser.analysis_changed.emit()
+    assert seen[-1] == derived.value == "value" and not derived.pending
 
 
 def test_beats_shows_each_class_and_both_methods(workspace, show, draw, fibrillation):
