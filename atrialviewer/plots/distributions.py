@@ -8,7 +8,7 @@ import numpy as np
 
 from atrialviewer.analysis.results.analysis import Analysis
 from atrialviewer.analysis.results.time_frequency import DISTRIBUTIONS
-from atrialviewer.engine.atrial.distributions import resolution
+from atrialviewer.engine.atrial.distributions import peak_width, resolution
 from atrialviewer.plots.layers import Dash, Dots, Image, Layer, Line, Rules
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scales import Axis, ColourScale
@@ -73,7 +73,7 @@ def compared(analysis: Analysis, kind: str, span_s: Span) -> Compared:
         power,
         ridge_hz,
         resolution(whole.power, whole.frequency_hz, ridge_hz),
-        peak_widths_hz(whole.power, whole.frequency_hz, ridge_hz),
+        peak_width(whole.power, whole.frequency_hz, ridge_hz),
         whole.ridge_hz - (truth.frequency_hz(whole.time_s) if truth else math.nan),
         _peak(power, np.isfinite(ridge_hz)),
     )
@@ -132,23 +132,6 @@ def colours_for(analysis: Analysis, among: Collection[Compared]) -> ColourScale:
     top_db = _LEVEL_STEP_DB * round(peak_db / _LEVEL_STEP_DB)
     unit = "µV²/Hz" if analysis.recording.calibrated else "a.u."
     return ColourScale("Power", unit, (top_db - _RANGE_DB, top_db), decibels=True, signed=True)
-
-
-def peak_widths_hz(power: Array, frequency_hz: Array, ridge_hz: Array) -> Array:
-    """At each moment, between the places on either side of the ridge where the power first falls to half."""
-    step_hz, bins = frequency_hz[1] - frequency_hz[0], np.arange(len(frequency_hz))
-    widths_hz, rows = np.full(len(power), np.nan), np.flatnonzero(np.isfinite(ridge_hz))
-    peak, each = np.rint((ridge_hz[rows] - frequency_hz[0]) / step_hz).astype(int), np.arange(len(rows))
-    excess = power[rows] - power[rows, peak][:, None] / 2
-    lower, upper = (excess <= 0) & (bins < peak[:, None]), (excess <= 0) & (bins > peak[:, None])
-    left, right = bins[-1] - lower[:, ::-1].argmax(axis=1), upper.argmax(axis=1)
-    known = lower.any(axis=1) & upper.any(axis=1) & (excess[each, peak] > 0)
-    each, left, right = each[known], left[known], right[known]
-    # Each crossing lies between the first bin under half and its neighbour toward the peak.
-    from_left = excess[each, left] / (excess[each, left] - excess[each, left + 1])
-    from_right = excess[each, right] / (excess[each, right] - excess[each, right - 1])
-    widths_hz[rows[known]] = step_hz * (right - from_right - left - from_left)
-    return widths_hz
 
 
 def _peak(power: Array, valid: Array) -> float:

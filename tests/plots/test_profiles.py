@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import atrialviewer as av
-from atrialviewer.plots.distributions import peak_widths_hz
+from atrialviewer.engine.atrial.distributions import peak_width
 from atrialviewer.plots.profile import profile_plot
 from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.ticks import linear_ticks
@@ -57,9 +57,9 @@ def test_the_waterfall_shows_the_harmonic_where_there_is_one(scene):
 
 def test_a_gaussian_peak_is_2_355_sigma_wide():
     frequency_hz = np.arange(0, 25, 0.1)
-    power = np.exp(-0.5 * ((frequency_hz - 6) / np.array([[0.3], [1.0], [1.0]])) ** 2)
-    widths_hz = peak_widths_hz(power, frequency_hz, np.array([6, 6, np.nan]))
-    assert widths_hz == pytest.approx([0.3 * 2.355, 2.355, np.nan], rel=0.005, nan_ok=True)
+    power = np.exp(-0.5 * ((frequency_hz - 6) / np.array([[0.3], [1.0], [3.0], [1.0]])) ** 2)
+    widths_hz = peak_width(power, frequency_hz, np.array([6, 6, 6, np.nan]))
+    assert widths_hz == pytest.approx([0.3 * 2.355, 2.355, 3 * 2.355, np.nan], rel=0.005, nan_ok=True)
 
 
 def test_an_axis_has_one_number_of_decimals():

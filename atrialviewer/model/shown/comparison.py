@@ -47,7 +47,7 @@ class Comparison(Derived[dict[str, _Kept]]):
 def _compare(analysis: Analysis, span_s: Span, earlier: dict[str, _Kept], progress: Progress) -> dict[str, _Kept]:
     """A slider of one distribution leaves the others as they were, and one of the profile leaves all."""
     found: dict[str, _Kept] = {}
-    signal = weakref.ref(analysis.atrial_mv), analysis.lead, digest(analysis.frame_edges_s, analysis.trend.valid)
+    signal = weakref.ref(analysis.signal_mv), analysis.lead, digest(analysis.frame_edges_s, analysis.trend.valid)
     for kind in DISTRIBUTIONS:
         progress(kind, len(found) / len(DISTRIBUTIONS))
         source = signal, span_s, settings_of(kind, analysis.parameters.distribution)
