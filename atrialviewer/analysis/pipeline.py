@@ -13,6 +13,7 @@ from atrialviewer.analysis.results.conduction import conduction_of
 from atrialviewer.analysis.results.measurements import Measurements
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Beats, Reason, Spectrogram
 from atrialviewer.analysis.running import chain
+from atrialviewer.analysis.running.allocator import keep_freed_memory
 from atrialviewer.analysis.running.blocks import BLOCK_S
 from atrialviewer.analysis.running.cache import NoCache, StageCache
 from atrialviewer.analysis.running.threads import serial_algebra
@@ -81,6 +82,7 @@ class Pipeline:
         )
         if parameters.lead != "auto":
             index_of_lead(self.recording, parameters.lead)  # an unknown lead fails before the work, not after
+        keep_freed_memory()
         with serial_algebra():
             return _assembled(request, chain.run(STAGES, request, _IN_THE_RESULT))
 

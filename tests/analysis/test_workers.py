@@ -2,11 +2,13 @@
 
 import math
 import os
+import pickle
 import threading
 import time
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info
 
 import atrialviewer as av
 from atrialviewer.analysis.running import frames, sharing, threads
@@ -72,6 +74,12 @@ def test_stopping_waits_for_the_calls_under_way_and_makes_no_more(worker):
         sharing.shared(of_item, range(200), stop)
     assert len(begun) == len(done) < 200
     assert not any(thread.name == "atrialviewer-courier" for thread in set(threading.enumerate()) - before)
+
+
+def test_a_worker_leaves_the_other_cores_alone(monkeypatch, request):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    pools = pickle.loads(request.getfixturevalue("worker").ask(pickle.dumps((threadpool_info, ()))))
+    assert all(pool["num_threads"] == 1 for pool in pools)
 
 
 def test_the_death_of_a_worker_loses_nothing(worker):

@@ -12,10 +12,12 @@ import threading
 from contextlib import suppress
 from typing import IO
 
-from atrialviewer.analysis.running.threads import serial_algebra
+from atrialviewer.analysis.running.allocator import keep_freed_memory
 
 _PIPE_BYTES = 2**19  # a few blocks
 _LENGTH_BYTES = 8
+# Read by each library of linear algebra as it loads. The other cores are taken.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Worker:
@@ -31,7 +33,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
             pipesize=_PIPE_BYTES,
             start_new_session=True,  # Ctrl+C is for us alone
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
@@ -71,6 +73,7 @@ def serve() -> None:
     """The worker's whole life. It ends with its input, and so with the process that started it."""
     with os.fdopen(0, "rb") as questions, os.fdopen(os.dup(1), "wb") as answers, suppress(EOFError, OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a library prints must not get among the answers
+        keep_freed_memory()
         while True:
             _send(answers, _answer(_receive(questions)))
 
@@ -78,8 +81,7 @@ def serve() -> None:
 def _answer(question: bytes) -> bytes:
     try:
         function, arguments = pickle.loads(question)
-        with serial_algebra():
-            return pickle.dumps(function(*arguments), pickle.HIGHEST_PROTOCOL)
+        return pickle.dumps(function(*arguments), pickle.HIGHEST_PROTOCOL)
     except Exception:  # the asker calls the function itself, and so gets the error with its traceback
         return b""
 
