@@ -130,19 +130,35 @@ def _polyphase(x: Array, taps: Array, up: int, down: int, out: Array) -> None:
     sums = np.empty(count, x.dtype)
     for lead in range(x.shape[1]):
         for row in range(down):
-            for column in range(dealt.shape[1]):
-                dealt[row, column] = x[min(max(column * down + row - margin, 0), len(x) - 1), lead]
+            line = dealt[row]
+            for column in range(len(line)):
+                line[column] = x[np.uint64(min(max(column * down + row - margin, 0), len(x) - 1)), lead]
         for phase in range(up):
             sums[:] = 0
             latest, first_tap = divmod(phase * down + half, up)
-            for back, tap in enumerate(taps[first_tap::up]):
+            own = taps[first_tap::up]
+            for back in range(min(down, len(own))):
+                # Every `down`-th tap reads the same row, one column further back.
                 column, row = divmod(margin + latest - back, down)
-                inputs = dealt[row, column:]
-                for index in range(count):
-                    sums[index] += tap * inputs[index]
+                in_row = own[back::down]
+                _add_filtered(sums, dealt[row, column + 1 - len(in_row) :], in_row[::-1])
             outputs = out[phase::up, lead]
             for index in range(len(outputs)):
                 outputs[index] = sums[index]
+
+
+@compiled
+def _add_filtered(sums: Array, x: Array, taps: Array) -> None:
+    """Add `taps[k] * x[k:]` for each k. Four at a time, since storing a sum takes as long as four products."""
+    in_fours = len(taps) // 4 * 4
+    for tap in range(0, in_fours, 4):
+        a, b, c, d, inputs = taps[tap], taps[tap + 1], taps[tap + 2], taps[tap + 3], x[tap:]
+        for row in range(len(sums)):
+            sums[row] += a * inputs[row] + b * inputs[row + 1] + c * inputs[row + 2] + d * inputs[row + 3]
+    for tap in range(in_fours, len(taps)):
+        a, inputs = taps[tap], x[tap:]
+        for row in range(len(sums)):
+            sums[row] += a * inputs[row]
 
 
 @compiled

@@ -10,6 +10,8 @@ from atrialviewer.recording import Array, Rows
 _OVERSAMPLED_HZ = 500  # from here up, a straight line between samples is as good as a sinc
 _LOBES = 4  # of the Lanczos kernel, on each side
 _TAPS = 2 * _LOBES
+_ANGLES = np.pi * (_LOBES - 1 - np.arange(_TAPS))  # from each tap to the sample before the beat
+_SIGNS, _SLOW_SINES, _SLOW_COSINES = np.cos(_ANGLES), np.sin(_ANGLES / _LOBES), np.cos(_ANGLES / _LOBES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +48,15 @@ def _interpolators(position: Array, offset: int, is_straight: bool, first: Array
     for beat in range(len(position)):
         lowest = int(np.floor(position[beat])) + 1 - _LOBES
         first[beat], total = lowest + offset, 0.0
+        # The taps lie whole samples apart, so the sines of one angle give those of all.
+        angle = np.pi * (position[beat] - np.floor(position[beat]))
+        sine, slow_sine, slow_cosine = np.sin(angle), np.sin(angle / _LOBES), np.cos(angle / _LOBES)
         for tap in range(_TAPS):
-            distance = abs(lowest + tap - position[beat])
-            weight, angle = max(1 - distance, 0.0), np.pi * distance
-            if distance > 0 and not is_straight:
-                weight = _LOBES * np.sin(angle) * np.sin(angle / _LOBES) / angle**2
+            distance = position[beat] - (lowest + tap)
+            weight = max(1 - abs(distance), 0.0)
+            if abs(distance) > 1e-7 and not is_straight:
+                window = slow_sine * _SLOW_COSINES[tap] + slow_cosine * _SLOW_SINES[tap]
+                weight = _LOBES * _SIGNS[tap] * sine * window / (np.pi * distance) ** 2
             weights[beat, tap] = weight
             total += weight
         for tap in range(_TAPS):

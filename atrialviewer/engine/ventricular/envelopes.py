@@ -75,10 +75,11 @@ def _filter_bands(ecg: Array, taps: Array, waves: Array) -> None:
             line[row] = ecg[min(max(row - length // 2, 0), samples - 1), lead]
         for band in range(bands):
             wave = waves[band * leads + lead]
-            for tap in range(length):
-                weight, shifted = taps[band, tap], line[tap:]
+            for tap in range(length // 2 + 1):  # the taps are symmetric, so each serves both sides
+                weight = taps[band, tap] if tap < length // 2 else taps[band, tap] / np.float32(2)
+                early, late = line[tap:], line[length - 1 - tap :]
                 for row in range(len(wave)):
-                    wave[row] += weight * shifted[row]
+                    wave[row] += weight * (early[row] + late[row])
 
 
 @compiled

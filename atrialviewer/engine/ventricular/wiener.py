@@ -8,6 +8,7 @@ ventricular, and are taken out.
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import lapack
 
 from atrialviewer.engine.atrial.peaks import ATRIAL_BAND_HZ
 from atrialviewer.engine.compiled import compiled, packed
@@ -97,6 +98,9 @@ def _sum_lagged_products(x: Array, known: Array, products: Array, pairs: Array) 
         stop = start + _PIECE
         for lag in range(len(pairs) // 2):
             pairs[-lag] = pairs[lag] = pairs[lag] + _dot(known[start + lag : stop + lag], known[start:])
+            if leads == 3:
+                _add_nine_dots(lines, start + lag, min(stop + lag, samples), lag, products[lag])
+                continue
             for late in range(leads):
                 for early in range(leads):
                     products[lag, late, early] += _dot(lines[late, start + lag : stop + lag], lines[early, start:])
@@ -104,6 +108,20 @@ def _sum_lagged_products(x: Array, known: Array, products: Array, pairs: Array) 
         for late in range(leads):
             for early in range(leads):
                 products[-lag, early, late] = products[lag, late, early]
+
+
+@compiled
+def _add_nine_dots(lines: Array, start: int, stop: int, lag: int, products: Array) -> None:
+    """The usual case of three leads. Loading the samples is what takes the time, and here each serves three times."""
+    a, b, c = lines[0, start:stop], lines[1, start:stop], lines[2, start:stop]
+    x, y, z = lines[0, start - lag :], lines[1, start - lag :], lines[2, start - lag :]
+    ax = ay = az = bx = by = bz = cx = cy = cz = np.float32(0)
+    for row in range(len(a)):
+        ax, ay, az = ax + a[row] * x[row], ay + a[row] * y[row], az + a[row] * z[row]
+        bx, by, bz = bx + b[row] * x[row], by + b[row] * y[row], bz + b[row] * z[row]
+        cx, cy, cz = cx + c[row] * x[row], cy + c[row] * y[row], cz + c[row] * z[row]
+    for index, total in enumerate((ax, ay, az, bx, by, bz, cx, cy, cz)):
+        products[index // 3, index % 3] += total
 
 
 @compiled
@@ -139,41 +157,28 @@ def _conditional(covariance: Array, inside: Array) -> tuple[Array, Array]:
     """
     leads = covariance.shape[1]
     order = (np.argsort(inside, kind="stable")[:, None] * leads + np.arange(leads)).ravel()
-    count = np.count_nonzero(inside) * leads
-    root, inverse = np.zeros((len(order), len(order))), np.zeros((len(order), count))
-    _factorise(packed(covariance, float), order // leads, order % leads, root, inverse)
+    size, count = len(order), np.count_nonzero(inside) * leads
+    joint = np.empty((size, size))
+    _fill_upper(packed(covariance, float), order // leads, order % leads, joint)
+    root, _ = lapack.dpotrf(joint.T, lower=True, overwrite_a=True)
+    inverse, _ = lapack.dtrtrs(root, np.eye(size, count, count - size), lower=True, trans=1)
     back = np.argsort(order)
-    return inverse[back], root[back, len(order) - count :].T
+    return inverse[back], root[back, size - count :].T
 
 
 @compiled
-def _factorise(covariance: Array, sample: Array, lead: Array, root: Array, inverse: Array) -> None:
-    """Fill in Cholesky's factor for these samples of these leads, and the transpose of its inverse's last rows."""
-    size, count = inverse.shape
-    for column in range(size):
-        above = root[column, :column]
-        diagonal = np.sqrt(covariance[0, lead[column], lead[column]] - _dot(above, above))
-        root[column, column] = diagonal
-        for row in range(column + 1, size):
-            joint = covariance[sample[row] - sample[column], lead[row], lead[column]]
-            root[row, column] = (joint - _dot(above, root[row])) / diagonal
-    for column in range(count):
-        inverse[size - count + column, column] = 1
-    for row in range(size - 1, -1, -1):
-        solved = inverse[row]
-        for column in range(count):
-            solved[column] /= root[row, row]
-        for earlier in range(row):
-            factor, unsolved = root[row, earlier], inverse[earlier]
-            for column in range(count):
-                unsolved[column] -= factor * solved[column]
+def _fill_upper(covariance: Array, sample: Array, lead: Array, joint: Array) -> None:
+    """The covariance of these samples of these leads, from the diagonal up."""
+    for row in range(len(joint)):
+        for column in range(row, len(joint)):
+            joint[row, column] = covariance[sample[column] - sample[row], lead[column], lead[row]]
 
 
 def _ventricular_part(surprise: Array, excess: float) -> Array:
     """Of each pattern with w times the variance that chance gives, the share 1 - 1/w, if w is over `excess`."""
     count, dimensions = surprise.shape
     tall = surprise if count >= dimensions else surprise.T  # either side gives the same; the smaller is quicker
-    energy, patterns = np.linalg.eigh(tall.T @ tall)
+    energy, patterns, _ = lapack.dsyevd(tall.T @ tall)  # `eigh`, without checks that take longer than it does
     w = energy / (count + dimensions)  # few beats make chance patterns look strong
     part = (tall @ patterns * np.where(w > excess, 1 - 1 / np.maximum(w, 1), 0)) @ patterns.T
     return part if count >= dimensions else part.T
