@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise, product
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -23,6 +24,8 @@ _MOST_IN_COLUMNS = 18  # more would leave each lead less than a beat or two
 _LEAST_ROW_MM = 13  # or even small leads are better off in more columns
 _SQUEEZE = 0.9  # the tips of the tallest complexes may just cross
 _LOOKS, _LOOK_S = 5, 2.0
+
+_reaches: WeakKeyDictionary[Recording, Reaches] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -88,6 +91,12 @@ def baselines(cells: Sequence[Cell], reaches: Reaches, height_mv: float) -> Arra
 
 def reaches_of(recording: Recording) -> Reaches:
     """From a few short looks across the recording, so that the rows stay put as it scrolls."""
+    if recording not in _reaches:
+        _reaches[recording] = _measured_reaches(recording)
+    return _reaches[recording]
+
+
+def _measured_reaches(recording: Recording) -> Reaches:
     length = min(round(_LOOK_S * recording.fs), recording.n_samples)
     if not length:
         return {}

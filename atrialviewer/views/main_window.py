@@ -122,10 +122,6 @@ class MainWindow(Workbench):
         self.commands["play"].setIcon(theme.icon("pause" if playing else "play"))
 
     def _show_opened(self) -> None:
-        """The ECG is painted at once, before the analysis starts and with it the slow imports."""
-        if layout := self.layout():
-            layout.activate()
-        self.centre.ecg.viewport().repaint()
         if self.focusWidget() is not self.worklist.list:
             self.centre.ecg.setFocus()
 

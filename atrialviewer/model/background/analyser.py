@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.results.analysis import Analysis
 
 FIRST_LOOK_S = 60.0  # the most of a wide view that is analysed before anything is shown
+FIRST_PAINT_MS = 50  # for a new recording's ECG, which the analysis and its slow imports would hold up
 SLOW_START_MS = 3000  # a first result that takes longer is waiting for the compiler
 
 
@@ -71,8 +72,8 @@ class Analyser(QObject):
         self._job.finished.connect(self.status_changed)
         self._job.failed.connect(self._fail)
         self._job.progressed.connect(self.progressed)
-        # Starting from the event loop makes one run of changes that come together, and lets the ECG paint first.
-        self._soon = QTimer(self, singleShot=True, interval=0)
+        # Starting from the event loop makes one run of changes that come together.
+        self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self._start)
         self._after_scrolling = QTimer(self, singleShot=True, interval=250)
         self._after_scrolling.timeout.connect(self._follow_view)
@@ -119,7 +120,7 @@ class Analyser(QObject):
         self._soon.stop()
         self.error, self.stopped = "", False
         if self._document.recording is not None and (self.analysis is None or self.stale or self.provisional):
-            self._soon.start()
+            self._soon.start(FIRST_PAINT_MS if self.analysis is None else 0)
         self.status_changed.emit()
 
     def stop(self) -> None:

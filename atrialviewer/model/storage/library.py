@@ -18,6 +18,7 @@ from atrialviewer.model.state.document import Document
 from atrialviewer.model.state.timeline import Timeline
 from atrialviewer.model.storage.ledger import Ledger
 from atrialviewer.model.storage.sessions import Sessions, is_recovery_copy
+from atrialviewer.plots.lead_layout import reaches_of
 from atrialviewer.recording import ReadError, Recording
 
 SIMULATIONS = simulation.KINDS
@@ -87,7 +88,7 @@ class Library(QObject):
             request = replace(request, options=self.folder_options | request.options)
             self.place = request.path  # even if it fails, so that stepping gets past a bad file
         self._request = request
-        self._opener.start(lambda _: _load(request))
+        self._opener.start(lambda _: _ready_to_draw(_load(request)))
 
     def cancel(self) -> None:
         self._opener.cancel()
@@ -155,6 +156,14 @@ def _load(request: Request) -> Recording | Saved | Listing:
         return Saved(load_session(path, request.recording_path), path)
     recording = formats.read(path, **request.options)
     return _with_saved_work(recording) if request.resume else recording
+
+
+def _ready_to_draw(loaded: Recording | Saved | Listing) -> Recording | Saved | Listing:
+    """The rows of the paper depend on several parts of the file, which are read here and not in the first paint."""
+    if not isinstance(loaded, Listing):
+        with suppress(ReadError):  # drawing it says why
+            reaches_of(loaded.session.recording if isinstance(loaded, Saved) else loaded)
+    return loaded
 
 
 def _with_saved_work(recording: Recording) -> Recording | Saved:

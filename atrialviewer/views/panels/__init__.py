@@ -1,24 +1,12 @@
 """The panels that show the analysis. A new one is a module and a row of PANELS."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Literal
 
 from PySide6.QtWidgets import QWidget
 
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.views.panels.beats import BeatsPanel
-from atrialviewer.views.panels.compare import ComparePanel
-from atrialviewer.views.panels.holter import HolterPanel
-from atrialviewer.views.panels.lead_charts import LeadsPage
-from atrialviewer.views.panels.overview import OverviewPanel
-from atrialviewer.views.panels.profile import ProfilePanel
-from atrialviewer.views.panels.spectrogram import SpectrogramPanel
-from atrialviewer.views.panels.sweep import SweepPanel
-from atrialviewer.views.panels.trends import TrendsPanel
-from atrialviewer.views.panels.truth import TruthPanel
-from atrialviewer.views.panels.waterfall import WaterfallPanel
-from atrialviewer.views.panels.waves import WavesPanel
 
 
 @dataclass(frozen=True)
@@ -26,20 +14,24 @@ class PanelEntry:
     name: str
     title: str
     place: Literal["spectra", "tabs", "strip"]  # side by side, one at a time, or along the foot of the window
-    build: Callable[[Workspace], QWidget]
+    home: str  # module.Class, which is imported when it is first shown
+
+    def build(self, workspace: Workspace) -> QWidget:
+        module, name = self.home.split(".")
+        return getattr(import_module(f"{__name__}.{module}"), name)(workspace)
 
 
 PANELS = (
-    PanelEntry("spectrogram", "Spectrogram", "spectra", SpectrogramPanel),
-    PanelEntry("profile", "Profile", "spectra", ProfilePanel),
-    PanelEntry("holter", "Holter", "tabs", HolterPanel),
-    PanelEntry("waves", "Waves", "tabs", WavesPanel),
-    PanelEntry("waterfall", "Waterfall", "tabs", WaterfallPanel),
-    PanelEntry("trends", "Trends", "tabs", TrendsPanel),
-    PanelEntry("compare", "Compare", "tabs", ComparePanel),
-    PanelEntry("beats", "Beats", "tabs", BeatsPanel),
-    PanelEntry("leads", "Leads", "tabs", LeadsPage),
-    PanelEntry("truth", "Truth", "tabs", TruthPanel),
-    PanelEntry("sweep", "Sweep", "tabs", SweepPanel),
-    PanelEntry("overview", "Overview", "strip", OverviewPanel),
+    PanelEntry("spectrogram", "Spectrogram", "spectra", "spectrogram.SpectrogramPanel"),
+    PanelEntry("profile", "Profile", "spectra", "profile.ProfilePanel"),
+    PanelEntry("holter", "Holter", "tabs", "holter.HolterPanel"),
+    PanelEntry("waves", "Waves", "tabs", "waves.WavesPanel"),
+    PanelEntry("waterfall", "Waterfall", "tabs", "waterfall.WaterfallPanel"),
+    PanelEntry("trends", "Trends", "tabs", "trends.TrendsPanel"),
+    PanelEntry("compare", "Compare", "tabs", "compare.ComparePanel"),
+    PanelEntry("beats", "Beats", "tabs", "beats.BeatsPanel"),
+    PanelEntry("leads", "Leads", "tabs", "lead_charts.LeadsPage"),
+    PanelEntry("truth", "Truth", "tabs", "truth.TruthPanel"),
+    PanelEntry("sweep", "Sweep", "tabs", "sweep.SweepPanel"),
+    PanelEntry("overview", "Overview", "strip", "overview.OverviewPanel"),
 )

@@ -14,8 +14,6 @@ from atrialviewer.formats import SUFFIXES, MissingInformation
 from atrialviewer.model.background.jobs import USER_ERRORS
 from atrialviewer.model.storage.library import Request
 from atrialviewer.model.workspace import Workspace
-from atrialviewer.views.dialogs.import_dialog import ImportDialog
-from atrialviewer.views.dialogs.physionet_dialog import PhysioNetDialog
 from atrialviewer.views.dialogs.questions import choose, may_write, tell
 from atrialviewer.views.dialogs.simulation import SimulationDialog
 from atrialviewer.views.widgets.plain_text import menu_text
@@ -72,9 +70,13 @@ class FileCommands(QObject):
         self.open_path(QFileDialog.getExistingDirectory(self._window, "Open folder", str(self._folder())))
 
     def ask_physionet(self) -> None:
+        from atrialviewer.views.dialogs.physionet_dialog import PhysioNetDialog  # not at start-up, like the others
+
         self.open_path(PhysioNetDialog.ask(self._window))
 
     def ask_array(self) -> None:
+        from atrialviewer.views.dialogs.import_dialog import ImportDialog
+
         recording = self._document.recording
         if recording and (options := ImportDialog.choose_array(self._window, recording)) is not None:
             self.open(Request(recording.path, options))
@@ -151,6 +153,8 @@ class FileCommands(QObject):
 
     def _mend_or_explain(self, request: Request, error: Exception) -> None:
         if isinstance(error, MissingInformation):
+            from atrialviewer.views.dialogs.import_dialog import ImportDialog
+
             if (options := ImportDialog.ask(self._window, error)) is not None:
                 self._library.open(replace(request, path=error.path, options=request.options | options))
         elif isinstance(error, MissingRecording):
