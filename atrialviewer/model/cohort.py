@@ -11,6 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from atrialviewer.analysis.parameters import Parameters
 from atrialviewer.cohort import columns
 from atrialviewer.cohort.remarks import remarks
+from atrialviewer.export.figures.figure_style import FigureStyle
 from atrialviewer.model.background.jobs import Job
 from atrialviewer.recording import Progress, ReadError
 
@@ -147,13 +148,22 @@ class CohortModel(QObject):
 
         return sides
 
-    def save_figure(self, path: Path) -> None:
+    def drawing(self) -> Callable[[FigureStyle], Any]:
+        """The plot as it is now, as a function from a style to a figure that another thread may call."""
         scatter = self.comparison and self.comparison.scatter
 
-        def save(_: Progress) -> Path:
+        def draw(style: FigureStyle) -> Any:
             if not scatter or isinstance(scatter, str):
                 raise ValueError("There is no plot to save. Choose two features that some recordings have.")
-            scatter.figure().savefig(path)
+            return scatter.figure(style=style)
+
+        return draw
+
+    def save_figure(self, style: FigureStyle, path: Path) -> None:
+        draw = self.drawing()
+
+        def save(_: Progress) -> Path:
+            draw(style).savefig(path)
             return path
 
         self._saver.start(save)

@@ -10,6 +10,7 @@ from atrialviewer.export.csv_tables import write_csv
 from atrialviewer.model.background import jobs
 from atrialviewer.views.cohort.batch_dialog import BatchDialog
 from atrialviewer.views.cohort.window import CohortWindow
+from atrialviewer.views.dialogs.choose_style import StyleDialog
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -78,11 +79,18 @@ def test_outcomes_give_the_anova_the_ranking_and_its_best_line(window, study, id
     window.plot.grab()
     assert [layer.name for layer in window.plot.plot.keyed_layers] == ["a (6)", "b (6)", "Fisher’s line"]
     window.save_figure.trigger()
+    styling = window.findChild(StyleDialog)
+    styling.style_form.adopt(av.FigureStyle(panels="b"))
+    qtbot.waitUntil(lambda: "no panel b" in styling.preview.text, timeout=60_000)
+    assert not styling.save_button.isEnabled()
+    styling.style_form.adopt(av.FigureStyle(letters="upper"))
+    qtbot.waitUntil(styling.save_button.isEnabled, timeout=60_000)
+    styling.save_button.click()
     dialog = window.findChild(QFileDialog)
     dialog.fileSelected.emit(str(tmp_path / "plot.svg"))
     dialog.reject()
     idle()
-    assert "12 of 12 correct" in (tmp_path / "plot.svg").read_text(encoding="utf-8")
+    assert "(A) Leave-one-out: 12 of 12 correct" in (tmp_path / "plot.svg").read_text(encoding="utf-8")
 
 
 def test_sorting_and_filtering(window, study, idle, qtbot):

@@ -14,6 +14,7 @@ from atrialviewer.plots.plot import Plot
 from atrialviewer.views import theme
 from atrialviewer.views.canvas.plot_view import PlotView
 from atrialviewer.views.cohort.table import FrameTable, Row
+from atrialviewer.views.dialogs.choose_style import StyleDialog
 from atrialviewer.views.widgets.figure_saver import FigureSaver
 from atrialviewer.views.widgets.plain_text import label
 
@@ -119,7 +120,11 @@ class PairsWindow(QDialog):
     def _save_figure(self) -> None:
         feature = self.plot.feature
         if pairs := self._pairs:
-            self.saver.ask("bland-altman", lambda: pairs.figure(feature))
+            dialog = StyleDialog(lambda style: pairs.figure(feature, style=style), self)
+            dialog.chosen.connect(
+                lambda style: self.saver.ask("bland-altman", lambda: pairs.figure(feature, style=style))
+            )
+            dialog.open()
 
     def _save_table(self) -> None:
         if (pairs := self._pairs) and (pairing := self.model.pairing):

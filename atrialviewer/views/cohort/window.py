@@ -1,6 +1,7 @@
 """The Cohort window, which places the table, the plot and the statistics."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QMargins, QSettings, QSize, Qt, Signal
@@ -19,6 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from atrialviewer.analysis.parameters import Parameters
+from atrialviewer.export.figures.figure_style import FigureStyle
 from atrialviewer.model.cohort import CohortModel
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.pairs import Sides
@@ -29,6 +31,7 @@ from atrialviewer.views.cohort.pairs import PairsWindow
 from atrialviewer.views.cohort.plot import ScatterView
 from atrialviewer.views.cohort.statistics import Statistics
 from atrialviewer.views.cohort.table import FrameTable, Row
+from atrialviewer.views.dialogs.choose_style import StyleDialog
 from atrialviewer.views.widgets import plain_text
 from atrialviewer.views.widgets.save_dialog import FIGURES, ask_for_file
 
@@ -142,7 +145,13 @@ class CohortWindow(QMainWindow):
         return pairs
 
     def _ask_figure(self) -> None:
-        ask_for_file(self, "Save figure", Path(self._folder(), "cohort"), FIGURES, self.model.save_figure)
+        dialog = StyleDialog(self.model.drawing(), self)
+        dialog.chosen.connect(self._ask_file)
+        dialog.open()
+
+    def _ask_file(self, style: FigureStyle) -> None:
+        save = partial(self.model.save_figure, style)
+        ask_for_file(self, "Save figure", Path(self._folder(), "cohort"), FIGURES, save)
 
     def _folder(self) -> str:
         options = self.model.options

@@ -24,9 +24,9 @@ from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scene import Scene
 from atrialviewer.plots.screen import Screen
 from atrialviewer.plots.validity import misses_valid_time
-from atrialviewer.recording import Progress, Span
+from atrialviewer.recording import Span
 from atrialviewer.views.dialogs.export_base import ExportDialog, choice
-from atrialviewer.views.dialogs.export_preview import TYPING_PAUSE_MS, Preview
+from atrialviewer.views.dialogs.export_preview import TYPING_PAUSE_MS, Preview, previewed
 from atrialviewer.views.dialogs.export_style import StyleForm
 
 if TYPE_CHECKING:
@@ -180,14 +180,7 @@ class FigureDialog(ExportDialog):
 
     def _start_preview(self) -> None:
         draw, dpi = self._drawing(), self.preview.dpi_for(self._size_mm())
-
-        def work(_: Progress) -> tuple[bytes, Sequence[Plot], list[str]]:
-            from atrialviewer.export.figures.style import fonts  # loads matplotlib
-
-            figure = draw()
-            return figure.png(dpi), figure.plots, fonts()
-
-        self.previewer.start(work)
+        self.previewer.start(lambda _: previewed(draw(), dpi))
 
     def _show_preview(self, drawn: tuple[bytes, Sequence[Plot], list[str]]) -> None:
         png, plots, fonts = drawn

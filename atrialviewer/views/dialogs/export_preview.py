@@ -1,6 +1,7 @@
 """A page as large as fits, or a sentence in its place."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
@@ -8,9 +9,17 @@ from PySide6.QtWidgets import QWidget
 
 from atrialviewer.export.figures.sizes import MM_PER_INCH
 from atrialviewer.model.faults import guarded
+from atrialviewer.plots.plot import Plot
 from atrialviewer.views import theme
 
 TYPING_PAUSE_MS = 200  # before a preview is drawn again
+
+
+def previewed(figure: Any, dpi: float) -> tuple[bytes, Sequence[Plot], list[str]]:
+    """A figure as PNG, with the panels and the fonts that a style can choose from. Too slow for the UI thread."""
+    from atrialviewer.export.figures.style import fonts  # loads matplotlib
+
+    return figure.png(dpi), figure.plots, fonts()
 
 
 @guarded
