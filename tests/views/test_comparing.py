@@ -1,5 +1,7 @@
 """Before and after, the truth, sweeps and pairs, as the user meets them."""
 
+import shutil
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -11,6 +13,7 @@ from atrialviewer.views.cohort.batch_dialog import BatchDialog
 from atrialviewer.views.cohort.pairs import PairsWindow
 from atrialviewer.views.commands.comparing import compare_with
 from atrialviewer.views.dialogs.change import ChangeWindow
+from atrialviewer.views.dialogs.choose_style import StyleDialog
 from atrialviewer.views.panels.sweep import SweepPanel
 from atrialviewer.views.panels.truth import TruthPanel
 
@@ -94,7 +97,23 @@ def test_a_folder_is_swept_without_the_recording_s_own_values_and_can_be_stopped
     assert panel.plots[0].as_shown().remark == "n = 2"
 
 
-def test_two_groups_of_one_batch_are_paired_by_the_patient(tuning, settle, tmp_path, monkeypatch):
+def test_a_sweep_names_the_files_that_it_passed_over(tuning, settle, folder, tmp_path):
+    for path in folder.glob("2-sinus.*"):
+        shutil.copy(path, tmp_path)
+    (tmp_path / "scan.pdf").write_bytes(b"%PDF-1.4")
+    tuning.document.open(av.simulate("bessel", duration_s=10))
+    settle(tuning.workspace)
+    tuning.centre.show_tab("sweep")
+    panel = tuning.findChild(SweepPanel)
+    panel.sweep.start("profile.beta", [0.1], tmp_path)
+    settle(tuning.workspace)
+    assert "1 of 1 analyses. Passed over scan.pdf." in panel.status.text() and "scan.pdf" in panel.status.toolTip()
+    panel.sweep.start("profile.beta", [0.1])
+    settle(tuning.workspace)
+    assert "Passed over" not in panel.status.text() + panel.status.toolTip()
+
+
+def test_two_groups_of_one_batch_are_paired_by_the_patient(tuning, qtbot, settle, tmp_path, monkeypatch):
     rates_hz = {"a": 6, "b": 7, "c": 6.5, "d": 5}
     rows = [f"{name},{name}.hea,,1,TRUE,found,fibrillation,V1,{hz}" for name, hz in rates_hz.items()]
     header = "record,path,error,format_version,atrial_signal,finding,rhythm,lead,frequency_hz"
@@ -109,6 +128,17 @@ def test_two_groups_of_one_batch_are_paired_by_the_patient(tuning, settle, tmp_p
     settle(tuning.workspace)
     dots = tuning.cohort.findChild(PairsWindow).plot.as_shown().layer("Pairs")
     assert dict(zip(dots.labels, dots.y, strict=True)) == {"P": -1, "Q": -0.5}
+    pairs = tuning.cohort.findChild(PairsWindow)
+    pairs.save_figure.click()
+    styling = pairs.findChild(StyleDialog)
+    styling.style_form.adopt(av.FigureStyle(letters="upper"))
+    qtbot.waitUntil(styling.save_button.isEnabled, timeout=60_000)
+    styling.save_button.click()
+    dialog = pairs.findChild(QFileDialog)
+    dialog.fileSelected.emit(str(tmp_path / "pairs.svg"))
+    dialog.reject()
+    settle(tuning.workspace)
+    assert "(A) " in (tmp_path / "pairs.svg").read_text(encoding="utf-8")
     tuning.cohort.close()
 
 

@@ -13,6 +13,7 @@ from atrialviewer.analysis.parameters import DECLARATIONS, Parameters
 from atrialviewer.analysis.parameters.declaration import Value
 from atrialviewer.analysis.results.findings import duration_text
 from atrialviewer.analysis.results.readings import with_companions
+from atrialviewer.formats.folder import Listing, PassedOver
 from atrialviewer.model.background.jobs import Job
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.sweep import Step, Swept
@@ -50,6 +51,7 @@ class Sweep(QObject):
         super().__init__(parent)
         self._document, self._timeline, self._analyser = workspace.document, workspace.timeline, workspace.analyser
         self.error, self.total = "", 0  # of steps
+        self.passed_over: tuple[PassedOver, ...] = ()  # the folder's files that are not swept
         self._swept = Swept("lead", (), (), (), "", "")
         self._over: Over = None
         self._held: tuple[Parameters, Edits] = Parameters(), Edits()
@@ -92,7 +94,7 @@ class Sweep(QObject):
         analysis, pipeline = self._analyser.analysis, self._analyser.pipeline
         if analysis is None or pipeline is None:
             return
-        self._over, self.error, self.total = over, "", 0
+        self._over, self.error, self.total, self.passed_over = over, "", 0, ()
         parameters, edits = self._held = self._settings()
         names, span_s = with_companions(self._swept.shown), None if isinstance(over, Path) else self._span_s()
         scope = f"Folder {over.name}" if isinstance(over, Path) else f"{over} seeds" if over else ""
@@ -101,10 +103,15 @@ class Sweep(QObject):
             scope = f"Lead {parameters.lead}, {duration_text(span_s[1] - span_s[0])} from {duration_text(span_s[0])}"
         self._swept = replace(self._swept, key=key, values=tuple(values), steps=(), scope=scope)
 
-        def work(progress: Progress) -> Iterator[tuple[Step, int]]:
-            from atrialviewer.cohort.sweep_steps import Plan, steps_of  # slow to import
+        def work(progress: Progress) -> Iterator[Listing | tuple[Step, int]]:
+            from atrialviewer.cohort.inputs import find_recordings
+            from atrialviewer.cohort.sweep_steps import Plan, of_files, steps_of  # slow to import
 
-            subjects = _subjects(over, analysis.recording, lambda: pipeline().branch())
+            if isinstance(over, Path):
+                yield (listing := find_recordings([over]))
+                subjects = of_files(list(listing.recordings))
+            else:
+                subjects = _subjects(over, analysis.recording, lambda: pipeline().branch())
             for step in steps_of(subjects, Plan(key, values, names, parameters, edits, span_s), progress):
                 yield step, len(subjects) * len(values)
 
@@ -132,9 +139,12 @@ class Sweep(QObject):
         start_s = min(max(round(self._timeline.cursor_s - AROUND_CURSOR_S / 2), 0), duration_s - AROUND_CURSOR_S)
         return start_s, start_s + AROUND_CURSOR_S
 
-    def _add(self, produced: tuple[Step, int]) -> None:
-        step, self.total = produced
-        self._swept = replace(self._swept, steps=(*self._swept.steps, step))
+    def _add(self, produced: Listing | tuple[Step, int]) -> None:
+        if isinstance(produced, Listing):
+            self.passed_over = produced.passed_over
+        else:
+            step, self.total = produced
+            self._swept = replace(self._swept, steps=(*self._swept.steps, step))
         self.changed.emit()
 
     def _fail(self, error: Exception) -> None:
@@ -149,16 +159,13 @@ class Sweep(QObject):
             self.changed.emit()
 
 
-def _subjects(over: Over, recording: Recording, own: Callable) -> "Subjects":
-    from atrialviewer.cohort.inputs import find_recordings
-    from atrialviewer.cohort.sweep_steps import of_files, of_recordings
+def _subjects(seeds: int | None, recording: Recording, own: Callable) -> "Subjects":
+    from atrialviewer.cohort.sweep_steps import of_recordings
     from atrialviewer.engine.simulation import simulate
 
-    if isinstance(over, Path):
-        return of_files(list(find_recordings([over]).recordings))
-    if over:
+    if seeds:
         options = {name: value for name, value in recording.read_options.items() if name != "seed"}
-        return of_recordings([simulate(**options, seed=seed) for seed in range(over)])
+        return of_recordings([simulate(**options, seed=seed) for seed in range(seeds)])
     return {recording.name: own}
 
 

@@ -1,5 +1,6 @@
 """Any three measures or scores against one parameter."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,10 @@ from PySide6.QtWidgets import (
 
 from atrialviewer.analysis.parameters import DECLARATIONS, GROUP_TITLES
 from atrialviewer.analysis.results.readings import READINGS, usual_readings
+from atrialviewer.cohort.inputs import passed_over_warnings
 from atrialviewer.export.provenance import is_simulated
+from atrialviewer.files import readable_name
+from atrialviewer.formats.folder import PassedOver
 from atrialviewer.model.shown.sweep import Over, Sweep, sweepable, values_for
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.layers import Dots
@@ -31,7 +35,7 @@ from atrialviewer.views import theme
 from atrialviewer.views.canvas.plot_view import PlotView
 from atrialviewer.views.widgets.plain_text import label, tooltip
 
-_PLOTS, _MOST_ERRORS = 3, 20
+_PLOTS, _MOST_ERRORS, _MOST_NAMED = 3, 20, 2
 _OWN, _FOLDER, _SEEDS = "This recording", "A folder…", "Seeds"
 _MOST_SEEDS, _USUAL_SEEDS = 100, 10
 
@@ -198,15 +202,26 @@ class SweepPanel(QWidget):
         self.progress.setRange(0, sweep.total)
         self.progress.setValue(len(swept.steps))
         errors = [f"{step.record}: {step.error}" for step in swept.steps if step.error]
-        self.status.setToolTip(tooltip("\n".join(dict.fromkeys(errors[:_MOST_ERRORS]))))
+        remarks = [*dict.fromkeys(errors[:_MOST_ERRORS]), *passed_over_warnings(sweep.passed_over)]
+        self.status.setToolTip(tooltip("\n".join(remarks)))
         if sweep.stale:
             self.status.setText("Other parameters or edits have changed since. Run it again.")
         elif swept.steps:
             failed = f", {len(errors)} failed" * bool(errors)
             advice = "" if sweep.busy else " Click a point to take its value."
-            self.status.setText(f"{swept.scope}: {len(swept.steps)} of {sweep.total} analyses{failed}.{advice}")
+            done = f"{swept.scope}: {len(swept.steps)} of {sweep.total} analyses{failed}."
+            self.status.setText(done + _passed_over_text(sweep.passed_over) + advice)
+        elif sweep.passed_over:
+            self.status.setText(f"{swept.scope}.{_passed_over_text(sweep.passed_over)}")
         else:
             self.status.setText("A recording is swept over the selection, or all if short, or 2 min at the cursor.")
+
+
+def _passed_over_text(files: Sequence[PassedOver]) -> str:
+    """The tooltip names more, with the reasons."""
+    names = ", ".join(readable_name(file.path.name) for file in files[:_MOST_NAMED])
+    more = f" and {len(files) - _MOST_NAMED} more" * (len(files) > _MOST_NAMED)
+    return f" Passed over {names}{more}." * bool(files)
 
 
 def _measure_box() -> QComboBox:
