@@ -40,8 +40,9 @@ def overview_plot(scene: Scene, *, with_reference: bool = False) -> Plot:
 def overview_basis(analysis: Analysis) -> object:
     """While this is equal, so is the overview of a recording. Most sliders leave it so."""
     trend, beats = analysis.trend, analysis.beats
-    series = trend.time_s, trend.reason, trend.frequency_hz, trend.probability, beats.time_s, beats.rr_s
-    return analysis.lead, analysis.episodes, digest(*series, analysis.assessable)
+    grid = analysis.start_s, analysis.end_s, analysis.parameters.spectrum
+    series = trend.reason, trend.frequency_hz, trend.probability, analysis.assessable, beats.time_s, beats.rr_s
+    return analysis.lead, analysis.episodes, grid, digest(*series)
 
 
 def unanalysed_overview(duration_s: float, reason: str) -> Plot:

@@ -21,6 +21,7 @@ from atrialviewer.views.canvas.whole_view import WholeView
 
 _LINES = 5  # of text: its height
 _KEYS_IN_A_COLUMN = 4
+_REFERENCE = "Reference lane"  # the widest key
 
 
 class OverviewPanel(WholeView):
@@ -29,13 +30,14 @@ class OverviewPanel(WholeView):
         self.setAccessibleName("Overview of the recording")
         self.setFixedHeight(_LINES * self.line_px + 6)
         self.document.notes_changed.connect(self.repaint_later)
-        self._column_px = round(self.key_width(Key("Set by reader", "black")) + 4)
+        self._column_px = round(self.key_width(Key(_REFERENCE, "black")) + 4)
         self.right_px = 2 * self._column_px + 8
-        self._shown: object = None
+        self._basis = self.analyser.analysis and overview_basis(self.analyser.analysis)
 
     def follow_analysis(self) -> None:
         analysis = self.analyser.analysis
-        if analysis is None or overview_basis(analysis) != self._shown:
+        before, self._basis = self._basis, analysis and overview_basis(analysis)
+        if analysis is None or self._basis != before:
             self.invalidate()
 
     def invalidate_message(self) -> None:
@@ -44,7 +46,6 @@ class OverviewPanel(WholeView):
 
     def describe(self) -> Plot:
         analysis, absence = self.analyser.analysis, self.analyser.absence
-        self._shown = analysis and overview_basis(analysis)
         if analysis:
             return overview_plot(self.scene_of(analysis), with_reference=True)
         if self.document.recording:
@@ -55,11 +56,19 @@ class OverviewPanel(WholeView):
         """The strip has no header, so its legend stands beside it."""
         self.paint_span_labels(painter, down_px=(1 - RIBBON[0]) * self.area.height() + 2)
         painter.fillRect(0, 0, self.width(), 1, QColor(theme.current().rule))
-        keyed = [layer for layer in self.plot.keyed_layers if layer.colour != "rule"]  # the shades label themselves
-        for index, layer in enumerate(keyed):
+        for index, key in enumerate(self.legend_keys()):
             column, row = divmod(index, _KEYS_IN_A_COLUMN)
             corner = QPointF(self.area.right() + 6 + column * self._column_px, self.area.top() + row * self.line_px)
-            self.paint_key(painter, key_of(layer), corner)
+            self.paint_key(painter, key, corner)
+
+    def legend_keys(self) -> list[Key]:
+        """The shades label themselves. The reference has our colours, and is told apart as the lowest, thin lane."""
+        ours = [key_of(layer) for layer in self.plot.keyed_layers if layer.colour != "rule"]
+        return ours + [Key(_REFERENCE, theme.current().of(lane.colour)) for lane in self._reference_lanes()[:1]]
+
+    def _reference_lanes(self) -> list[Spans]:
+        spans = (layer for layer in self.plot.layers if isinstance(layer, Spans) and not layer.is_blank)
+        return [layer for layer in spans if layer.lane == REFERENCE_LANE]
 
     def paint_places(self, painter: QPainter) -> None:
         painter.setPen(pen(theme.current().text, 2))
@@ -79,6 +88,6 @@ class OverviewPanel(WholeView):
         state = f"{60 * trend.frequency_hz[row]:.0f}/min" if trend.valid[row] else reason_text(trend.reason[row])
         if math.isfinite(trend.probability[row]):
             state += f"; probability {probability_text(trend.probability[row])}"
-        lanes = (layer for layer in self.plot.layers if isinstance(layer, Spans) and layer.lane == REFERENCE_LANE)
+        lanes = self._reference_lanes()
         annotated = [lane.name for lane in lanes if ((lane.start <= time_s) & (time_s <= lane.end)).any()]
         return ". ".join([f"{rhythms}: {state}", *annotated])

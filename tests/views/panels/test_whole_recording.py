@@ -11,6 +11,7 @@ from atrialviewer.plots.scatter import Feature, scatter_plot
 from atrialviewer.views.canvas.canvas import Canvas
 from atrialviewer.views.canvas.labels import labels_across, labels_up
 from atrialviewer.views.panels.holter import HolterPanel
+from atrialviewer.views.panels.overview import OverviewPanel
 from atrialviewer.views.panels.waterfall import WaterfallPanel
 from tests.analysis.test_holter import drawn
 from tests.views.panels.test_mouse import double_click
@@ -76,3 +77,9 @@ def test_ticks_run_evenly_at_any_size():
         area = QRectF(40, 20, size_px, size_px)
         for labels in labels_across(axis, area, 15, lambda text: 7 * len(text))[1:], labels_up(axis, area, 15, len):
             assert len(set(np.diff([float(label.text) for label in labels]).round(6))) <= 1
+
+
+def test_the_overview_has_a_key_for_the_reference_only_where_there_is_one(show, fibrillation):
+    assert show(OverviewPanel, fibrillation).legend_keys()[-1].text == "Reference lane"
+    bare = av.Recording.from_array(fibrillation.samples(), fibrillation.fs, fibrillation.leads)
+    assert "Reference lane" not in [key.text for key in show(OverviewPanel, bare).legend_keys()]
