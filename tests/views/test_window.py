@@ -132,7 +132,8 @@ from atrialviewer.views.paper.ecg import EcgPanel
 
 def first_paint(panel, painter):
     if panel.lines:
-        heavy = {"scipy", "numba", "wfdb", "h5py", "pandas", "matplotlib", "numpy.ma", "atrialviewer.views.panels.compare"}
+        heavy = {"scipy", "numba", "wfdb", "h5py", "pandas", "matplotlib"}
+        heavy |= {"numpy.ma", "atrialviewer.views.panels.compare"}
         print(len(panel.lines), *(heavy & set(sys.modules)), flush=True)
         os._exit(0)
 

@@ -18,7 +18,7 @@ def polygon_of(x_px: Array, y_px: Array) -> QPolygonF:
     polygon = QPolygonF()
     if len(x_px):
         polygon.resize(len(x_px))
-        memory = np.frombuffer(VoidPtr(polygon.data(), 16 * len(x_px), True))
+        memory = np.frombuffer(VoidPtr(polygon.data(), 16 * len(x_px), True))  # type: ignore[call-overload, call-arg, arg-type]
         memory[::2], memory[1::2] = x_px, y_px
     return polygon
 
