@@ -35,7 +35,7 @@ def show(workspace, qtbot, draw):
             workspace.document.open(recording, av.Parameters().with_values(values or {}))
         panel = build(workspace)
         qtbot.addWidget(panel)
-        panel.resize(780, 400 if build is HolterPanel else 230)  # which leaves plots out if it is short of room
+        panel.resize(780, 400 if isinstance(panel, HolterPanel) else 230)  # which leaves plots out if short of room
         panel.show()
         return draw(panel)
 
