@@ -16,6 +16,7 @@ from speed import Row, apart
 from speed_recordings import Files
 
 import atrialviewer as av
+from atrialviewer.recording import Array
 
 STARTS, TRIES = 7, 3
 VIEWER = """
@@ -101,24 +102,37 @@ def analysis_day(files: Files) -> list[Row]:
 
 
 def memory_day(files: Files) -> list[Row]:
+    def growth(keeps_stages: bool) -> tuple[Array, Array]:
+        """An hour, and at the whole length."""
+        paths = files.tenth, files.day
+        tenth_mb, day_mb = np.array([apart("speed_whole.memory_mb", path, keeps_stages) for path in paths])
+        return (day_mb - tenth_mb) / (0.9 * files.hours), day_mb
+
     apart("speed_whole.memory_mb", files.minute, False)  # the first run on a machine compiles
-    rows = []
-    for who, keeps_stages in ("`av.analyze`", False), ("a pipeline that keeps its stages, as the window's does", True):
-        tenth_mb, day_mb = np.array(
-            [apart("speed_whole.memory_mb", path, keeps_stages) for path in (files.tenth, files.day)]
-        )
-        peak, result = (day_mb - tenth_mb) / (0.9 * files.hours)
-        rows.append(Row(f"Growth of peak memory in {who}", peak, "of the result", result, "MB/h", most=6))
-    return [*rows, Row(f"That peak at {files.day_text}", day_mb[0], "the result", day_mb[1], "MB")]
+    (single, _, result), _ = growth(keeps_stages=False)
+    (kept, edited, _), day_mb = growth(keeps_stages=True)
+    peaks = {
+        "Growth of peak memory in `av.analyze`": single,
+        "Growth of peak memory in a pipeline that keeps its stages, as the window's does": kept,
+    }
+    return [
+        *(Row(what, peak, "of the result", result, "MB/h", most=6) for what, peak in peaks.items()),
+        Row("The same after an edit, with the earlier result still held", edited, "of the result", result, "MB/h"),
+        Row(f"The peak of that pipeline at {files.day_text}", day_mb[0], "the result", day_mb[2], "MB"),
+    ]
 
 
-def memory_mb(path: Path, keeps_stages: bool) -> tuple[float, float]:
-    """The peak of the process, and then the size of the result's arrays, once a program has asked for them all."""
+def memory_mb(path: Path, keeps_stages: bool) -> tuple[float, float, float]:
+    """The peak of the process, before and after an edit; and the result's size, once all its arrays are asked for."""
     from atrialviewer.analysis.pipeline import Pipeline
 
     recording = av.read(path)
-    result = Pipeline(recording).run(av.Parameters()) if keeps_stages else av.analyze(recording)
-    return _peak_mb(), sum(_array_sizes(result).values()) / 1e6
+    pipeline = Pipeline(recording)
+    result = pipeline.run(av.Parameters()) if keeps_stages else av.analyze(recording)
+    first_mb = _peak_mb()
+    if keeps_stages:
+        pipeline.run(av.Parameters(), av.Edits().remove_beat(result.beats.time_s[len(result.beats.time_s) // 2]))
+    return first_mb, _peak_mb(), sum(_array_sizes(result).values()) / 1e6
 
 
 def _peak_mb() -> float:
