@@ -15,9 +15,12 @@ RESIDUE_PIECE = 2**16  # samples
 
 def median(values: Array) -> float:
     """Not available unless most of the values are."""
-    finite = np.sort(values[np.isfinite(values)])  # several times as quick as np.median
-    count = len(finite)
-    return float(finite[(count - 1) // 2] + finite[count // 2]) / 2 if 2 * count > len(values) else math.nan
+    finite = values[np.isfinite(values)]
+    if not 2 * len(finite) > len(values):
+        return math.nan
+    middle = len(finite) // 2
+    finite.partition(middle)  # np.median asks for two places at once, which takes several times as long
+    return float(finite[: (len(finite) + 1) // 2].max() + finite[middle]) / 2
 
 
 def ventricular_residue(x: LongArray, beat_s: Array) -> float:

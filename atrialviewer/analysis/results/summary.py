@@ -65,9 +65,7 @@ def summarize(measured: Measurements, start_s: float, end_s: float) -> Summary:
         ventricular_rate_bpm=pulse.rate_bpm(),
         ventricular_rate_in_episodes_bpm=pulse.rate_bpm(pulse.in_episodes),
         ventricular_rate_outside_bpm=pulse.rate_bpm(pulse.outside_episodes),
-        ventricular_residue=ventricular_residue(
-            measured.lead_mv.part(measured.samples_of(start_s, end_s)), pulse.beat_s - start_s
-        ),
+        ventricular_residue=_residue(measured, start_s, end_s, pulse.beat_s),
         warnings=(),
         probability=_probability(measured, episodes, lasts_s),
         source=_source(episodes, reader_s / duration_s),
@@ -84,6 +82,12 @@ def summarize(measured: Measurements, start_s: float, end_s: float) -> Summary:
         summary = replace(summary, reasons=tuple(grounds.reasons(measured, summary, lasts_s)))
     notes, warnings = grounds.notes(measured, summary, lasts_s), cautions(measured, summary, lasts_s, pulse.whole_rr_s)
     return replace(summary, notes=tuple(notes), warnings=tuple(warnings))
+
+
+def _residue(measured: Measurements, start_s: float, end_s: float, beat_s: Array) -> float:
+    if (start_s, end_s, len(beat_s)) == (measured.start_s, measured.end_s, len(measured.beats.time_s)):
+        return measured.lead_table[measured.recording.leads.index(measured.lead)].ventricular_residue
+    return ventricular_residue(measured.lead_mv.part(measured.samples_of(start_s, end_s)), beat_s - start_s)
 
 
 def _probability(measured: Measurements, episodes: list[Episode], lasts_s: Array) -> float:

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import fields
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -46,4 +45,4 @@ def joined_columns(parts: Sequence[Columns], join: Callable[[list[Array]], Any])
 
 
 def _arrays(columns: Any) -> list[Array]:
-    return [getattr(columns, member.name) for member in fields(columns)]
+    return [getattr(columns, name) for name in columns.__dataclass_fields__]

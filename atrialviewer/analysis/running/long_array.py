@@ -44,7 +44,7 @@ class LongArray:
         if self._whole is not None:
             return self._whole[rows]
         if isinstance(rows, slice):
-            first, stop, step = rows.indices(len(self))
+            first, stop, step = rows.indices(self.shape[0])
             return self._between(first, stop) if step == 1 else self[np.arange(first, stop, step)]
         numbers = np.asarray(rows)
         if isinstance(rows, tuple) or numbers.dtype.kind not in "iu":
@@ -86,14 +86,15 @@ class LongArray:
         return rows
 
     def _between(self, first: int, stop: int) -> Array:
-        out, done = None, 0
+        index = bisect_right(self._edges, first) - 1
+        start = self._edges[index]
+        if first < stop <= self._edges[index + 1]:
+            return self._piece(index)[first - start : stop - start]
+        out, done = self._empty(max(stop - first, 0)), 0
         for view in self._views(first, stop):
-            if len(view) == stop - first:
-                return view
-            out = self._empty(stop - first) if out is None else out
             out[done : done + len(view)] = view
             done += len(view)
-        return self._empty(0) if out is None else out
+        return out
 
     def _views(self, first: int, stop: int) -> Iterator[Array]:
         index = bisect_right(self._edges, first) - 1

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
@@ -16,6 +17,7 @@ from atrialviewer.recording import Array
 class OneLead:
     flat_power: Array  # (frames, bins), without the background's rise toward low frequencies
     rms_uv: Array
+    usual_uv: Array  # its median over a minute
     kurtosis: Array
     missing: Array
 
@@ -35,9 +37,11 @@ def _measured(x_uv: Array, grid: Grid) -> OneLead:
     weights = transform.weights * (transform.frequency_hz >= PUBLISHED_LOWEST_HZ)  # below it, mostly the baseline
     spectra = transform.magnitudes(x_uv)
     slow = replace(transform, lowest_hz=ridge.SLOW_HZ, bins=1).magnitudes(x_uv)
+    rms_uv = transform.to_rms * np.sqrt(np.square(spectra) @ weights.astype(np.float32))
     return OneLead(
         flat_power=ridge.flatten(spectra, slow, transform.frequency_hz, grid.step_s),
-        rms_uv=transform.to_rms * np.sqrt(np.square(spectra) @ weights.astype(np.float32)),
+        rms_uv=rms_uv,
+        usual_uv=ndimage.median_filter(rms_uv, grid.count_of(60), mode="reflect"),
         kurtosis=transform.kurtosis(x_uv),
         missing=np.asarray(transform.segments(np.isnan(x_uv)).any(axis=1)),
     )

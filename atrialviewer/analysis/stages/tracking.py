@@ -31,6 +31,7 @@ class Ridges:
     frequency_hz: Array
     concentration: Array
     rms_uv: Array
+    usual_uv: Array
     kurtosis: Array
     missing: Array
 
@@ -90,6 +91,7 @@ def _ridges(leads: list[OneLead], grid: Grid, guide: Guide, settings: TrackingPa
         frequency_hz,
         concentration_along(power, axis_hz, frequency_hz, guide),
         np.column_stack([lead.rms_uv for lead in leads]),
+        np.column_stack([lead.usual_uv for lead in leads]),
         np.column_stack([lead.kurtosis for lead in leads]),
         np.column_stack([lead.missing for lead in leads]),
     )

@@ -23,8 +23,7 @@ def judge(step: Step, frames: Frames, ridges: Ridges, obstacles: Obstacles, rhyt
 
 def reasons(frames: Frames, obstacle: Array, ridges: Ridges, rhythm: Rhythm, parameters: ValidityParameters) -> Array:
     """(frames, leads). The first rule that applies gives the reason."""
-    usual_uv = [ndimage.median_filter(rms_uv, frames.count_of(60), mode="reflect") for rms_uv in ridges.rms_uv.T]
-    burst = (ridges.rms_uv > parameters.noise_ratio * np.column_stack(usual_uv)) | (ridges.kurtosis > _SPIKY)
+    burst = (ridges.rms_uv > parameters.noise_ratio * ridges.usual_uv) | (ridges.kurtosis > _SPIKY)
     # Noise throws up a peak for a few seconds at a time; f-waves keep theirs.
     lasting = [ndimage.uniform_filter1d(ridges.clarity, frames.count_of(length_s), axis=0) for length_s in (5, 21)]
     faint = np.mean(lasting, axis=0) < parameters.min_concentration

@@ -93,8 +93,8 @@ def _excluded_in(edits: Edits, block: Block) -> tuple[Span, ...]:
 def _told(edits: Edits, block: Block) -> Iterator[Told]:
     """Cut to the block, so that moving a label's far end does not change it."""
     for label in edits.rhythms:
-        start_s, end_s = max(label.start_s, block.first_s), min(label.end_s, block.last_s)
-        if start_s < end_s:
+        if label.start_s < block.last_s and label.end_s > block.first_s:
+            start_s, end_s = max(label.start_s, block.first_s), min(label.end_s, block.last_s)
             flutter = label.rhythm == "flutter"
             cycle_s = 1 / label.frequency_hz if flutter and label.frequency_hz else None
             yield Told(start_s - block.first_s, end_s - block.first_s, flutter, cycle_s)
