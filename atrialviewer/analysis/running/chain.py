@@ -105,9 +105,12 @@ class Step(Generic[P, E]):
 def run(stages: Sequence[Stage], request: Request[Any, Any], wanted: Collection[str] | None = None) -> dict[str, Any]:
     """The results of the `wanted` stages, or of all, by name. One is computed only if what it reads has changed."""
     keys: dict[str, Hashable] = {}
+    upstream: dict[str, dict[str, Hashable]] = {}  # flat: nested keys would be compared once for every path
     for stage in stages:
         settings = _values(request.parameters, stage.parameters), _values(request.edits, stage.edits)
-        keys[stage.name] = request.span_s, settings, tuple(keys[name] for name in stage.after)
+        earlier = {name: each for before in stage.after for name, each in upstream[before].items()}
+        upstream[stage.name] = earlier | {stage.name: settings}
+        keys[stage.name] = request.span_s, tuple(upstream[stage.name].values())
         # Before any is computed, or the old results would hold every part that the new ones replace.
         request.cache.drop_unless(stage.name, request.is_whole, keys[stage.name])
     results: dict[str, Any] = {}
