@@ -1,7 +1,11 @@
-"""Letting one block's temporary arrays use the memory of the last one's."""
+"""Having glibc's allocator use freed memory again. Other allocators are left as they are."""
 
+import ctypes
+import sys
+from contextlib import suppress
 from functools import cache
 
+_M_ARENA_MAX = -8  # of malloc.h
 _LARGEST_BYTES = 2**24  # more than a section's temporary arrays
 
 
@@ -13,3 +17,14 @@ def keep_freed_memory() -> None:
     This one is never written to, so it costs nothing, and other allocators pay it no heed.
     """
     bytes(_LARGEST_BYTES)
+
+
+def share_between_threads() -> None:
+    """For a process that is ours, before it starts threads.
+
+    Each thread would get one of eight heaps a core, and what one heap has free is of no use to the others. With a
+    thread for each job, every edit would add the room that an analysis needs.
+    """
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):  # another C library
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
