@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import replace
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, ref
 
 import numpy as np
 
 from atrialviewer.analysis.results.analysis import Analysis
 from atrialviewer.analysis.results.tables import Trend
+from atrialviewer.analysis.running.cache import digest
 from atrialviewer.plots.layers import NO_POINTS, Image, Layer, Line, Points
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.reducing.decimation import thinned
@@ -46,6 +47,13 @@ def spectrogram_plot(scene: Scene, adaptive_hz: Points = NO_POINTS) -> Plot:
         grid=False,
         help="Double-click a ridge to say that the atrial rate is there.",
     )
+
+
+def spectrogram_basis(analysis: Analysis) -> object:
+    """While this is equal, so is the plot of a span. The sliders of the profile leave it so."""
+    settings, trend = analysis.parameters, analysis.trend
+    methods = settings.spectrum, settings.tracking, settings.adaptive
+    return ref(analysis.signal_mv), analysis.lead, methods, digest(trend.reason, trend.frequency_hz)
 
 
 def adaptive_frequency(analysis: Analysis, span_s: Span) -> Points:

@@ -120,7 +120,9 @@ class Analyser(QObject):
         self._soon.stop()
         self.error, self.stopped = "", False
         if self._document.recording is not None and (self.analysis is None or self.stale or self.provisional):
-            self._soon.start(FIRST_PAINT_MS if self.analysis is None else 0)
+            self._soon.start(FIRST_PAINT_MS)
+            if self.analysis is not None:  # posted ahead of the controls' repaint, which then runs beside the work
+                QTimer.singleShot(0, self, self._start_if_due)
         self.status_changed.emit()
 
     def stop(self) -> None:
@@ -148,6 +150,11 @@ class Analyser(QObject):
         self.refresh()
         self.analysis_changed.emit()
         self.pinned_changed.emit()
+
+    def _start_if_due(self) -> None:
+        if self._soon.isActive():
+            self._soon.stop()
+            self._start()
 
     def _start(self) -> None:
         parameters, edits, pipeline = self._document.parameters, self._document.edits, self.pipeline

@@ -104,6 +104,7 @@ class Feed(QObject):
         self._source: object = None
         self._excerpt_source: object = None
         self._request: tuple[Callable[[], Recording], Span, float] | None = None
+        self._only_ahead = False  # the request adds nothing to what the panel last asked for
         self._job = Job(self)
         self._job.finished.connect(self._keep)
         self._job.failed.connect(self._fail)
@@ -131,12 +132,13 @@ class Feed(QObject):
             self._patience.start()
         (start_s, end_s), excerpt = span_s, self.excerpt
         page_s = end_s - start_s
+        self._only_ahead = False
         if self.error or self._job.busy:
             return excerpt
         if excerpt is None or self.outdated or not excerpt.covers(*span_s):
             margin_s = page_s / 4  # what is on screen comes first
         elif not (excerpt.covers(start_s - page_s, end_s + page_s) and 0.8 < excerpt.step_s / step_s < 1.2):
-            margin_s = PAGES_AHEAD * page_s
+            margin_s, self._only_ahead = PAGES_AHEAD * page_s, math.isclose(excerpt.step_s, step_s)
         else:
             return excerpt
         self._request = signal, (start_s - margin_s, end_s + margin_s), step_s
@@ -156,7 +158,8 @@ class Feed(QObject):
     def _keep(self, excerpt: Excerpt | None) -> None:
         self.excerpt, self._excerpt_source = excerpt, self._source
         self._patience.stop()
-        self.changed.emit()
+        if excerpt is None or not self._only_ahead:
+            self.changed.emit()
 
     def _fail(self, error: Exception) -> None:
         self.error = faults.message(error)

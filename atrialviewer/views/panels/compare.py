@@ -57,13 +57,14 @@ class CursorSpectra(PlotView):
     def __init__(self, workspace: Workspace, comparison: Comparison, adjustment: Adjustment) -> None:
         super().__init__(workspace, SPECTRA_TITLE, adjustment)
         self._timeline, self._analyser, self._comparison = workspace.timeline, workspace.analyser, comparison
-        for signal in (comparison.changed, self._timeline.cursor_changed, self._analyser.analysis_changed):
+        for signal in (comparison.changed, self._timeline.cursor_changed):
             signal.connect(self.invalidate)
-        self._timeline.span_changed.connect(self._follow_span)
+        for signal in (self._timeline.span_changed, self._analyser.analysis_changed):
+            signal.connect(self._ask_again)
         self._analyser.status_changed.connect(self.invalidate_message)
 
-    def _follow_span(self) -> None:
-        """Scrolling changes nothing here, unless it leaves or enters what can be computed."""
+    def _ask_again(self) -> None:
+        """Nothing changes here until new distributions arrive, unless it leaves or enters what can be computed."""
         if self.message or not self.isVisible() or isinstance(self._comparison.ask(), str):
             self.invalidate()
 

@@ -10,7 +10,7 @@ from atrialviewer.plots.layers import NO_POINTS, Points
 from atrialviewer.plots.peaks import peak_near
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scene import Scene
-from atrialviewer.plots.spectrogram import adaptive_frequency, spectrogram_plot
+from atrialviewer.plots.spectrogram import adaptive_frequency, spectrogram_basis, spectrogram_plot
 from atrialviewer.views.canvas.plot_view import Offer
 from atrialviewer.views.canvas.time_view import SlidingView
 from atrialviewer.views.panels.rate_setting import rate_offer
@@ -22,11 +22,17 @@ class SpectrogramPanel(SlidingView):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Spectrogram")
         self._workspace = workspace
+        self._basis: object = None
         self._adaptive = Derived[Points](workspace, self)
         self._adaptive.changed.connect(self.invalidate)
         self.show_adaptive = QAction("Always show the adaptive track", self, checkable=True)
         self.show_adaptive.toggled.connect(self.invalidate)
         self.addAction(self.show_adaptive)
+
+    def follow_analysis(self) -> None:
+        before, self._basis = self._basis, self.analyser.analysis and spectrogram_basis(self.analyser.analysis)
+        if self._basis is None or self._basis != before:
+            self.invalidate()
 
     def describe_scene(self, scene: Scene) -> Plot:
         return spectrogram_plot(scene, self._adaptive_hz(scene))

@@ -9,6 +9,8 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QResizeEvent, QShowEvent
 
+from atrialviewer.analysis.results.analysis import Analysis
+from atrialviewer.analysis.running.cache import digest
 from atrialviewer.model.shown.excerpts import (
     Excerpt,
     Feed,
@@ -296,8 +298,16 @@ class EcgPanel(Sheet):
     def follow_analysis(self) -> None:
         """This is the dearest panel to paint, and most sliders change nothing in it."""
         analysis = self.analyser.analysis
-        own = analysis and (analysis.lead, residual_source(analysis), len(analysis.wave_s), analysis.episodes)
-        basis = self.document.parameters.filter, own, analysis and analysis.artefacts
+        residual = analysis and self.paper.style.signal != "ecg" and residual_source(analysis)
+        basis = self.document.parameters.filter, residual, analysis and _marks_of(analysis)
         if basis != self._basis:
             self._basis = basis
             self.invalidate()
+
+
+def _marks_of(analysis: Analysis) -> object:
+    """All of an analysis that is written on the traces."""
+    beats = analysis.beats
+    series = digest(beats.time_s, beats.rr_s, beats.class_index, beats.rare, analysis.wave_s)
+    episodes = [(each.start_s, each.end_s, bands.episode_text(each)) for each in analysis.episodes]
+    return analysis.lead, analysis.edits, series, [kind.name for kind in analysis.classes], episodes, analysis.artefacts

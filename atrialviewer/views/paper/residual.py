@@ -43,7 +43,12 @@ class ResidualPanel(Sheet):
             )
         if basis is None or basis != self._basis:
             self._basis = basis
-            self.invalidate()
+            if not (analysis and self._awaits_trace(analysis)):
+                self.invalidate()
+
+    def _awaits_trace(self, analysis: Analysis) -> bool:
+        """A paint now would show the old trace, and only delay the new one."""
+        return self.isVisible() and bool(self._trace(analysis, self._present)) and self._present.outdated
 
     def _fit(self) -> None:
         if self.analyser.analysis:
