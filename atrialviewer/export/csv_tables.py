@@ -4,6 +4,7 @@ import csv
 import math
 from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -36,9 +37,12 @@ def write_csv(path: StrPath, columns: Columns, *, semicolons: bool = False, inpu
 
 
 def write_rows(scratch: Path, columns: Columns, semicolons: bool) -> None:
-    rows = [[_cell(value, semicolons) for value in row] for row in (columns, *zip(*columns.values(), strict=True))]
+    held = [values if isinstance(values, np.ndarray) else list(values) for values in columns.values()]
+    wordy = [columns, *(values for values in held if isinstance(values, list) or values.dtype.kind not in "biuf")]
     # Excel needs the byte order mark to see UTF-8, but older R takes it into the first name: so only where needed.
-    encoding = "utf-8" if all(cell.isascii() for row in rows for cell in row) else "utf-8-sig"
+    encoding = "utf-8" if all(str(value).isascii() for values in wordy for value in values) else "utf-8-sig"
+    # Row by row: the cells of a week would take most of a gigabyte.
+    rows = ([_cell(value, semicolons) for value in row] for row in chain([columns], zip(*held, strict=True)))
     with scratch.open("w", encoding=encoding, errors="replace", newline="") as file:
         csv.writer(file, delimiter=";" if semicolons else ",").writerows(rows)
 
@@ -57,11 +61,11 @@ def _cell(value: object, decimal_comma: bool) -> str:
 
 
 def _trend(analysis: "Analysis") -> Columns:
-    trend = analysis.trend
+    trend, texts = analysis.trend, {reason: reason.text for reason in Reason}
     return {
         "time_s": trend.time_s,
         "valid": trend.valid,
-        "reason": [Reason(reason).text for reason in trend.reason],
+        "reason": [texts[reason] for reason in trend.reason.tolist()],
         **{name: getattr(trend, name) for name in _TREND_FIGURES},
         "probability": trend.probability,
         "valid_frequency_hz": np.where(trend.valid, trend.frequency_hz, np.nan),

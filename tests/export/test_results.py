@@ -1,3 +1,4 @@
+import codecs
 import csv
 import json
 import subprocess
@@ -161,3 +162,11 @@ def test_every_column_and_key_is_documented(analysis):
     names |= {column for name in TABLES for column in table(analysis, name)}
     names |= {field.name for field in fields(analysis)} - {"recording"}
     assert {name for name in names if f"`{name}`" not in manual} == set()
+
+
+@pytest.mark.parametrize("kind", [list, np.array, iter])
+@pytest.mark.parametrize("name", ["Muller", "Müller"])
+def test_only_a_table_that_needs_it_has_a_byte_order_mark(tmp_path, kind, name):
+    write_csv(tmp_path / "table.csv", {"number": np.arange(2), "name": kind(["Smith", name])})
+    mark = b"" if name.isascii() else codecs.BOM_UTF8
+    assert (tmp_path / "table.csv").read_bytes() == mark + f"number,name\r\n0,Smith\r\n1,{name}\r\n".encode()
