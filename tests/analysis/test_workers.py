@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_info
 
 import atrialviewer as av
 from atrialviewer.analysis.running import frames, sharing, threads
+from atrialviewer.recording import STANDARD_LEADS
 from tests.analysis.test_stages import assert_same
 
 
@@ -37,13 +38,14 @@ def worker(monkeypatch):
     sharing.crew.end()
 
 
-def test_an_analysis_is_the_same_with_a_worker(worker, monkeypatch):
+@pytest.mark.parametrize(("kind", "columns"), [("af", [1, 6]), ("tremor", list(range(12)))])
+def test_an_analysis_is_the_same_with_a_worker(worker, monkeypatch, kind, columns):
     monkeypatch.setattr(frames, "SECTION_FRAMES", 100)
     answers, ask = [], worker.ask
     monkeypatch.setattr(worker, "ask", lambda question: answers.append(ask(question)) or answers[-1])
-    full = av.simulate("af", duration_s=360, fs=128, seed=2).samples()[:, [1, 6]]
+    full = av.simulate(kind, duration_s=360, fs=128, seed=2).samples()[:, columns]
     full[11000:12000] = np.nan  # across a seam
-    recording = av.Recording.from_array(full, 128, ["II", "V1"])
+    recording = av.Recording.from_array(full, 128, [STANDARD_LEADS[column] for column in columns])
     with_worker = av.analyze(recording)
     assert answers
     assert all(answers)

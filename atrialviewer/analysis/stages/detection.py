@@ -99,7 +99,7 @@ def _find_beats(
     if not own.any():
         return nothing
     labels = separate_unique(labels, labels == UNIQUE)[own]
-    labels = np.unique(labels, return_inverse=True)[1]
+    labels = np.unique(labels, return_inverse=True)[1].astype(np.int16)  # kept for every beat
     span = Segments.around(time_s[own], WAVE_TIME_S[0], WAVE_TIME_S[-1], WORK_FS, len(ecg))
     usable = until_next_beat(time_s, WAVE_TIME_S, _QRS_ONSET_S)[own]
     if not signal.present.all():

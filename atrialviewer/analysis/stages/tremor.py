@@ -1,7 +1,7 @@
 """The tremor stage: the atrial signal without the voltage of an electrode that shakes or is loose."""
 
 from dataclasses import dataclass, fields, replace
-from itertools import starmap
+from itertools import chain, groupby, starmap
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,9 @@ import numpy as np
 from atrialviewer.analysis.results.odds import SUREST
 from atrialviewer.analysis.results.statistics import median
 from atrialviewer.analysis.results.tables import ATRIAL_FS, Artefact
-from atrialviewer.analysis.running.blocks import cut_on_grid
+from atrialviewer.analysis.running.blocks import BLOCK_S, cut_on_grid
 from atrialviewer.analysis.running.long_array import LongArray
+from atrialviewer.analysis.running.sharing import Call
 from atrialviewer.analysis.stages.cancellation.beat_views import no_views
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.step import Step
@@ -32,21 +33,33 @@ def mend(step: Step, atrial: AtrialSignal) -> MendedSignal:
     if montage is None or not step.parameters.validity.mend_tremor:
         return _with_artefacts(atrial, [])
 
-    def of_stretch(span_s: Span) -> Shaking | None:
-        def found() -> Shaking | None:
-            x_mv = atrial.signal_mv[_samples(span_s, step.span_s)]
-            return find_shaking(x_mv, ATRIAL_FS, montage, _regular_pulse_hz(atrial, span_s))
+    def of_block(stretches: list[Span], call: Call) -> list[tuple[Span, Shaking]]:
+        def found() -> list[tuple[Span, Shaking]]:
+            signals_mv = [atrial.signal_mv[_samples(span_s, step.span_s)] for span_s in stretches]
+            pulses_hz = [_regular_pulse_hz(atrial, span_s) for span_s in stretches]
+            return call(_shaking_in, stretches, signals_mv, pulses_hz, montage)
 
-        return step.part((step.is_whole, span_s[0] // _STRETCH_S), atrial.key_of(*span_s), found)
+        start_s, end_s = stretches[0][0], stretches[-1][1]
+        return step.part((step.is_whole, start_s // BLOCK_S), atrial.key_of(start_s, end_s), found)
 
-    stretches = cut_on_grid(*step.span_s, _STRETCH_S)
-    found = [(span_s, shaking) for span_s in stretches if (shaking := of_stretch(span_s))]
+    by_block = groupby(cut_on_grid(*step.span_s, _STRETCH_S), lambda span_s: span_s[0] // BLOCK_S)
+    found = list(chain.from_iterable(step.share(of_block, [list(stretches) for _, stretches in by_block])))
     return _with_artefacts(_mended(atrial, found, step.span_s) if found else atrial, found)
 
 
 def without_views(step: Step, atrial: MendedSignal) -> MendedSignal:
     """Only the evidence needs the views of the beats, so a single run can drop them before its memory peaks."""
     return replace(atrial, views=no_views(len(atrial.used)))
+
+
+def _shaking_in(
+    stretches: list[Span], signals_mv: list[Array], pulses_hz: list[float | None], montage: Montage
+) -> list[tuple[Span, Shaking]]:
+    return [
+        (span_s, shaking)
+        for span_s, x_mv, pulse_hz in zip(stretches, signals_mv, pulses_hz, strict=True)
+        if (shaking := find_shaking(x_mv, ATRIAL_FS, montage, pulse_hz))
+    ]
 
 
 def _samples(stretch_s: Span, span_s: Span) -> slice:

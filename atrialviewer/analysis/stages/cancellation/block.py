@@ -83,9 +83,10 @@ def atrial(
         for group, matrix, shift_ms in found.alignments
     ]
     waves = search.within(organised.waves, block.start_s - block.first_s, block.end_s - block.first_s, block.first_s)
-    support, cycle_s = found.support[beats.labels][own], organised.cycle_s[own]
+    # These are kept for every beat, so they are small, and no views of longer arrays.
+    support, cycle_s = found.support[beats.labels[own]].astype(np.int16), organised.cycle_s[own].copy()
     kept = np.where(np.isnan(cycle_s), amplitude_kept(parameters.method, beats.beat_s), 1).astype(np.float32)
-    piece, log_odds = Piece.of(block, residual, ATRIAL_FS), organised.log_odds[own]
+    piece, log_odds = Piece.of(block, residual, ATRIAL_FS), organised.log_odds[own].copy()
     return BlockAtrial(piece, has_gaps, support, kept, views, cycle_s, log_odds, waves, alignments), found.signal_mv
 
 
