@@ -180,3 +180,12 @@ def test_real_flutter(data, name, per_minute, conduction):
     assert analysis.summary.rhythm == "flutter"
     assert 60 * analysis.summary.frequency_hz == pytest.approx(per_minute, rel=0.02)
     assert conduction_of(analysis, 0, 10) == conduction
+
+
+def test_a_slider_that_spares_the_search_gives_what_a_fresh_analysis_does():
+    pipeline = Pipeline(av.simulate("flutter", duration_s=20, fs=250))
+    for values in ({}, {"cancellation.onset_ms": 100}, {"cancellation.flutter_likeness": 1}):
+        parameters = av.Parameters().with_values(values)
+        again, fresh = pipeline.run(parameters), av.analyze(av.simulate("flutter", duration_s=20, fs=250), parameters)
+        np.testing.assert_array_equal(again.wave_s, fresh.wave_s)
+        np.testing.assert_array_equal(again.atrial_mv, fresh.atrial_mv)

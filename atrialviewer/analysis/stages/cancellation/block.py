@@ -52,25 +52,27 @@ def _lead_groups(leads: Sequence[str], used: list[int]) -> Groups:
 
 
 def ventricular(
-    signal: BlockSignal, beats: BlockInput, leads: Sequence[str], parameters: CancellationParameters
-) -> tuple[Ventricular, search.Found]:
-    """A wave that repeats would go into the templates, so it is taken out before they are fitted."""
+    signal: BlockSignal, beats: BlockInput, leads: Sequence[str], parameters: CancellationParameters,
+    organised: search.Found | None = None,
+) -> tuple[Ventricular, search.Found]:  # fmt: skip
+    """A wave that repeats would go into the templates, so it is taken out first. It is sought unless it is given."""
     if not len(beats.beat_s):
         return Ventricular(np.zeros_like(signal.ecg_mv), np.empty(0)), search.Found.nothing(0)
     usable = signal.present.astype(np.float32)
     usable[covered(beats.excluded_s[:, 0], beats.excluded_s[:, 1], signal.fs, len(usable))] = 0
     signal = replace(signal, present=usable)
-    organised = _organised(signal, beats, parameters)
+    organised = organised or _organised(signal, beats, parameters)
     if organised.waves:
         signal = replace(signal, ecg_mv=signal.ecg_mv - wave.drawn(organised.waves, signal.fs, signal.ecg_mv.shape))
     return METHODS[parameters.method](signal, beats, _lead_groups(leads, beats.used), parameters), organised
 
 
 def atrial(
-    signal: BlockSignal, block: Block, beats: BlockInput, leads: Sequence[str], parameters: CancellationParameters
-) -> tuple[BlockAtrial, Array]:
-    """With the ventricular signal, at the rate of the ECG that is given."""
-    found, organised = ventricular(signal, beats, leads, parameters)
+    signal: BlockSignal, block: Block, beats: BlockInput, leads: Sequence[str], parameters: CancellationParameters,
+    organised: search.Found | None,
+) -> tuple[BlockAtrial, Array, search.Found]:  # fmt: skip
+    """With the ventricular signal, at the rate of the ECG that is given, and the waves that repeat."""
+    found, organised = ventricular(signal, beats, leads, parameters, organised)
     length = block.length_at(ATRIAL_FS)
     residual = with_length(resample((signal.ecg_mv - found.signal_mv) * signal.present, signal.fs, ATRIAL_FS), length)
     views = views_of(signal, residual, beats, parameters.onset_ms)
@@ -87,7 +89,13 @@ def atrial(
     support, cycle_s = found.support[beats.labels[own]].astype(np.int16), organised.cycle_s[own].copy()
     kept = np.where(np.isnan(cycle_s), amplitude_kept(parameters.method, beats.beat_s), 1).astype(np.float32)
     piece, log_odds = Piece.of(block, residual, ATRIAL_FS), organised.log_odds[own].copy()
-    return BlockAtrial(piece, has_gaps, support, kept, views, cycle_s, log_odds, waves, alignments), found.signal_mv
+    result = BlockAtrial(piece, has_gaps, support, kept, views, cycle_s, log_odds, waves, alignments)
+    return result, found.signal_mv, organised
+
+
+def search_settings(parameters: CancellationParameters) -> tuple[object, ...]:
+    """All that `_organised` takes from the parameters. The method sets the rate of the signal."""
+    return parameters.method, parameters.keep_flutter, parameters.flutter_likeness
 
 
 def _organised(signal: BlockSignal, beats: BlockInput, parameters: CancellationParameters) -> search.Found:

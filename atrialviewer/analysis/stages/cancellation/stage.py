@@ -12,7 +12,7 @@ from atrialviewer.analysis.running.long_array import LongArray
 from atrialviewer.analysis.running.sharing import Call
 from atrialviewer.analysis.stages.cancellation import recent
 from atrialviewer.analysis.stages.cancellation.beat_views import BeatViews
-from atrialviewer.analysis.stages.cancellation.block import BlockAtrial, atrial
+from atrialviewer.analysis.stages.cancellation.block import BlockAtrial, atrial, search_settings
 from atrialviewer.analysis.stages.cancellation.block_input import block_input, input_keys
 from atrialviewer.analysis.stages.cancellation.methods import rate_of
 from atrialviewer.analysis.stages.classes import SortedBeats
@@ -57,7 +57,10 @@ def cancel(step: Step, ecg: FilteredEcg, beats: SortedBeats) -> AtrialSignal:
         def cancelled() -> BlockAtrial:
             given = block_input(beats, block, step.edits, ecg.used)
             signal = ecg.of_block(block, rate_of(settings.method))
-            found, ventricular_mv = call(atrial, signal, block, given, leads, settings)
+            search = search_settings(settings), keys[block]  # most of this stage's sliders leave it as it was
+            known = recent.recall(step.recording, search, lambda: None, "organised")
+            found, ventricular_mv, organised = call(atrial, signal, block, given, leads, settings, known)
+            recent.keep(step.recording, search, organised, "organised")
             recent.keep(step.recording, (settings, keys[block]), ventricular_mv)
             return found
 
