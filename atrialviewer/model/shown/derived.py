@@ -34,9 +34,6 @@ class Derived(QObject, Generic[T]):
         self._patience = QTimer(self, singleShot=True, interval=LATE_MS)
         self._patience.timeout.connect(self._be_late)
         self._work: Callable[[Progress], T] | None = None
-        # A thread started during a paint would take the interpreter from that very frame.
-        self._after_painting = QTimer(self, singleShot=True, interval=0)
-        self._after_painting.timeout.connect(self._start)
         self._reminded = False
         self._unwanted = QTimer(self, singleShot=True, interval=UNWANTED_MS)
         self._unwanted.timeout.connect(self._let_go)
@@ -58,7 +55,7 @@ class Derived(QObject, Generic[T]):
             self._basis, self._detail, self.error = basis, detail, ""
             self._job.cancel()
             self._work = work
-            self._after_painting.start()
+            QTimer.singleShot(0, self, self._start)  # a thread started in a paint would take the interpreter from it
             if not self._patience.isActive():
                 self._patience.start()
         return self.value

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.results.analysis import Analysis
 
 PAGES_AHEAD = 2.0
+_SHORT_PAGE_S = 15  # its neighbours cost less than a second job to read them
 _RANGES_MV = [factor * 10.0**power for power in range(-2, 6) for factor in (1, 1.5, 2, 3, 5, 7)]
 
 
@@ -104,13 +105,9 @@ class Feed(QObject):
         self._source: object = None
         self._excerpt_source: object = None
         self._request: tuple[Callable[[], Recording], Span, float] | None = None
-        self._only_ahead = False  # the request adds nothing to what the panel last asked for
         self._job = Job(self)
         self._job.finished.connect(self._keep)
         self._job.failed.connect(self._fail)
-        # Panels ask while they paint; a thread started then would take the interpreter from that very frame.
-        self._after_painting = QTimer(self, singleShot=True, interval=0)
-        self._after_painting.timeout.connect(self._start)
         self._patience = QTimer(self, singleShot=True, interval=LATE_MS)
         self._patience.timeout.connect(self.changed)
 
@@ -132,17 +129,16 @@ class Feed(QObject):
             self._patience.start()
         (start_s, end_s), excerpt = span_s, self.excerpt
         page_s = end_s - start_s
-        self._only_ahead = False
         if self.error or self._job.busy:
             return excerpt
         if excerpt is None or self.outdated or not excerpt.covers(*span_s):
-            margin_s = page_s / 4  # what is on screen comes first
+            margin_s = page_s if page_s <= _SHORT_PAGE_S else page_s / 4  # what is on screen comes first
         elif not (excerpt.covers(start_s - page_s, end_s + page_s) and 0.8 < excerpt.step_s / step_s < 1.2):
-            margin_s, self._only_ahead = PAGES_AHEAD * page_s, math.isclose(excerpt.step_s, step_s)
+            margin_s = PAGES_AHEAD * page_s
         else:
             return excerpt
         self._request = signal, (start_s - margin_s, end_s + margin_s), step_s
-        self._after_painting.start()
+        QTimer.singleShot(0, self, self._start)  # a thread started in a paint would take the interpreter from it
         return excerpt
 
     def forget(self) -> None:
@@ -158,8 +154,7 @@ class Feed(QObject):
     def _keep(self, excerpt: Excerpt | None) -> None:
         self.excerpt, self._excerpt_source = excerpt, self._source
         self._patience.stop()
-        if excerpt is None or not self._only_ahead:
-            self.changed.emit()
+        self.changed.emit()
 
     def _fail(self, error: Exception) -> None:
         self.error = faults.message(error)

@@ -2,7 +2,7 @@
 
 import math
 
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QMenu
 
 from atrialviewer.analysis.results.findings import POSSIBLE, duration_text, probability_text
@@ -10,6 +10,7 @@ from atrialviewer.analysis.results.tables import Episode, Source
 from atrialviewer.model.actions import navigation, rhythm
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.shown.assessment import pattern_text
+from atrialviewer.model.shown.derived import LATE_MS
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.views.docks.entry_list import Column, EntryList
 from atrialviewer.views.paper.bands import episode_text
@@ -34,7 +35,10 @@ class EpisodeList(EntryList):
         )
         super().__init__("Episodes", columns)
         self._workspace, self._analyser, self._timeline = workspace, workspace.analyser, workspace.timeline
-        for signal in (self._analyser.status_changed, self._timeline.clock_changed, workspace.arrangement_changed):
+        self._patience = QTimer(self, singleShot=True, interval=LATE_MS)
+        self._patience.timeout.connect(self._fill)
+        self._analyser.status_changed.connect(self._follow_status)
+        for signal in (self._timeline.clock_changed, workspace.arrangement_changed):
             signal.connect(self._fill)
         self._timeline.cursor_changed.connect(self._follow_cursor)
         self.ordered.connect(self._follow_cursor)
@@ -50,6 +54,15 @@ class EpisodeList(EntryList):
 
     def showEvent(self, event: QEvent) -> None:
         self._fill()
+
+    def _follow_status(self) -> None:
+        """Outdated rows go only if their successors are late, or the list would flicker under a slider."""
+        analysis = self._analyser.analysis
+        if analysis is None or analysis.parameters == self._workspace.document.parameters:
+            self._patience.stop()
+            self._fill()
+        elif not self._patience.isActive():
+            self._patience.start()
 
     def _fill(self) -> None:
         analysis, workspace = self._analyser.analysis, self._workspace
