@@ -47,15 +47,16 @@ def link(step: Step, ecg: FilteredEcg, blocks: list[BlockBeats]) -> SortedBeats:
     order = order[np.diff(time_s[order], prepend=-np.inf) > SAME_BEAT_S]
     time_s, local = time_s[order].clip(span_s[0], span_s[1] - 1e-3), local[order]
 
-    found, sizes = np.unique(labels[local], return_counts=True)
+    of_beats = labels[local]
+    found, sizes = np.unique(of_beats, return_counts=True)
     ranked = found[np.lexsort((-sizes, found == UNIQUE))]
     class_index, classes = np.zeros(len(time_s), int), []
     for index, label in enumerate(ranked):
-        member, parts = labels[local] == label, labels == label
+        member, parts = np.flatnonzero(of_beats == label), labels == label
         class_index[member] = index
         example_s = time_s[member][counts[local[member]].argmax()]
         mean_mv = _mean(means_mv[parts], counts[parts], lag_s[parts])
-        classes.append(beat_class_of(mean_mv, ecg.used, member.sum(), example_s))
+        classes.append(beat_class_of(mean_mv, ecg.used, len(member), example_s))
     if ranked[-1] == UNIQUE:
         classes[-1] = replace(classes[-1], mixed=True)
     return SortedBeats(time_s, class_index, tuple(classes))
