@@ -26,6 +26,7 @@ Arguments = TypeVarTuple("Arguments")
 WORTH_A_START = 40  # blocks: fewer are done before a worker has loaded its libraries
 _CALLS_BEFORE_A_START = 4  # an edit makes fewer
 _QUEUE = 3  # calls that one worker is given at a time
+_ROUNDS = 3  # turns that the couriers may take before this process computes
 _IDLE_S = 60  # then the workers end, and give their memory back
 
 
@@ -155,8 +156,10 @@ class _Relay(Generic[Item, Result]):
         for worker in crew.workers[: threads.count() - 1]:
             if worker.is_ready and worker not in self._couriers.values():
                 self._send_couriers(worker)
-        self._turns.leave()  # so that the workers have their next calls before this one begins
-        self._turns.wait()
+        # The workers get their next calls before this one begins. Some answers come back while that is being done.
+        for _ in range(_ROUNDS):
+            self._turns.leave()
+            self._turns.wait()
         return function(*arguments)
 
     def _send_couriers(self, worker: Worker) -> None:
