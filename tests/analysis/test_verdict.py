@@ -58,6 +58,24 @@ def test_the_atrial_rate_comes_from_what_a_tremor_spares():
     assert analyze(shaken, validity__mend_tremor=False).summary.frequency_hz == pytest.approx(8.8, abs=0.2)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_what_is_left_of_a_tremor_is_never_the_atrial_rate(seed):
+    """A cable that moves with the arm gives a pattern a little off the electrode's, so some tremor survives."""
+    clean, rng = av.simulate("af", duration_s=10, fs=200, seed=seed), np.random.default_rng(seed)
+    left_arm = np.r_[1, 0, -1, -0.5, 1, -0.5, np.full(6, -1 / 3)]
+    turns = 8.8 * np.arange(2000) / 200
+    shake = np.outer(np.sin(2 * np.pi * turns), left_arm) + np.outer(np.cos(2 * np.pi * turns), rng.normal(0, 0.03, 12))
+    summary = analyze(av.Recording.from_array(clean.samples() + 0.2 * shake, 200, clean.leads)).summary
+    assert summary.frequency_hz == pytest.approx(analyze(clean).summary.frequency_hz, abs=0.3)
+
+
+def test_a_peak_too_slow_for_fibrillation_counts_for_less_in_the_choice_of_lead(af):
+    slow = np.outer(0.15 * np.sin(2 * np.pi * 3.2 * np.arange(4000) / 200), [1, 0])
+    analysis = analyze(av.Recording.from_array(af.samples(0, 4000) + slow, 200, af.leads))
+    assert (analysis.summary.rhythm, analysis.lead) == ("fibrillation", "V1")
+    assert analysis.lead_table[0].quality < 0.6
+
+
 @pytest.mark.parametrize("fs", [128, 250, 500])
 @pytest.mark.parametrize("mains_hz", [16.7, 50, 60])
 def test_hum_is_not_assessed(fs, mains_hz):

@@ -117,6 +117,14 @@ def test_a_shaking_electrode_is_named_and_the_atria_are_kept(electrodes, added):
     assert ((atria() + added) @ shaking.mending - atria()).std() < 0.25 * atria().std()
 
 
+def test_a_sharp_line_is_a_tremor_even_beside_larger_noise_of_its_electrode():
+    spectrum = np.fft.rfft(np.random.default_rng(0).normal(0, 0.15, 500))
+    noise = np.fft.irfft(spectrum * (np.fft.rfftfreq(500, 1 / 50) > 12))
+    added = leads_of(left_arm=0.55 * SHAKE + noise)
+    shaking = find_shaking(atria() + added, 50, Montage.of(STANDARD_LEADS, range(12)), None)
+    assert (shaking.electrodes, shaking.frequency_hz) == (("left arm",), pytest.approx(8.3, abs=0.3))
+
+
 def test_atrial_waves_are_no_tremor_and_two_leads_show_no_pattern():
     assert find_shaking(atria(), 50, Montage.of(STANDARD_LEADS, range(12)), None) is None
     assert Montage.of(STANDARD_LEADS, [1, 6]) is None

@@ -17,12 +17,13 @@ from atrialviewer.analysis.results.tables import ATRIAL_FS, LeadSummary, Reason,
 from atrialviewer.analysis.running.frames import Frames
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.obstacles import Obstacles, has_signal
-from atrialviewer.analysis.stages.rhythm import Rhythm
+from atrialviewer.analysis.stages.rhythm import FIBRILLATION, Rhythm
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.analysis.stages.tracking import Ridges
 from atrialviewer.recording import Array
 
 _AGREEING_HZ = 0.8
+_SLOWEST_HZ, _TOO_SLOW_SAY = 3.5, 0.7
 
 
 def residues(step: Step, atrial: AtrialSignal) -> list[float]:
@@ -50,7 +51,10 @@ def lead_table(
 ) -> tuple[LeadSummary, ...]:
     atrial_frames = rhythm.atrial if rhythm.atrial.any() else slice(None)
     has_say = np.isin(np.arange(len(residue)), atrial.used) | (not atrial.used)
-    quality = _quality(ridges, has_signal(obstacles.reason) & has_say)[atrial_frames].mean(axis=0)
+    # Fibrillation is never this slow: such a peak is what the T waves have left.
+    is_too_slow = (ridges.frequency_hz < _SLOWEST_HZ) & ((rhythm.kind == FIBRILLATION) & ~rhythm.has_rate)[:, None]
+    say = (has_signal(obstacles.reason) & has_say) * np.where(is_too_slow, np.float32(_TOO_SLOW_SAY), np.float32(1))
+    quality = _quality(ridges, say)[atrial_frames].mean(axis=0)
     valid, rms_uv = reason == Reason.VALID, ridges.rms_uv / atrial.kept_at(frames.time_s)[:, None]
     return tuple(
         LeadSummary(
@@ -83,9 +87,9 @@ def chosen_lead(step: Step, atrial: AtrialSignal, table: tuple[LeadSummary, ...]
     return max(candidates, key=lambda lead: (table[lead].frequency_hz > 0, table[lead].quality))
 
 
-def _quality(ridges: Ridges, usable: Array) -> Array:
+def _quality(ridges: Ridges, say: Array) -> Array:
     """(frames, leads), from 0 to 1: how clear each lead's peak is, and whether the other leads bear it out."""
-    by_lead = ridges.clarity.clip(min=0) * usable, ridges.frequency_hz
+    by_lead = ridges.clarity.clip(min=0) * say, ridges.frequency_hz
     clarity, frequency_hz = (np.ascontiguousarray(values.T, np.float32) for values in by_lead)
     votes = np.square(clarity)
     support = np.array([(votes * (np.abs(frequency_hz - own) < _AGREEING_HZ)).sum(axis=0) for own in frequency_hz])

@@ -25,6 +25,7 @@ from atrialviewer.analysis.stages.rhythm import Rhythm
 from atrialviewer.analysis.stages.spectrogram import spectra_uv
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.analysis.stages.tracking import Ridges, concentration_along
+from atrialviewer.analysis.stages.tremor import MendedSignal
 from atrialviewer.engine.atrial import line_model, profile
 from atrialviewer.engine.atrial.spectra import PUBLISHED_LOWEST_HZ, LogSpectra
 from atrialviewer.recording import Array
@@ -67,7 +68,7 @@ class _Input(NamedTuple):
 
 def trend_of(
     step: Step,
-    atrial: AtrialSignal,
+    atrial: MendedSignal,
     grid: Grid,
     all_ridges: Ridges,
     obstacles: Obstacles,
@@ -90,7 +91,7 @@ def trend_of(
     if p.tracking.method != "ridge":  # the frames were judged by the ridge, and must be judged by this track
         concentration = _concentration(spectra, grid, track_hz, guide)
         ridges = replace(ridges, frequency_hz=track_hz[:, None], concentration=concentration[:, None])
-        reason = validity.reasons(grid, obstacle[:, None], ridges, rhythm, p.validity)[:, 0]
+        reason = validity.reasons(atrial, grid, obstacle[:, None], ridges, rhythm, p.validity)[:, 0]
     if p.profile.two_pass:
         trusted = (obstacle if p.validity.method == "snr" else reason) == Reason.VALID
         shapes, history = _two_pass(step, atrial, lead, grid, trusted + _UNTRUSTED * has_signal(obstacle), track_hz)

@@ -90,7 +90,7 @@ STAGES = (
     Stage(
         "validity",
         validity.judge,
-        after=("grid", "tracking", "obstacles", "rhythm"),
+        after=("atrial", "grid", "tracking", "obstacles", "rhythm"),
         parameters=("validity.min_concentration", "validity.noise_ratio"),
         view="overview",
     ),

@@ -29,6 +29,7 @@ _BAND_HZ, _TREMOR_HZ = (3.0, 20.0), (3.5, 12.5)
 _LINE_WIDTH_HZ, _FLANK_HZ = 0.7, 1.3
 _PROMINENCE = 3.0  # of a line's power over the higher of its flanks
 _CONCENTRATION, _SLOW_CONCENTRATION, _SLOW_HZ = 0.33, 0.6, 4.5  # of the pattern's power, on the line
+_SHARP_PROMINENCE, _SHARP_CONCENTRATION = 10.0, 0.15  # what the beats leave can hold the rest
 _SMALLEST_LINE_MV, _SMALLEST_ARTEFACT_MV = 0.008, 0.02  # RMS
 # The share of a line's power that must have the pattern. f-waves can lie nearly all in V1.
 _LIMB_SHARE, _TWO_LIMBS_SHARE, _CHEST_SHARE, _V1_SHARE = 0.65, 0.93, 0.8, 0.92
@@ -112,12 +113,14 @@ def _lines(
     needed = [
         _LIMB_SHARE if name in LIMBS else _V1_SHARE if name == "V1" else _CHEST_SHARE for name in montage.electrodes
     ]
-    is_line = power > _PROMINENCE * np.maximum(np.roll(power, flank, axis=0), np.roll(power, -flank, axis=0))
+    flanks = np.maximum(np.roll(power, flank, axis=0), np.roll(power, -flank, axis=0))
+    is_line = power > _PROMINENCE * flanks
     is_line &= (share > needed + [_TWO_LIMBS_SHARE] * len(pairs)) & (power > _SMALLEST_LINE_MV**2)
     is_line &= ((frequency_hz >= _TREMOR_HZ[0]) & (frequency_hz <= _TREMOR_HZ[1]))[:, None]
     in_band = (frequency_hz >= _BAND_HZ[0]) & (frequency_hz <= _BAND_HZ[1])
     concentration = width * power / (power[in_band].sum(axis=0) + 1e-20)
-    is_line &= concentration > np.where(frequency_hz < _SLOW_HZ, _SLOW_CONCENTRATION, _CONCENTRATION)[:, None]
+    least = np.where(power > _SHARP_PROMINENCE * flanks, _SHARP_CONCENTRATION, _CONCENTRATION)
+    is_line &= concentration > np.where(frequency_hz[:, None] < _SLOW_HZ, _SLOW_CONCENTRATION, least)
     if pulse_hz:
         on_harmonic = np.abs(frequency_hz - pulse_hz * np.round(frequency_hz / pulse_hz)) < _LINE_WIDTH_HZ / 2
         is_line[on_harmonic] &= concentration[on_harmonic] > _SLOW_CONCENTRATION
