@@ -8,22 +8,23 @@ import json
 import pickle
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from tqdm import tqdm
 
-from atrialviewer.engine.rhythm.trees import Trees
+from atrialviewer.analysis.stages.evidence import Models
 from atrialviewer.files import replacing
-from fitting import rhythm_validation
+from fitting import rhythm_composed, rhythm_network, rhythm_trees, rhythm_validation, rhythm_variants
 from fitting.rhythm_cases import Case, case_of
-from fitting.rhythm_examples import FOLDS, examples
-from fitting.rhythm_trees import TARGETS, fit
+from fitting.rhythm_examples import FOLDS, Example, real
+from fitting.rhythm_lessons import is_atrial, is_noise, lessons_of
 
 ROOT = Path(__file__).parents[1]
 CREDIT = (
     "Fitted to PTB-XL, Chapman-Shaoxing and Ningbo, LUDB, CPSC 2018 and 2021, Georgia, the PhysioNet/CinC Challenges "
-    "of 2001, 2004 and 2017, the MIT-BIH Arrhythmia and Noise Stress Test databases and MIMIC PERform AF, with the "
-    "labels of their authors."
+    "of 2001, 2004 and 2017, the MIT-BIH Arrhythmia, Atrial Fibrillation and Noise Stress Test databases and MIMIC "
+    "PERform AF, with the labels of their authors."
 )
 
 
@@ -43,20 +44,37 @@ def main() -> None:
     rhythm_validation.draw_calibration(outcomes, ROOT / "docs/images/calibration.png")
 
     with replacing(ROOT / "resources/rhythm.json") as scratch:
-        document = {"format_version": 1, "credit": CREDIT, **fitted(cases)}
+        document = {"format_version": 2, "credit": CREDIT, **fitted(cases)}
         scratch.write_text(json.dumps(document, separators=(",", ":")) + "\n", encoding="utf-8")
 
 
-def fitted(cases: list[Case]) -> dict[str, dict[str, object]]:
-    names = next(list(case.features) for case in cases if case.features)
-    return {name: fit(cases, target, names) for name, target in TARGETS.items()}
+def examples(data: Path) -> list[Example]:
+    recorded = real(data)
+    resting = [example for example in recorded if example.source in ("twelve_lead", "resting")]
+    return [
+        *recorded,
+        *(variant for example in recorded for variant in rhythm_variants.variants(example, data)),
+        *rhythm_variants.noises(data),
+        *rhythm_composed.grafts(resting),
+        *rhythm_composed.paroxysms(resting, 120),
+        *rhythm_composed.paroxysms([example for example in recorded if example.source == "handheld"], 240),
+        *rhythm_composed.retimed(resting, data, 2200),
+    ]
+
+
+def fitted(cases: list[Case]) -> dict[str, Any]:
+    lessons = lessons_of(cases, is_atrial)
+    return {
+        "atrial": rhythm_trees.fit(lessons, trees=350, directed=True),
+        "noise": rhythm_trees.fit(lessons_of(cases, is_noise), trees=80, directed=False),
+        "network": rhythm_network.fit(lessons),
+    }
 
 
 def cross_validated(cases: list[Case]) -> list[rhythm_validation.Outcome]:
     outcomes = []
     for fold in tqdm(range(FOLDS), "folds", disable=None):
-        stored = fitted([case for case in cases if case.example.fold != fold])
-        models = {name: Trees.of(trees) for name, trees in stored.items()}
+        models = Models.of(fitted([case for case in cases if case.example.fold != fold]))
         outcomes += [rhythm_validation.outcome_of(case, models) for case in cases if case.example.fold == fold]
     return outcomes
 

@@ -1,7 +1,6 @@
 """Each example's features, taken by the program's own stages."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,8 @@ _BEFORE_THE_EVIDENCE = STAGES[: [stage.name for stage in STAGES].index("evidence
 class Case:
     example: Example
     look_s: Array
-    features: dict[str, Array]  # empty if no beat was found
+    seen: features.Observations | None  # None if no beat was found
+    features: dict[str, Array]
     frames: Frames
     readable: Array  # for each frame, as is the next
     of_wave: Array
@@ -41,18 +41,15 @@ def case_of(example: Example) -> Case | None:
     if recording is None:
         return None
     request = chain.Request(
-        recording, av.Parameters(), av.Edits(), (0, recording.duration_s), StageCache(), lambda stage, share: None
+        recording, example.parameters, av.Edits(), (0, recording.duration_s), StageCache(), lambda stage, share: None
     )
-    return case_from(example, chain.run(_BEFORE_THE_EVIDENCE, request))
-
-
-def case_from(example: Example, results: dict[str, Any]) -> Case:
+    results = chain.run(_BEFORE_THE_EVIDENCE, request)
     atrial, grid, ridges, obstacles = (results[name] for name in ("tremor", "grid", "tracking", "obstacles"))
     span_s = grid.start_s, grid.end_s
-    look_s, found = features.look_times(span_s), {}
+    look_s, seen, found = features.look_times(span_s), None, {}
     if len(atrial.beats.time_s):
         seen = features.observations(atrial, grid, ridges, ~has_signal(obstacles.reason), span_s)
         found = {name: values.astype(np.float32) for name, values in features.features_of(seen, look_s, span_s).items()}
     frames = Frames(grid.fs, grid.window_samples, grid.step_samples, *span_s)
     stored = replace(example, make=type(None))  # the maker cannot be pickled
-    return Case(stored, look_s, found, frames, obstacles.readable, repeating_wave(atrial, grid))
+    return Case(stored, look_s, seen, found, frames, obstacles.readable, repeating_wave(atrial, grid))

@@ -9,12 +9,10 @@ from matplotlib.figure import Figure
 import atrialviewer as av
 from atrialviewer.analysis.results import odds
 from atrialviewer.analysis.stages import evidence, rhythm
-from atrialviewer.engine.rhythm.trees import Trees
 from atrialviewer.engine.segments import runs
 from atrialviewer.recording import Array
 from fitting.rhythm_cases import Case
-from fitting.rhythm_examples import EITHER, FIBRILLATION, FLUTTER, NOISE, NONE, UNKNOWN
-from fitting.rhythm_trees import ATRIAL
+from fitting.rhythm_examples import ATRIAL, EITHER, FIBRILLATION, FLUTTER, NOISE, NONE, UNKNOWN
 
 _CHALLENGE_SIZES = {"af": 758, "sinus": 5076, "other": 2415, "noisy": 279}  # of the whole hand-held database
 
@@ -34,14 +32,17 @@ class Outcome:
         return self.case.example.label in ATRIAL
 
 
-def outcome_of(case: Case, models: dict[str, Trees]) -> Outcome:
+def outcome_of(case: Case, models: evidence.Models) -> Outcome:
     frames, settings = case.frames, av.Parameters().episodes
-    if not case.features:
+    if not case.seen:
         return Outcome(case, np.zeros(len(frames), bool), np.nan)
-    weighed = evidence.at_frames(frames, case.look_s, evidence.weighed(case.features, models, settings))
+    by_look = evidence.weighed(case.seen, case.look_s, (frames.start_s, frames.end_s), settings, models)
+    weighed = evidence.at_frames(frames, case.look_s, by_look)
     readable, nothing = case.readable & ~weighed.unreadable, np.zeros(len(frames), bool)
     log_odds = rhythm.with_repeating_wave(weighed.log_odds, case.of_wave)
-    found = rhythm.without_brief(frames, rhythm.episode_frames(frames, log_odds, readable, settings), nothing, settings)
+    found = rhythm.episode_frames(frames, log_odds, readable, settings)
+    found = rhythm.ended_at_pauses(frames, found, case.seen.beat_s, case.seen.rr_s)
+    found = rhythm.without_brief(frames, found, nothing, settings)
     if not found.any() and readable.mean() <= 0.5:
         return Outcome(case, found, np.nan)
     return Outcome(case, found, odds.of_best_stretch(log_odds[readable], np.diff(frames.edges_s)[readable]))
@@ -54,7 +55,9 @@ def report(outcomes: list[Outcome]) -> None:
         ]
         return [each for each in chosen if each.case.example.label != UNKNOWN]
 
-    for variant in ("", "two leads", "one lead", "noise", "tremor", "tremor, two leads", "a few seconds"):
+    for variant in sorted(
+        {each.case.example.variant for each in outcomes if each.case.example.source == "twelve_lead"}
+    ):
         _report_short(f"twelve leads, {variant or 'as recorded'}", of("twelve_lead", variant))
     _report_short("hand-held", of("handheld"))
     _report_short("AF Termination", of("aftdb"))
@@ -64,6 +67,9 @@ def report(outcomes: list[Outcome]) -> None:
         _report_long(f"Holter, {variant or 'as recorded'}", of("holter", variant))
     _report_seconds("annotated", of("annotated"))
     _report_seconds("spliced", of("spliced"))
+    for group in sorted({each.case.example.group for each in of("retimed")}):
+        own = [each for each in of("retimed") if each.case.example.group == group]
+        (_report_seconds if group == "paroxysms" else _report_short)(f"retimed, {group}", own)
     some = [each for each in outcomes if each.case.example.name.startswith("afpdb/p") and not each.case.example.variant]
     print(f"paroxysms found: {_count([each.found.any() for each in some])}")
 
@@ -141,5 +147,5 @@ def draw_calibration(outcomes: list[Outcome], path: Path) -> None:
         xlabel="Probability given (%)", ylabel="Labelled fibrillation or flutter (%)", xlim=(-3, 103), ylim=(-3, 103)
     )
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, fontsize=8, loc="upper left")
+    figure.legend(frameon=False, fontsize=8, loc="outside upper left")
     figure.savefig(path, dpi=110)

@@ -16,6 +16,7 @@ _NO_P_SHARE = 0.4  # of episodes.p_wave_likeness; between the two the P waves ar
 _CLOCKWORK = 0.02  # the change of the RR interval under a pacemaker or an escape rhythm
 _ESCAPE_BPM = 65
 _HIDING_BPM = 110  # above this, P waves can lie in the T waves
+_CLEARED = 0.2  # the probability of fibrillation or flutter
 _NOTABLE_SHARE = 0.2  # of the time
 
 
@@ -38,10 +39,14 @@ def reasons(measured: Measurements, summary: Summary, lasts_s: Array) -> Iterato
             is_absent = p_likeness < _NO_P_SHARE * settings.p_wave_likeness
             if p_likeness >= settings.p_wave_likeness and summary.rhythm == "none":
                 yield "P waves"
-            elif is_absent and (summary.rhythm != "none" or summary.ventricular_rate_bpm < _HIDING_BPM):
+            elif is_absent and summary.rhythm != "none":
                 yield "no P waves"
+            elif is_absent and summary.ventricular_rate_bpm < _HIDING_BPM:
+                yield "no P waves in step with the QRS"  # in AV block they are there, at any distance
             else:
                 yield "P waves unclear"
+        if summary.rhythm == "none" and summary.source == Source.ANALYSIS and p_likeness < settings.p_wave_likeness:
+            yield "no sign of f-waves" if summary.probability < _CLEARED else "f-waves uncertain"
     if summary.source == Source.ASSUMPTION:
         return  # its waves are no evidence: any regular rhythm would yield some
     if summary.atrial_signal and summary.frequency_hz > 0:

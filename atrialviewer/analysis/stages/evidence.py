@@ -1,7 +1,9 @@
 """The evidence stage: for each frame, the fitted log-odds of fibrillation or flutter, and whether it can be read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -17,12 +19,15 @@ from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.obstacles import Obstacles, has_signal
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.analysis.stages.tracking import Ridges
+from atrialviewer.engine.rhythm.network import Network
 from atrialviewer.engine.rhythm.trees import Trees
 from atrialviewer.recording import Array, Span
 from atrialviewer.shipped import resource
 
 FEWEST_INTERVALS = 4  # in the long look
 NOISE_LOG_ODDS = 1.0  # over this, the ECG is taken for unreadable
+# The two make different mistakes, so together they may be a little surer than their mean.
+_TREES_SAY, _NETWORK_SAY, _OFFSET = 0.5, 0.55, 0.15
 _SIGNS = ("usual_unpatterned_change", "long_usual_unpatterned_change", "late_likeness", "qrs_width_s")
 
 # A signal without beats has only its spectrum to speak for it. These weights are log-odds a second, set by hand.
@@ -40,6 +45,17 @@ class Evidence:
     signs: Signs | None  # None if there are no beats, and the log-odds then are not calibrated
 
 
+@dataclass(frozen=True, eq=False)
+class Models:
+    trees: Trees
+    network: Network
+    noise: Trees
+
+    @classmethod
+    def of(cls, stored: Mapping[str, Any]) -> "Models":
+        return cls(Trees.of(stored["atrial"]), Network.of(stored["network"]), Trees.of(stored["noise"]))
+
+
 def weigh(step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obstacles: Obstacles) -> Evidence:
     if not len(atrial.beats.time_s):
         return _of_spectrum_alone(frames, ridges, atrial.used)
@@ -53,7 +69,7 @@ def weigh(step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obst
 
         def found() -> Array:
             seen = features.observations(atrial, frames, ridges, hidden, around_s)
-            return call(_of_looks, seen, centre_s, step.span_s, step.parameters.episodes)
+            return call(weighed, seen, centre_s, step.span_s, step.parameters.episodes)
 
         given = features.key_of_observations(atrial, frames, ridges, hidden, around_s), digest(centre_s)
         return step.part((step.is_whole, section.index), given, found)
@@ -61,10 +77,26 @@ def weigh(step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obst
     return at_frames(frames, look_s, np.concatenate(step.share(of_section, frames.sections(margin=0)), axis=1))
 
 
-def weighed(found: dict[str, Array], models: dict[str, Trees], parameters: EpisodeParameters) -> Array:
-    """(rows, looks), from the looks' features: the two log-odds, the number of intervals, and the signs."""
-    log_odds = models["atrial"].log_odds(_as_if_default(found, parameters))
-    return np.array([log_odds, models["noise"].log_odds(found), found["long_intervals"], *map(found.get, _SIGNS)])
+def weighed(
+    seen: features.Observations,
+    centre_s: Array,
+    span_s: Span,
+    parameters: EpisodeParameters,
+    models: Models | None = None,
+) -> Array:
+    """(rows, looks): the two log-odds, the number of intervals, and the signs.
+
+    The evidence is moved so that the user's two thresholds fall where the models expect the default ones.
+    """
+    models, found = models or _shipped_models(), features.features_of(seen, centre_s, span_s)
+    scale = EpisodeParameters.irregularity / parameters.irregularity
+    shift = EpisodeParameters.p_wave_likeness - parameters.p_wave_likeness
+    changes = {name: values * scale for name, values in found.items() if name.endswith("_change")}
+    likenesses = {name: values + shift for name, values in found.items() if name.endswith("_likeness")}
+    of_trees = models.trees.log_odds(found | changes | likenesses)
+    of_network = models.network.log_odds(features.traces(seen, scale), centre_s)
+    log_odds = _TREES_SAY * of_trees + _NETWORK_SAY * of_network + _OFFSET
+    return np.array([log_odds, models.noise.log_odds(found), found["long_intervals"], *map(found.get, _SIGNS)])
 
 
 def at_frames(frames: Frames, look_s: Array, by_look: Array) -> Evidence:
@@ -77,23 +109,9 @@ def at_frames(frames: Frames, look_s: Array, by_look: Array) -> Evidence:
     )
 
 
-def _of_looks(seen: features.Observations, centre_s: Array, span_s: Span, parameters: EpisodeParameters) -> Array:
-    return weighed(features.features_of(seen, centre_s, span_s), _shipped_models(), parameters)
-
-
 @cache
-def _shipped_models() -> dict[str, Trees]:
-    stored = resource("rhythm.json")
-    return {name: Trees.of(stored[name]) for name in ("atrial", "noise")}
-
-
-def _as_if_default(found: dict[str, Array], parameters: EpisodeParameters) -> dict[str, Array]:
-    """The features, moved so that the user's two thresholds fall where the model expects the default ones."""
-    scale = EpisodeParameters.irregularity / parameters.irregularity
-    shift = EpisodeParameters.p_wave_likeness - parameters.p_wave_likeness
-    changes = {name: values * scale for name, values in found.items() if name.endswith("_change")}
-    likenesses = {name: values + shift for name, values in found.items() if name.endswith("_likeness")}
-    return found | changes | likenesses
+def _shipped_models() -> Models:
+    return Models.of(resource("rhythm.json"))
 
 
 def _of_spectrum_alone(frames: Frames, ridges: Ridges, used: list[int]) -> Evidence:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from atrialviewer.analysis.results.tables import ATRIAL_FS
 from atrialviewer.analysis.running.cache import digest
 from atrialviewer.analysis.running.frames import Frames
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
@@ -16,6 +17,7 @@ from atrialviewer.analysis.stages.tracking import Ridges
 from atrialviewer.engine.rhythm.p_waves import p_wave_features
 from atrialviewer.engine.rhythm.peak import peak_features
 from atrialviewer.engine.rhythm.pulse import conducted, pulse_features
+from atrialviewer.engine.rhythm.traces import Traces, pulse_of, traces_of
 from atrialviewer.engine.rhythm.windows import Windows, quantiles, ratio
 from atrialviewer.recording import Array, Span
 
@@ -46,6 +48,8 @@ class Observations:
     frequency_hz: Array
     rms_mv: Array
     kurtosis: Array
+    first_sample: int  # of the recording, at which the next starts
+    atrial_mv: Array  # (samples, leads), NaN where a lead is missing
 
 
 def look_times(span_s: Span) -> Array:
@@ -76,6 +80,12 @@ def observations(atrial: AtrialSignal, frames: Frames, ridges: Ridges, hidden: A
     def of_frames(values: Array) -> Array:
         return np.where(hidden[rows], np.nan, values[rows])[:, atrial.used]
 
+    start, first, stop = (round(time_s * ATRIAL_FS) for time_s in (frames.start_s, *around_s))
+    atrial_mv = atrial.signal_mv[first - start : stop - start][:, atrial.used]
+    if hidden[rows].any():
+        frame_of = np.searchsorted(frames.edges_s[1:-1], np.arange(first, stop) / ATRIAL_FS)
+        atrial_mv[hidden[frame_of][:, atrial.used]] = np.nan
+
     return Observations(
         beat_s=beats.time_s[seen],
         rr_s=atrial.rr_s[seen],
@@ -92,6 +102,8 @@ def observations(atrial: AtrialSignal, frames: Frames, ridges: Ridges, hidden: A
         frequency_hz=of_frames(ridges.frequency_hz),
         rms_mv=of_frames(ridges.rms_uv) / 1000,
         kurtosis=of_frames(ridges.kurtosis),
+        first_sample=first,
+        atrial_mv=atrial_mv,
     )
 
 
@@ -107,6 +119,11 @@ def key_of_observations(
 def _frames_around(frames: Frames, around_s: Span) -> slice:
     reach_s = max(frames.window_s, frames.step_s)
     return slice(*np.searchsorted(frames.time_s, (around_s[0] - reach_s, around_s[1] + reach_s)))
+
+
+def traces(seen: Observations, change_scale: float = 1) -> Traces:
+    pulse = pulse_of(seen.rr_s, seen.misfit, change_scale)
+    return traces_of(seen.atrial_mv, seen.first_sample, seen.beat_s, seen.is_conducted, seen.ecg_before_mv, pulse)
 
 
 def features_of(seen: Observations, centre_s: Array, span_s: Span) -> dict[str, Array]:

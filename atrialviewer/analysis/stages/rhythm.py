@@ -52,7 +52,7 @@ def decide(
     probability = np.where(readable & (evidence.signs is not None), odds.probability_of(log_odds), np.nan)
 
     found = episode_frames(frames, log_odds, readable, settings) & ~excluded
-    found = _ended_at_pauses(frames, found, atrial.beats.time_s, atrial.rr_s)
+    found = ended_at_pauses(frames, found, atrial.beats.time_s, atrial.rr_s)
     kind = np.where(found, FIBRILLATION, NONE).astype(np.uint8)
     kind[flutter_frames(frames, ridges, atrial.used, found, has_rate)] = FLUTTER
 
@@ -90,7 +90,7 @@ def episode_frames(frames: Frames, log_odds: Array, readable: Array, parameters:
     return found
 
 
-def _ended_at_pauses(frames: Frames, found: Array, beat_s: Array, rr_s: Array) -> Array:
+def ended_at_pauses(frames: Frames, found: Array, beat_s: Array, rr_s: Array) -> Array:
     """Fibrillation often ends in a pause, while the sinus node recovers. That pause is no part of the episode, though
     it keeps the pulse irregular for as long as a look holds it.
     """

@@ -45,7 +45,7 @@ def p_wave_features(
         features[f"{name}_likeness"], features[f"{name}_best_likeness"] = quantiles(by_lead, 0.5, 1)
     twins = windows.rows(_best_neighbour(residual))
     features["twin_likeness"], features["upper_twin_likeness"] = quantiles(twins, 0.5, 0.8)
-    mean_mv = ratio(windows.sums(_detrended(residual_mv[..., _USUAL], degree=1)), windows.count[:, None, None])
+    mean_mv = ratio(windows.sums(detrended(residual_mv[..., _USUAL], degree=1)), windows.count[:, None, None])
     return features | {"p_size_mv": np.sqrt(np.square(mean_mv).mean(axis=(1, 2)))}
 
 
@@ -66,11 +66,11 @@ def _best_neighbour(shapes: Array) -> Array:
 
 def _shapes(waves_mv: Array, degree: int) -> Array:
     """(beats, leads, samples), of about unit length in each lead."""
-    waves_mv = _detrended(waves_mv, degree)
+    waves_mv = detrended(waves_mv, degree)
     return waves_mv / np.sqrt(_products(waves_mv, waves_mv) + waves_mv.shape[2] * _SMALLEST_MV**2)[..., None]
 
 
-def _detrended(waves_mv: Array, degree: int) -> Array:
+def detrended(waves_mv: Array, degree: int) -> Array:
     length = waves_mv.shape[2]
     return (waves_mv.reshape(-1, length) @ _without_polynomial(length, degree)).reshape(waves_mv.shape)
 

@@ -8,7 +8,7 @@ from atrialviewer.recording import Array
 
 _WIDER_S = 0.035  # an ectopic QRS outlasts a conducted one by more
 _AROUND = 15  # beats, whose lower quartile is the width of a conducted one
-_RR_LIMITS_S = (0.2, 3.0)
+RR_LIMITS_S = (0.2, 3.0)
 _EQUAL = 0.025  # two intervals that differ by less than this share are the same to the eye
 _ALIKE = 0.06
 _PAIRED_LAGS = range(1, 9)  # each interval is compared with this many after it
@@ -38,7 +38,7 @@ def pulse_features(beat_s: Array, rr_s: Array, is_usual: Array, spans_s: Array) 
 
 
 def _of_spans(beat_s: Array, rr_s: Array, is_usual: Array, spans_s: Array) -> dict[str, Array]:
-    log_rr = np.log(rr_s.clip(*_RR_LIMITS_S))
+    log_rr = np.log(rr_s.clip(*RR_LIMITS_S))
     between_usual = is_usual & np.roll(is_usual, 1)
     every = Windows.over(beat_s, spans_s).rows(log_rr)
     usual = Windows.over(beat_s[between_usual], spans_s).rows(log_rr[between_usual])
