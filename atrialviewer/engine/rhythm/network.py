@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from atrialviewer.engine.compiled import compiled
 from atrialviewer.engine.rhythm.traces import FS, STEP, Traces
 from atrialviewer.engine.rhythm.windows import Windows
 from atrialviewer.recording import Array
@@ -49,7 +50,7 @@ class Network:
         is_known = traces.is_known[:, at] | ~traces.is_known[:, at].any(axis=0)
         for x, counts in zip(traces.waves, is_known, strict=True):
             for layer, taps in zip(self.of_lead, LEAD_TAPS, strict=True):
-                x = _rectified(_halving(x, layer, taps))
+                x = _halving(x, layer, taps)
             x[~counts] = 0
             total, highest = total + x, np.maximum(highest, x)
         joined = np.hstack([total / is_known.sum(axis=0, dtype=np.float32)[:, None], highest, traces.pulse_at(at)])
@@ -58,13 +59,22 @@ class Network:
 
 
 def _halving(x: Array, layer: Array, taps: int) -> Array:
-    """A convolution at every second sample. Windows that do not overlap are a matrix without a copy."""
+    """A rectified convolution at every second sample. Windows that do not overlap are a matrix without a copy."""
     out, phases = np.empty(((len(x) - taps) // 2 + 1, layer.shape[1]), np.float32), taps // 2
     for phase in range(phases):
         rows = out[phase::phases]
         np.matmul(x[2 * phase :][: len(rows) * taps].reshape(len(rows), -1), layer[:-1], out=rows)
-    out += layer[-1]
+    _offset_and_rectify(out, layer[-1])
     return out
+
+
+@compiled
+def _offset_and_rectify(x: Array, offset: Array) -> None:
+    """NumPy takes longer over such short rows than the convolution does."""
+    for row in x:
+        for column in range(len(offset)):
+            value = row[column] + offset[column]
+            row[column] = value if value > 0 else np.float32(0)
 
 
 def _spaced(x: Array, layer: Array, gap: int) -> Array:
