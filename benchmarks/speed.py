@@ -88,13 +88,14 @@ def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")  # the same software rendering, with no screen to wait for
     os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")  # that platform remarks on every window
     with tempfile.TemporaryDirectory() as scratch:
-        for kind in ("CONFIG", "DATA", "STATE"):  # the window starts as it does for a new user
-            os.environ[f"XDG_{kind}_HOME"] = str(Path(scratch, kind))
         hours = arguments.hours if any(name.endswith("-day") for name in names) else 0
         files = apart("speed_recordings.write", data, Path(scratch), hours)
         print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
         print("| what | atrialviewer | baseline | ratio | target |\n| --- | --- | --- | --- | --- |", flush=True)
         for name in names:
+            # Each part starts as a new user does, and is not asked to recover the edits of the last.
+            for kind in ("CONFIG", "DATA", "STATE"):
+                os.environ[f"XDG_{kind}_HOME"] = str(Path(scratch, name, kind))
             for row in apart(PARTS[name], files):
                 print(f"| {' | '.join(row.cells())} |", flush=True)
 
