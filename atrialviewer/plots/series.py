@@ -62,10 +62,10 @@ def usual_values(trend: Trend, field: str) -> Array:
     return known[field]
 
 
-def sample_of(chosen: Array) -> Array:
+def sample_of(chosen: Array, most: int = _SAMPLE_ROWS) -> Array:
     """Evenly spread rows among those chosen."""
     rows = np.flatnonzero(chosen)
-    return rows[:: len(rows) // _SAMPLE_ROWS + 1]
+    return rows[:: len(rows) // most + 1]
 
 
 def _shown(scene: Scene, field: str, rows: slice | Array) -> Array:

@@ -22,6 +22,7 @@ from atrialviewer.recording import Array, Span
 _LIFT = 0.75  # so that harmonics show beside their fundamental
 _FAINTEST_SCALE_UV = 15.0  # or the noise of a quiet recording would look like waves
 _MERGED_HEADROOM = 1.5  # maxima are higher than single spectra
+_SCALE_SPECTRA = 300  # each is computed, in the UI thread
 
 _scales_uv: WeakKeyDictionary[Trend, float] = WeakKeyDictionary()
 
@@ -67,7 +68,7 @@ def _full_scale_uv(analysis: Analysis) -> float:
     trend = analysis.trend
     if trend not in _scales_uv:
         any_valid = trend.valid.any()
-        rows = sample_of(trend.valid if any_valid else ~trend.valid)
+        rows = sample_of(trend.valid if any_valid else ~trend.valid, _SCALE_SPECTRA)
         peaks_uv = np.nan_to_num(analysis.spectrogram.spectra_uv[rows].max(axis=1))
         _scales_uv[trend] = max(float(np.percentile(peaks_uv, 90)), 1e-6 if any_valid else _FAINTEST_SCALE_UV)
     return _scales_uv[trend]

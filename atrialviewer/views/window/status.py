@@ -69,7 +69,8 @@ class StatusBar(QStatusBar):
         self.activity.setText("Opening…" if self._library.busy else analysing if busy else "Analysis stopped" * stopped)
         self.button.setText("Stop" if busy else "Resume")
         self.button.setVisible(busy or stopped)
-        self.progress.setRange(0, 0)
+        if self.progress.isHidden() or self._library.busy:  # in sight, this paints the whole window before it returns
+            self.progress.setRange(0, 0)
         self.progress.setVisible(busy)
 
     def _show_progress(self, stage: str, fraction: float) -> None:
