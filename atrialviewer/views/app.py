@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from atrialviewer import __version__
 from atrialviewer.analysis.parameters import Parameters
-from atrialviewer.analysis.running import allocator
+from atrialviewer.analysis.running import allocator, threads
 from atrialviewer.model.background import jobs
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.storage.library import Request
@@ -60,6 +60,7 @@ def run(
 
 def start_application() -> QApplication:
     allocator.share_between_threads()
+    threads.keep_algebra_serial()
     application = QApplication.instance() or QApplication(sys.argv[:1])
     assert isinstance(application, QApplication)
     application.setOrganizationName("atrialviewer")

@@ -35,6 +35,11 @@ def serial_algebra() -> AbstractContextManager[Any]:
     return _controller().limit(limits=1, user_api="blas")
 
 
+def keep_algebra_serial() -> None:
+    """For a process that is ours. After each product outside an analysis, BLAS's threads would spin for 0.1 s."""
+    ThreadpoolController().limit(limits=1, user_api="blas")  # not the kept one, which must know SciPy's library too
+
+
 def in_threads(
     function: Callable[[Item], Result], items: Sequence[Item], progress: Callable[[float], object], threads: int
 ) -> list[Result]:
