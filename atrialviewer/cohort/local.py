@@ -10,6 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from queue import SimpleQueue
 
+from atrialviewer.analysis.running.threads import ONE_THREAD
 from atrialviewer.cohort.columns import Row
 from atrialviewer.cohort.task import WORKER_DIED, Task
 
@@ -93,7 +94,7 @@ class _Worker:
 
 
 def _start_process() -> "subprocess.Popen[bytes]":
-    environment = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+    environment = os.environ | ONE_THREAD
     if getattr(sys, "frozen", False):
         arguments = ["--batch-worker"]  # the stand-alone application has no -m: see packaging/launcher.py
     else:

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from atrialviewer.analysis.results.findings import POSSIBLE
-from atrialviewer.analysis.results.tables import Episode, Source
+from atrialviewer.analysis.results.tables import POSSIBLE, Episode, Source
 from atrialviewer.plots.layers import Spans
 from atrialviewer.recording import Span
 

@@ -8,12 +8,14 @@ import threading
 
 import pytest
 from PySide6.QtCore import QEvent, QSettings
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog
 
+import atrialviewer as av
 from atrialviewer.analysis.running import sharing
 from atrialviewer.model.background import jobs
 from atrialviewer.model.storage import worklist
 from atrialviewer.model.workspace import Workspace
+from atrialviewer.views.dialogs.choose_style import StyleDialog
 from tests.views.user import User
 
 PATIENCE_MS = 180_000  # the first analysis on a loaded machine also compiles
@@ -115,3 +117,19 @@ def folder(tmp_path_factory):
     for name, kind, duration_s in (("1-af", "af", 30), ("2-sinus", "sinus", 10), ("3-flutter", "flutter", 20)):
         save_signals(simulate(kind, duration_s=duration_s, fs=250), folder / f"{name}.hea", "simulated")
     return folder
+
+
+@pytest.fixture
+def save_lettered(qtbot):
+    """Goes through a window's open style dialog, choosing capital letters, and then through its file dialog."""
+
+    def save(window, path):
+        styling = window.findChild(StyleDialog)
+        styling.style_form.adopt(av.FigureStyle(letters="upper"))
+        qtbot.waitUntil(styling.save_button.isEnabled, timeout=60_000)
+        styling.save_button.click()
+        dialog = window.findChild(QFileDialog)
+        dialog.fileSelected.emit(str(path))
+        dialog.reject()
+
+    return save

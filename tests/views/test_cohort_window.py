@@ -65,7 +65,7 @@ def choose(window, field, text):
     box.activated.emit(box.currentIndex())
 
 
-def test_outcomes_give_the_anova_the_ranking_and_its_best_line(window, study, idle, qtbot, tmp_path):
+def test_outcomes_give_the_anova_the_ranking_and_its_best_line(window, study, idle, qtbot, tmp_path, save_lettered):
     statistics = window.statistics
     assert "no line for 1 of the recordings: bad" in window.message.text()
     assert "c − b" in statistics.anova.toPlainText()
@@ -83,12 +83,7 @@ def test_outcomes_give_the_anova_the_ranking_and_its_best_line(window, study, id
     styling.style_form.adopt(av.FigureStyle(panels="b"))
     qtbot.waitUntil(lambda: "no panel b" in styling.preview.text, timeout=60_000)
     assert not styling.save_button.isEnabled()
-    styling.style_form.adopt(av.FigureStyle(letters="upper"))
-    qtbot.waitUntil(styling.save_button.isEnabled, timeout=60_000)
-    styling.save_button.click()
-    dialog = window.findChild(QFileDialog)
-    dialog.fileSelected.emit(str(tmp_path / "plot.svg"))
-    dialog.reject()
+    save_lettered(window, tmp_path / "plot.svg")
     idle()
     assert "(A) Leave-one-out: 12 of 12 correct" in (tmp_path / "plot.svg").read_text(encoding="utf-8")
 

@@ -13,7 +13,6 @@ from atrialviewer.views.cohort.batch_dialog import BatchDialog
 from atrialviewer.views.cohort.pairs import PairsWindow
 from atrialviewer.views.commands.comparing import compare_with
 from atrialviewer.views.dialogs.change import ChangeWindow
-from atrialviewer.views.dialogs.choose_style import StyleDialog
 from atrialviewer.views.panels.sweep import SweepPanel
 from atrialviewer.views.panels.truth import TruthPanel
 
@@ -113,7 +112,7 @@ def test_a_sweep_names_the_files_that_it_passed_over(tuning, settle, folder, tmp
     assert "Passed over" not in panel.status.text() + panel.status.toolTip()
 
 
-def test_two_groups_of_one_batch_are_paired_by_the_patient(tuning, qtbot, settle, tmp_path, monkeypatch):
+def test_two_groups_of_one_batch_are_paired_by_the_patient(tuning, settle, tmp_path, monkeypatch, save_lettered):
     rates_hz = {"a": 6, "b": 7, "c": 6.5, "d": 5}
     rows = [f"{name},{name}.hea,,1,TRUE,found,fibrillation,V1,{hz}" for name, hz in rates_hz.items()]
     header = "record,path,error,format_version,atrial_signal,finding,rhythm,lead,frequency_hz"
@@ -130,13 +129,7 @@ def test_two_groups_of_one_batch_are_paired_by_the_patient(tuning, qtbot, settle
     assert dict(zip(dots.labels, dots.y, strict=True)) == {"P": -1, "Q": -0.5}
     pairs = tuning.cohort.findChild(PairsWindow)
     pairs.save_figure.click()
-    styling = pairs.findChild(StyleDialog)
-    styling.style_form.adopt(av.FigureStyle(letters="upper"))
-    qtbot.waitUntil(styling.save_button.isEnabled, timeout=60_000)
-    styling.save_button.click()
-    dialog = pairs.findChild(QFileDialog)
-    dialog.fileSelected.emit(str(tmp_path / "pairs.svg"))
-    dialog.reject()
+    save_lettered(pairs, tmp_path / "pairs.svg")
     settle(tuning.workspace)
     assert "(A) " in (tmp_path / "pairs.svg").read_text(encoding="utf-8")
     tuning.cohort.close()

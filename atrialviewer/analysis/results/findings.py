@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from atrialviewer.analysis.results.tables import SHORT_EPISODE_S, SHORTEST_CLEARED_S, Reason, Source, Summary
+from atrialviewer.analysis.results.tables import POSSIBLE, SHORT_EPISODE_S, SHORTEST_CLEARED_S, Reason, Source, Summary
 from atrialviewer.analysis.results.tables import Verdict as Verdict
 
 if TYPE_CHECKING:
@@ -30,7 +30,6 @@ _WIDEST_SPREAD = 0.2  # of the rate; beyond it the track is more likely hopping 
 _LARGEST_WAVES_UV = 2000  # on the skin even flutter waves stay far below; beyond it the unit is wrong
 _PAROXYSMAL_BURDEN = 0.9
 _LITTLE_VALID_S = 5
-POSSIBLE = (0.2, 0.9)  # between these probabilities the headline says so
 _SURE = 0.95  # of either answer
 _INTERVAL = "In brackets is the 95% interval: where another stretch of this patient is likely to lie."
 _ORGANISATION, _ORGANISATION_DECAYS = ("high", "moderate", "low"), (1, 1.5)  # and the decays between them

@@ -7,7 +7,7 @@ import numpy as np
 
 from atrialviewer.analysis.results.measurements import Measurements
 from atrialviewer.analysis.results.statistics import median
-from atrialviewer.analysis.results.tables import Artefact, Source, Summary
+from atrialviewer.analysis.results.tables import POSSIBLE, Artefact, Source, Summary
 from atrialviewer.recording import Array
 
 _WIDE_QRS_S = 0.135  # 120 ms by eye
@@ -16,7 +16,6 @@ _NO_P_SHARE = 0.4  # of episodes.p_wave_likeness; between the two the P waves ar
 _CLOCKWORK = 0.02  # the change of the RR interval under a pacemaker or an escape rhythm
 _ESCAPE_BPM = 65
 _HIDING_BPM = 110  # above this, P waves can lie in the T waves
-_CLEARED = 0.2  # the probability of fibrillation or flutter
 _NOTABLE_SHARE = 0.2  # of the time
 
 
@@ -46,7 +45,7 @@ def reasons(measured: Measurements, summary: Summary, lasts_s: Array) -> Iterato
             else:
                 yield "P waves unclear"
         if summary.rhythm == "none" and summary.source == Source.ANALYSIS and p_likeness < settings.p_wave_likeness:
-            yield "no sign of f-waves" if summary.probability < _CLEARED else "f-waves uncertain"
+            yield "no sign of f-waves" if summary.probability < POSSIBLE[0] else "f-waves uncertain"
     if summary.source == Source.ASSUMPTION:
         return  # its waves are no evidence: any regular rhythm would yield some
     if summary.atrial_signal and summary.frequency_hz > 0:

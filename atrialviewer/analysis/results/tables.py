@@ -14,6 +14,7 @@ from atrialviewer.recording import Array
 
 ATRIAL_FS = 50.0
 SHORT_EPISODE_S = 30  # by clinical convention, shorter runs are counted apart
+POSSIBLE = (0.2, 0.9)  # between these probabilities the headline says so
 SHORTEST_CLEARED_S = 8  # fewer beats cannot show that a rhythm is regular
 
 

@@ -14,6 +14,8 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+# For the environment of a helping process. Each library of linear algebra reads it as it loads.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _STEP, _STEP_S = 0.15, 0.03  # progress is told after this share of the items, or this time
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _threads = min(_CORES, 4)  # with more, the part that cannot be shared sets the pace

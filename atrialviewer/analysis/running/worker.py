@@ -13,11 +13,10 @@ from contextlib import suppress
 from typing import IO
 
 from atrialviewer.analysis.running.allocator import keep_freed_memory
+from atrialviewer.analysis.running.threads import ONE_THREAD
 
 _PIPE_BYTES = 2**19  # a few blocks
 _LENGTH_BYTES = 8
-# Read by each library of linear algebra as it loads. The other cores are taken.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class Worker:
@@ -33,7 +32,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
             pipesize=_PIPE_BYTES,
             start_new_session=True,  # Ctrl+C is for us alone
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),

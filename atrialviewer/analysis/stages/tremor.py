@@ -20,7 +20,7 @@ from atrialviewer.recording import Array, Span
 
 _STRETCH_S = 10
 _REGULAR_S = 0.03  # the median change of the RR interval, in a pulse that leaves sharp harmonics
-_SAME_LINE_HZ = 0.35
+SAME_LINE_HZ = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +101,7 @@ def _without_false_waves(atrial: AtrialSignal, found: list[tuple[Span, Shaking]]
     for stretch_s, shaking in found:
         beats = _beats(atrial, stretch_s)
         shakes = shaking.frequency_hz * cycle_s[beats]  # in one cycle
-        if (np.abs(shakes - np.round(shakes)) < _SAME_LINE_HZ * cycle_s[beats]).any():
+        if (np.abs(shakes - np.round(shakes)) < SAME_LINE_HZ * cycle_s[beats]).any():
             cycle_s[beats], organised[beats] = np.nan, -SUREST
             is_true[slice(*np.searchsorted(atrial.wave_s, stretch_s))] = False
     return replace(atrial, cycle_s=cycle_s, organised=organised, wave_s=atrial.wave_s[is_true])

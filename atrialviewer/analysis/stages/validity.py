@@ -10,12 +10,12 @@ from atrialviewer.analysis.stages.obstacles import Obstacles
 from atrialviewer.analysis.stages.rhythm import Rhythm
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.analysis.stages.tracking import Ridges
-from atrialviewer.analysis.stages.tremor import MendedSignal
+from atrialviewer.analysis.stages.tremor import SAME_LINE_HZ, MendedSignal
 from atrialviewer.recording import Array
 
 _SPIKY = 6  # kurtosis: the window holds an artefact or a lone wave
 _PLAIN_PEAK = 0.75  # a sudden rise or a spike with this much on one peak is the atria's own
-_AFTER_MENDING, _AT_THE_TREMOR, _SAME_LINE_HZ = 0.05, 0.35, 0.35
+_AFTER_MENDING, _AT_THE_TREMOR = 0.05, 0.35
 _UNCERTAIN_END_S, _CLEAR_PEAK = 3.0, 0.5
 
 
@@ -57,7 +57,7 @@ def _doubt_after_mending(atrial: MendedSignal, frames: Frames, ridges: Ridges) -
     doubt = np.zeros_like(ridges.concentration)
     for artefact in atrial.artefacts:
         rows = slice(*np.searchsorted(frames.time_s, (artefact.start_s, artefact.end_s)))
-        is_at_tremor = np.abs(ridges.frequency_hz[rows] - artefact.frequency_hz) < _SAME_LINE_HZ
+        is_at_tremor = np.abs(ridges.frequency_hz[rows] - artefact.frequency_hz) < SAME_LINE_HZ
         doubt[rows] = np.where(is_at_tremor, _AT_THE_TREMOR, _AFTER_MENDING)
     return doubt
 

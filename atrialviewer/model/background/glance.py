@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 from atrialviewer import formats
 from atrialviewer.analysis.results.cautions import is_regular_tachycardia
-from atrialviewer.analysis.results.findings import POSSIBLE, findings_of
-from atrialviewer.analysis.results.tables import Source, Verdict
+from atrialviewer.analysis.results.findings import findings_of
+from atrialviewer.analysis.results.tables import POSSIBLE, Source, Verdict
 from atrialviewer.analysis.running.threads import use_threads
 from atrialviewer.export.session import load_session
 from atrialviewer.recording import Recording

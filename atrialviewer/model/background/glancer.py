@@ -7,6 +7,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QProcess, QProcessEnvironment, Signal
 
+from atrialviewer.analysis.running.threads import ONE_THREAD
+
 DIED = "The process that looked at it ended, perhaps for lack of memory."
 
 
@@ -33,8 +35,8 @@ class Glancer(QObject):
 
     def _start(self) -> QProcess:
         environment = QProcessEnvironment.systemEnvironment()
-        for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
-            environment.insert(name, "1")
+        for name, value in ONE_THREAD.items():
+            environment.insert(name, value)
         if getattr(sys, "frozen", False):
             arguments = ["--worklist-worker"]  # the stand-alone application has no -m: see packaging/launcher.py
         else:

@@ -5,8 +5,8 @@ import math
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QMenu
 
-from atrialviewer.analysis.results.findings import POSSIBLE, duration_text, probability_text
-from atrialviewer.analysis.results.tables import Episode, Source
+from atrialviewer.analysis.results.findings import duration_text, probability_text
+from atrialviewer.analysis.results.tables import POSSIBLE, Episode, Source
 from atrialviewer.model.actions import navigation, rhythm
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.shown.assessment import pattern_text

@@ -6,8 +6,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from atrialviewer.analysis.results.findings import POSSIBLE, Findings, Row, probability_text
-from atrialviewer.analysis.results.tables import Source, Summary
+from atrialviewer.analysis.results.findings import Findings, Row, probability_text
+from atrialviewer.analysis.results.tables import POSSIBLE, Source, Summary
 from atrialviewer.model.actions import rhythm
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.workspace import Workspace

@@ -3,8 +3,8 @@
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter
 
-from atrialviewer.analysis.results.findings import POSSIBLE, probability_text
-from atrialviewer.analysis.results.tables import Artefact, Episode, Source
+from atrialviewer.analysis.results.findings import probability_text
+from atrialviewer.analysis.results.tables import POSSIBLE, Artefact, Episode, Source
 from atrialviewer.model.actions import rhythm
 from atrialviewer.views import theme
 from atrialviewer.views.canvas.pens import DASHED, pen
