@@ -22,14 +22,14 @@ from atrialviewer.recording import Array, Span
 _LIFT = 0.75  # so that harmonics show beside their fundamental
 _FAINTEST_SCALE_UV = 15.0  # or the noise of a quiet recording would look like waves
 _MERGED_HEADROOM = 1.5  # maxima are higher than single spectra
-_SCALE_SPECTRA = 300  # each is computed, in the UI thread
+_SCALE_SPECTRA = 300  # each is computed
 
 _scales_uv: WeakKeyDictionary[Trend, float] = WeakKeyDictionary()
 
 
 def spectrogram_plot(scene: Scene, adaptive_hz: Points = NO_POINTS) -> Plot:
     analysis = scene.analysis
-    frequency_hz, top_uv = analysis.spectrogram.frequency_hz, _full_scale_uv(analysis)
+    frequency_hz, top_uv = analysis.spectrogram.frequency_hz, full_scale_uv(analysis)
     layers: list[Layer] = []
     if spectra := _spectra(scene):
         layers.append(Image(spectra.time_s, frequency_hz, spectra.rows, spectra.step_s, name="STFT", keyed=False))
@@ -63,7 +63,7 @@ def adaptive_frequency(analysis: Analysis, span_s: Span) -> Points:
     return where_valid(analysis, track.time_s, track.frequency_hz)
 
 
-def _full_scale_uv(analysis: Analysis) -> float:
+def full_scale_uv(analysis: Analysis) -> float:
     """The same for the whole analysis, so that colours hold while scrolling."""
     trend = analysis.trend
     if trend not in _scales_uv:

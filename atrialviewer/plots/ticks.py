@@ -28,6 +28,7 @@ def linear_ticks(low: float, high: float, most: float) -> Ticks:
     return [(value, _with_decimals(value, decimals)) for value in _multiples(low, high, step)]
 
 
+@lru_cache(32)
 def log_ticks(low: float, high: float, most: float) -> Ticks:
     """For an axis whose coordinate is log10 of the value."""
     for digits in ((1, 1.5, 2, 3, 4, 5, 6, 8), (1, 2, 3, 4, 6), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):

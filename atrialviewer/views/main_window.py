@@ -6,6 +6,7 @@ from PySide6.QtCore import QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QShowEvent
 
 from atrialviewer.model.faults import guarded
+from atrialviewer.model.shown.derived import LATE_MS
 from atrialviewer.views import theme
 from atrialviewer.views.commands.command import Actions
 from atrialviewer.views.commands.exporting import export_figure
@@ -26,7 +27,7 @@ class MainWindow(Workbench):
         super().__init__()
         self.setAcceptDrops(True)
         self._may_close = self._has_shown = False
-        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self._show_state)
 
         workspace = self.workspace
@@ -102,7 +103,9 @@ class MainWindow(Workbench):
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
 
     def _show_state_soon(self) -> None:
-        self._soon.start()  # once for all the signals that one change sets off
+        """Once for all the signals that one change sets off. Buttons that a quick analysis greyed would flicker."""
+        if not (self.analyser.stale and self._soon.isActive()):
+            self._soon.start(LATE_MS if self.analyser.stale else 0)
 
     def _export_figure(self, view: str) -> None:
         export_figure(self, view)

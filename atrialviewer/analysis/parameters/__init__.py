@@ -75,7 +75,7 @@ class Parameters:
         return replace(self, **changes)
 
     def changed_from(self, other: "Parameters") -> dict[str, Value]:
-        return {key: value for key, value in self.values().items() if value != other[key]}
+        return {key: get(self) for key, get in _GETTERS.items() if get(self) != get(other)}
 
     def uses(self, key: str) -> bool:
         """Whether the parameter has an effect with the methods now chosen."""

@@ -87,9 +87,10 @@ def intervals_of(measured: Measurements, span_s: Span) -> Intervals:
     rows = slice(*np.searchsorted(beats.time_s, span_s))
     known = np.isfinite(beats.rr_s[rows])
     end_s, rr_s = beats.time_s[rows][known], beats.rr_s[rows][known]
-    unread_before = np.append(0, np.cumsum(~_readable(measured)))
-    first, last = (np.searchsorted(measured.frame_edges_s[1:-1], time_s) for time_s in (end_s - rr_s, end_s))
-    return Intervals(end_s, rr_s, (unread_before[last + 1] == unread_before[first]) & (rr_s <= _LONGEST_PAUSE_S))
+    readable = _readable(measured)
+    turns_s = measured.frame_edges_s[1:-1][readable[1:] != readable[:-1]]  # far fewer to search than the frames
+    first, last = (np.searchsorted(turns_s, time_s) for time_s in (end_s - rr_s, end_s))
+    return Intervals(end_s, rr_s, (first == last) & (first % 2 != readable[0]) & (rr_s <= _LONGEST_PAUSE_S))
 
 
 def _readable(measured: Measurements) -> Array:

@@ -56,10 +56,19 @@ class Models:
         return cls(Trees.of(stored["atrial"]), Network.of(stored["network"]), Trees.of(stored["noise"]))
 
 
+@dataclass(frozen=True, eq=False)
+class Untracked:
+    """What does not depend on the tracker, which is most of the work."""
+
+    of_beats: features.Features
+    of_network: Array
+
+
 def weigh(step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obstacles: Obstacles) -> Evidence:
     if not len(atrial.beats.time_s):
         return _of_spectrum_alone(frames, ridges, atrial.used)
     hidden, look_s = ~has_signal(obstacles.reason), features.look_times(step.span_s)
+    sections, settings = frames.sections(margin=0), step.parameters.episodes
 
     def of_section(section: Section, call: Call) -> Array:
         first, stop = np.searchsorted(look_s, frames.edges_s[[section.first, section.stop]])
@@ -69,12 +78,20 @@ def weigh(step: Step, atrial: AtrialSignal, frames: Frames, ridges: Ridges, obst
 
         def found() -> Array:
             seen = features.observations(atrial, frames, ridges, hidden, around_s)
-            return call(weighed, seen, centre_s, step.span_s, step.parameters.episodes)
+            if len(sections) > 1:
+                return call(weighed, seen, centre_s, step.span_s, settings)
+            # It is large, so it is kept only for one section, which the visible span under a slider is.
+            known = step.part(
+                (step.is_whole, "untracked"),
+                (atrial.key_of(*around_s), frames, digest(hidden, atrial.rr_s)),
+                lambda: _untracked(seen, centre_s, step.span_s, settings, _shipped_models()),
+            )
+            return weighed(seen, centre_s, step.span_s, settings, known=known)
 
         given = features.key_of_observations(atrial, frames, ridges, hidden, around_s), digest(centre_s)
         return step.part((step.is_whole, section.index), given, found)
 
-    return at_frames(frames, look_s, np.concatenate(step.share(of_section, frames.sections(margin=0)), axis=1))
+    return at_frames(frames, look_s, np.concatenate(step.share(of_section, sections), axis=1))
 
 
 def weighed(
@@ -83,19 +100,20 @@ def weighed(
     span_s: Span,
     parameters: EpisodeParameters,
     models: Models | None = None,
+    known: Untracked | None = None,
 ) -> Array:
     """(rows, looks): the two log-odds, the number of intervals, and the signs.
 
     The evidence is moved so that the user's two thresholds fall where the models expect the default ones.
     """
-    models, found = models or _shipped_models(), features.features_of(seen, centre_s, span_s)
-    scale = EpisodeParameters.irregularity / parameters.irregularity
+    models, scale = models or _shipped_models(), _change_scale(parameters)
+    known = known or _untracked(seen, centre_s, span_s, parameters, models)
+    found = features.features_of(seen, centre_s, span_s, known.of_beats)
     shift = EpisodeParameters.p_wave_likeness - parameters.p_wave_likeness
     changes = {name: values * scale for name, values in found.items() if name.endswith("_change")}
     likenesses = {name: values + shift for name, values in found.items() if name.endswith("_likeness")}
     of_trees = models.trees.log_odds(found | changes | likenesses)
-    of_network = models.network.log_odds(features.traces(seen, scale), centre_s)
-    log_odds = _TREES_SAY * of_trees + _NETWORK_SAY * of_network + _OFFSET
+    log_odds = _TREES_SAY * of_trees + _NETWORK_SAY * known.of_network + _OFFSET
     return np.array([log_odds, models.noise.log_odds(found), found["long_intervals"], *map(found.get, _SIGNS)])
 
 
@@ -107,6 +125,17 @@ def at_frames(frames: Frames, look_s: Array, by_look: Array) -> Evidence:
         (of_noise > NOISE_LOG_ODDS) | (intervals < FEWEST_INTERVALS),
         Signs(np.where(np.isnan(short_change), long_change, short_change), p_likeness, width_s),
     )
+
+
+def _untracked(
+    seen: features.Observations, centre_s: Array, span_s: Span, parameters: EpisodeParameters, models: Models
+) -> Untracked:
+    traces = features.traces(seen, _change_scale(parameters))
+    return Untracked(features.of_beats(seen, centre_s, span_s), models.network.log_odds(traces, centre_s))
+
+
+def _change_scale(parameters: EpisodeParameters) -> float:
+    return EpisodeParameters.irregularity / parameters.irregularity
 
 
 @cache

@@ -28,6 +28,8 @@ _OF_BRIEF = (
 )  # fmt: skip
 _USUAL_BEATS = 9  # an interval is late if it is no shorter than the median of this many around it
 
+Features = dict[str, Array]
+
 
 @dataclass(frozen=True, eq=False)
 class Observations:
@@ -126,40 +128,46 @@ def traces(seen: Observations, change_scale: float = 1) -> Traces:
     return traces_of(seen.atrial_mv, seen.first_sample, seen.beat_s, seen.is_conducted, seen.ecg_before_mv, pulse)
 
 
-def features_of(seen: Observations, centre_s: Array, span_s: Span) -> dict[str, Array]:
-    """One entry a look. Those that are not of the short look have names that start with `brief_` or `long_`."""
-    # All three in one go: on a short ECG the calls cost more than the work.
-    spans_s = np.concatenate([spans_around(centre_s, length_s, span_s) for length_s in (BRIEF_S, SHORT_S, LONG_S)])
-    features = {}
-    for name, values in _features(seen, spans_s).items():
+def features_of(seen: Observations, centre_s: Array, span_s: Span, known: Features | None = None) -> Features:
+    """One entry a look. Those that are not of the short look have names that start with `brief_` or `long_`.
+
+    `known` is the result of `of_beats`, if it is at hand.
+    """
+    features, known = {}, known or of_beats(seen, centre_s, span_s)
+    for name, values in _with_peaks(known, seen, _looks(centre_s, span_s)).items():
         brief, features[name], features[f"long_{name}"] = values.reshape(3, -1)
         if name in _OF_BRIEF:
             features[f"brief_{name}"] = brief
     return features
 
 
-def _features(seen: Observations, spans_s: Array) -> dict[str, Array]:
-    features = pulse_features(seen.beat_s, seen.rr_s, seen.is_conducted & ~seen.is_mixed, spans_s)
-    kept = seen.is_conducted
+def of_beats(seen: Observations, centre_s: Array, span_s: Span) -> Features:
+    """The part of the work that does not depend on the tracker."""
+    spans_s, kept = _looks(centre_s, span_s), seen.is_conducted
+    features = pulse_features(seen.beat_s, seen.rr_s, kept & ~seen.is_mixed, spans_s)
     features |= p_wave_features(
         seen.beat_s[kept], seen.ecg_before_mv[kept], seen.residual_before_mv[kept], _is_late(seen)[kept], spans_s
     )
-    features |= peak_features(
-        Windows.over(seen.frame_s, spans_s),
-        seen.clarity,
-        seen.frequency_hz,
-        seen.rms_mv,
-        seen.kurtosis,
-        features["rr_s"],
-    )
     beats = Windows.over(seen.beat_s, spans_s)
-    small_qrs_mv, qrs_mv, large_qrs_mv = quantiles(beats.rows(seen.qrs_mv), 0.1, 0.5, 0.9)
+    small_qrs_mv, features["qrs_mv"], large_qrs_mv = quantiles(beats.rows(seen.qrs_mv), 0.1, 0.5, 0.9)
     features["misfit"], features["large_misfit"] = quantiles(beats.rows(seen.misfit), 0.5, 0.8)
     features["qrs_width_s"] = quantiles(beats.rows(seen.width_s), 0.5)[0]
     features["qrs_spread"] = ratio(large_qrs_mv, small_qrs_mv)
     features["hiss_mv"] = quantiles(beats.rows(seen.hiss_mv), 0.5)[0]
+    return features
+
+
+def _looks(centre_s: Array, span_s: Span) -> Array:
+    """All three lengths in one go: on a short ECG the calls cost more than the work."""
+    return np.concatenate([spans_around(centre_s, length_s, span_s) for length_s in (BRIEF_S, SHORT_S, LONG_S)])
+
+
+def _with_peaks(known: Features, seen: Observations, spans_s: Array) -> Features:
+    frames = Windows.over(seen.frame_s, spans_s)
+    features = known | peak_features(frames, seen.clarity, seen.frequency_hz, seen.rms_mv, seen.kurtosis, known["rr_s"])
     features["p_prominence"] = ratio(features["p_size_mv"], features["residual_mv"])
     features["hiss_prominence"] = ratio(features["hiss_mv"], features["residual_mv"])
+    qrs_mv = features.pop("qrs_mv")
     for name in ("p_size", "peak", "residual", "hiss"):
         features[f"{name}_over_qrs"] = ratio(features.pop(f"{name}_mv"), qrs_mv)
     return features

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from atrialviewer.analysis.stages.cancellation.stage import AtrialSignal
 from atrialviewer.analysis.stages.grid import Grid
 from atrialviewer.analysis.stages.step import Step
 from atrialviewer.engine.atrial import ridge
 from atrialviewer.engine.atrial.spectra import PUBLISHED_LOWEST_HZ
+from atrialviewer.engine.ranks import sliding_median
 from atrialviewer.recording import Array
 
 
@@ -29,19 +29,15 @@ def lead_spectra(step: Step, atrial: AtrialSignal, grid: Grid) -> list[OneLead] 
 
 
 def spectra_of(atrial_mv: Array, grid: Grid) -> list[OneLead]:
-    return [_measured(1000 * x_mv, grid) for x_mv in atrial_mv.T]
-
-
-def _measured(x_uv: Array, grid: Grid) -> OneLead:
-    transform = grid.transform
+    """What can be is done for all leads at once: on a short ECG the calls cost more than the work."""
+    transform, x_uv = grid.transform, 1000 * np.ascontiguousarray(atrial_mv.T)
+    missing = transform.segments(np.isnan(x_uv)).any(axis=-1)
+    slow_transform = replace(transform, lowest_hz=ridge.SLOW_HZ, bins=1)
     weights = transform.weights * (transform.frequency_hz >= PUBLISHED_LOWEST_HZ)  # below it, mostly the baseline
-    spectra = transform.magnitudes(x_uv)
-    slow = replace(transform, lowest_hz=ridge.SLOW_HZ, bins=1).magnitudes(x_uv)
-    rms_uv = transform.to_rms * np.sqrt(np.square(spectra) @ weights.astype(np.float32))
-    return OneLead(
-        flat_power=ridge.flatten(spectra, slow, transform.frequency_hz, grid.step_s),
-        rms_uv=rms_uv,
-        usual_uv=ndimage.median_filter(rms_uv, grid.count_of(60), mode="reflect"),
-        kurtosis=transform.kurtosis(x_uv),
-        missing=np.asarray(transform.segments(np.isnan(x_uv)).any(axis=1)),
-    )
+    power, rms_uv = [], []
+    for segments in transform.segments(np.nan_to_num(x_uv)):
+        spectra, slow = transform.of_segments(segments), slow_transform.of_segments(segments)
+        power.append(ridge.flatten(spectra, slow, transform.frequency_hz, grid.step_s))
+        rms_uv.append(transform.to_rms * np.sqrt(np.square(spectra) @ weights.astype(np.float32)))
+    usual_uv = sliding_median(np.nan_to_num(rms_uv), grid.count_of(60))
+    return list(map(OneLead, power, rms_uv, usual_uv, transform.kurtosis(x_uv), missing))

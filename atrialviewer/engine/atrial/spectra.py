@@ -60,12 +60,14 @@ class LogSpectra:
         return np.abs((segments.astype(np.float32) @ self._matrix).view(np.complex64))
 
     def segments(self, x: Array) -> Array:
-        return sliding_window_view(x, self.window_samples)[:: self.step_samples]
+        """Along the last axis, like the next."""
+        return sliding_window_view(x, self.window_samples, axis=-1)[..., :: self.step_samples, :]
 
     def kurtosis(self, x: Array) -> Array:
         """Of each segment's slope, under the window: 1.5 for a sine wave, 3 for noise, more for waves with pauses."""
-        power, weights = self.segments(np.square(np.gradient(np.nan_to_num(x).astype(float)))), self._taper
-        return (power**2 @ weights) * weights.sum() / ((power @ weights) ** 2 + 1e-30)
+        power = np.square(np.gradient(np.nan_to_num(x).astype(float), axis=-1))
+        fourth, second = (np.einsum("...n,n", self.segments(each), self._taper) for each in (power**2, power))
+        return fourth * self._taper.sum() / (second**2 + 1e-30)
 
     @cached_property
     def _taper(self) -> Array:

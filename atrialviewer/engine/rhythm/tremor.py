@@ -7,6 +7,7 @@ come close to the right arm's, but spread their power over many harmonics.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import combinations
 
 import numpy as np
@@ -15,6 +16,7 @@ from scipy import ndimage, signal
 from atrialviewer.recording import Array
 
 LIMBS = ("right arm", "left arm", "left leg")
+_PAIRS = list(combinations(range(len(LIMBS)), 2))
 _LIMB_LEADS = {
     "I": (-1, 1, 0),
     "II": (-1, 0, 1),
@@ -60,6 +62,17 @@ class Montage:
             patterns[index_of[name], : len(LIMBS)], patterns[index_of[name], column] = -1 / 3, 1
         return cls((*LIMBS, *chest_leads), patterns, [index_of[name] for name in limb_leads + chest_leads])
 
+    @cached_property
+    def directions(self) -> Array:
+        """(independent leads, electrodes): the patterns, of unit length."""
+        patterns = self.patterns[self.independent]
+        return patterns / np.linalg.norm(patterns, axis=0)
+
+    @cached_property
+    def planes(self) -> Array:
+        """(independent leads, 2 x pairs): two orthonormal directions for each pair of limbs."""
+        return np.hstack([np.linalg.qr(self.directions[:, pair])[0] for pair in _PAIRS])
+
 
 @dataclass(frozen=True, eq=False)
 class Shaking:
@@ -70,9 +83,7 @@ class Shaking:
 
 def find_shaking(x_mv: Array, fs: float, montage: Montage, pulse_hz: float | None) -> Shaking | None:
     """In some ten seconds of a (samples, leads) signal without its beats. `pulse_hz` is their rate, if regular."""
-    taper = signal.windows.tukey(len(x_mv), 0.3)[:, None]
-    to_rms = np.sqrt(2 / np.square(taper).mean()) / len(x_mv)
-    spectra = to_rms * np.fft.rfft(x_mv[:, montage.independent] * taper, axis=0)
+    spectra = np.fft.rfft(x_mv[:, montage.independent] * _taper(len(x_mv)), axis=0)
     frequency_hz = np.fft.rfftfreq(len(x_mv), 1 / fs)
     in_band = spectra[(frequency_hz >= _BAND_HZ[0]) & (frequency_hz <= _BAND_HZ[1])]
     covariance = (in_band.conj().T @ in_band).real
@@ -93,21 +104,27 @@ def find_shaking(x_mv: Array, fs: float, montage: Montage, pulse_hz: float | Non
     return Shaking(tuple(montage.electrodes[index] for index in shaking), line_hz, mending.astype(np.float32))
 
 
+@lru_cache(8)
+def _taper(length: int) -> Array:
+    """Scaled so that a spectrum reads in RMS."""
+    taper = signal.windows.tukey(length, 0.3)[:, None]
+    return taper * np.sqrt(2 / np.square(taper).mean()) / length
+
+
 def _lines(
     spectra: Array, frequency_hz: Array, montage: Montage, pulse_hz: float | None
 ) -> dict[tuple[int, ...], tuple[float, float]]:
     """For each electrode, or pair of limbs, that has a spectral line of its own: the line's power and frequency."""
-    patterns, bin_hz = montage.patterns[montage.independent], frequency_hz[1]
+    bin_hz, pairs = frequency_hz[1], len(_PAIRS)
     width, flank = round(_LINE_WIDTH_HZ / bin_hz) | 1, round(_FLANK_HZ / bin_hz)
 
     def power_of(components: Array) -> Array:
         return width * ndimage.uniform_filter1d(np.square(np.abs(components)), width, axis=0)
 
-    pairs = list(combinations(range(len(LIMBS)), 2))
-    suspects = [(index,) for index in range(patterns.shape[1])] + pairs
-    singly = power_of(spectra @ (patterns / np.linalg.norm(patterns, axis=0)))
-    in_pairs = [power_of(spectra @ np.linalg.qr(patterns[:, pair])[0]).sum(axis=1) for pair in pairs]
-    power, total = np.column_stack([singly, *in_pairs]), power_of(spectra).sum(axis=1, keepdims=True)
+    suspects = [(index,) for index in range(len(montage.electrodes))] + _PAIRS
+    in_planes = power_of(spectra @ montage.planes)
+    power = np.hstack([power_of(spectra @ montage.directions), in_planes[:, ::2] + in_planes[:, 1::2]])
+    total = power_of(spectra).sum(axis=1, keepdims=True)
     share = power / (total + 1e-20)
 
     needed = [
@@ -115,8 +132,10 @@ def _lines(
     ]
     flanks = np.maximum(np.roll(power, flank, axis=0), np.roll(power, -flank, axis=0))
     is_line = power > _PROMINENCE * flanks
-    is_line &= (share > needed + [_TWO_LIMBS_SHARE] * len(pairs)) & (power > _SMALLEST_LINE_MV**2)
+    is_line &= (share > needed + [_TWO_LIMBS_SHARE] * pairs) & (power > _SMALLEST_LINE_MV**2)
     is_line &= ((frequency_hz >= _TREMOR_HZ[0]) & (frequency_hz <= _TREMOR_HZ[1]))[:, None]
+    if not is_line.any():
+        return {}
     in_band = (frequency_hz >= _BAND_HZ[0]) & (frequency_hz <= _BAND_HZ[1])
     concentration = width * power / (power[in_band].sum(axis=0) + 1e-20)
     least = np.where(power > _SHARP_PROMINENCE * flanks, _SHARP_CONCENTRATION, _CONCENTRATION)
@@ -125,10 +144,10 @@ def _lines(
         on_harmonic = np.abs(frequency_hz - pulse_hz * np.round(frequency_hz / pulse_hz)) < _LINE_WIDTH_HZ / 2
         is_line[on_harmonic] &= concentration[on_harmonic] > _SLOW_CONCENTRATION
     # A pair can fit more by chance. It is to blame only for the largest peak, and if no one electrode will do.
-    is_line[:, -len(pairs) :] &= total > total[in_band].max() / 2
-    best_single = share[:, : -len(pairs)].max(axis=1, keepdims=True)
-    is_line[:, -len(pairs) :] &= share[:, -len(pairs) :] > best_single + _SECOND_LIMB_GAIN
-    is_line[:, : -len(pairs)] &= share[:, : -len(pairs)] == best_single
+    is_line[:, -pairs :] &= total > total[in_band].max() / 2
+    best_single = share[:, : -pairs].max(axis=1, keepdims=True)
+    is_line[:, -pairs :] &= share[:, -pairs :] > best_single + _SECOND_LIMB_GAIN
+    is_line[:, : -pairs] &= share[:, : -pairs] == best_single
 
     strength = power * is_line
     return {
@@ -139,8 +158,6 @@ def _lines(
 
 def _loose(covariance: Array, montage: Montage) -> set[int]:
     """The electrodes whose pattern holds nearly all the band's power."""
-    patterns = montage.patterns[montage.independent]
-    patterns = patterns / np.linalg.norm(patterns, axis=0)
-    power = ((covariance @ patterns) * patterns).sum(axis=0)
+    power = ((covariance @ montage.directions) * montage.directions).sum(axis=0)
     needed = np.where(np.array(montage.electrodes) == "V1", _V1_SHARE, _ARTEFACT_SHARE)
     return set(np.flatnonzero((power > needed * np.trace(covariance)) & (power > _SMALLEST_ARTEFACT_MV**2)).tolist())

@@ -2,7 +2,8 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from atrialviewer.analysis.pipeline import Pipeline
     from atrialviewer.analysis.results.analysis import Analysis
 
+Preparation = Callable[["Analysis"], object]
+
 FIRST_LOOK_S = 60.0  # the most of a wide view that is analysed before anything is shown
 FIRST_PAINT_MS = 50  # for a new recording's ECG, which the analysis and its slow imports would hold up
 SLOW_START_MS = 3000  # a first result that takes longer is waiting for the compiler
@@ -27,6 +30,13 @@ def _let_the_window_draw(progress: Progress) -> None:
     for _ in range(15):
         time.sleep(0.01)
         progress("the rest", 0)
+
+
+def _prepared(analysis: "Analysis", preparations: list[Preparation]) -> "Analysis":
+    for prepare in preparations:
+        with suppress(Exception):  # the panel meets the same fault when it asks, and tells of it
+            prepare(analysis)
+    return analysis
 
 
 class LazyPipeline:
@@ -49,6 +59,7 @@ class LazyPipeline:
 class Analyser(QObject):
     """`analysis` always belongs to the open recording. While it is `stale`, a newer one is on its way."""
 
+    starting = Signal()  # the moment to call `prepare`
     analysis_changed = Signal()
     status_changed = Signal()  # busy, stale, stopped or error
     progressed = Signal(str, float)
@@ -64,6 +75,7 @@ class Analyser(QObject):
         self.error = ""
         self.stopped = False
         self._has_run = self._is_late = False
+        self._preparations: list[Preparation] = []
         self._patience = QTimer(self, singleShot=True, interval=SLOW_START_MS)
         self._patience.timeout.connect(self._notice_delay)
         self._job = Job(self)
@@ -133,6 +145,13 @@ class Analyser(QObject):
             self.stopped = True
             self._show(None if self.stale else self.analysis)
 
+    def prepare(self, preparation: Preparation) -> None:
+        """Have it called in the worker with each result of the run that is starting, before that result is shown.
+
+        It is for what a panel in sight will ask for at once, which would stall the window or take a second paint.
+        """
+        self._preparations.append(preparation)
+
     def adopt(self, analysis: "Analysis") -> None:
         """Take a stored analysis of the open recording instead of computing it."""
         self._show(analysis)
@@ -163,10 +182,12 @@ class Analyser(QObject):
         start_s, end_s = self._first_look()
         # After an edit the whole result stays until its successor is ready. A parameter's effect is wanted at once.
         keeps_whole = self.analysis is not None and self.analysis.complete and self.analysis.parameters == parameters
+        self.starting.emit()
+        preparations, self._preparations = self._preparations, []
 
         def work(progress: Progress) -> Iterator["Analysis"]:
             for span_s in [None] if keeps_whole else pipeline().spans_outward(start_s, end_s):
-                yield pipeline().run(parameters, edits, span_s, progress)
+                yield _prepared(pipeline().run(parameters, edits, span_s, progress), preparations)
                 if span_s:
                     _let_the_window_draw(progress)
 

@@ -88,8 +88,8 @@ def residual_range_mv(analysis: "Analysis") -> float:
     """A round half-height that holds the analysed lead's residual, and stays as the user scrolls."""
     x_mv = analysis.lead_mv
     sizes = np.abs(np.concatenate([x_mv[at : at + 100] for at in range(0, len(x_mv), max(100, len(x_mv) // 100))]))
-    sizes = sizes[np.isfinite(sizes)]
-    needed_mv = 1.6 * np.percentile(sizes, 97) if len(sizes) else 0.1
+    sizes = np.sort(sizes[np.isfinite(sizes)])
+    needed_mv = 1.6 * sizes[int(0.97 * len(sizes))] if len(sizes) else 0.1
     return next((range_mv for range_mv in _RANGES_MV if range_mv >= needed_mv), _RANGES_MV[-1])
 
 
@@ -105,6 +105,7 @@ class Feed(QObject):
         self._source: object = None
         self._excerpt_source: object = None
         self._request: tuple[Callable[[], Recording], Span, float] | None = None
+        self._prepared: tuple[object, Excerpt] | None = None  # with its source
         self._job = Job(self)
         self._job.finished.connect(self._keep)
         self._job.failed.connect(self._fail)
@@ -126,7 +127,11 @@ class Feed(QObject):
         if source != self._source:
             self._source, self.error = source, ""
             self._job.cancel()
-            self._patience.start()
+            prepared = self._prepared
+            if prepared and prepared[0] == source:
+                self._excerpt_source, self.excerpt = prepared
+            else:
+                self._patience.start()
         (start_s, end_s), excerpt = span_s, self.excerpt
         page_s = end_s - start_s
         if self.error or self._job.busy:
@@ -141,9 +146,15 @@ class Feed(QObject):
         QTimer.singleShot(0, self, self._start)  # a thread started in a paint would take the interpreter from it
         return excerpt
 
+    def prepare(self, source: object, signal: Callable[[], Recording], span_s: Span, step_s: float) -> None:
+        """In a worker, read what `get` is about to be asked for, if that is quick."""
+        (start_s, end_s), page_s = span_s, span_s[1] - span_s[0]
+        if source != self._source and page_s <= _SHORT_PAGE_S:
+            self._prepared = source, read_excerpt(signal(), (start_s - page_s, end_s + page_s), step_s)
+
     def forget(self) -> None:
         self._job.cancel()
-        self.excerpt = self._source = self._excerpt_source = self._request = None
+        self.excerpt = self._source = self._excerpt_source = self._request = self._prepared = None
         self.error = ""
 
     def _start(self) -> None:

@@ -15,7 +15,10 @@ _BLEED_PX = 4  # so that a shape that is cut off at the plot's edge shows no edg
 
 
 class SlidingPicture:
-    """Tiles on a grid of the screen's own pixels, counted from time zero. Each is painted when it comes into view."""
+    """Tiles on a grid of the screen's own pixels, counted from time zero, and painted when they come into view.
+
+    Those that come together are painted as one, since a tile costs more in calls than in pixels.
+    """
 
     def __init__(self) -> None:
         self._look: object = None
@@ -28,10 +31,13 @@ class SlidingPicture:
         look = look, area, column_s, frame.y_axis, ratio, theme.current()
         kept = self._tiles if look == self._look else {}
         first, size = round(start_s / column_s), _TILE_PX * math.ceil(ratio)
-        self._tiles = {
-            left: kept[left] if left in kept else _tile(frame, paint, left, size, column_s)
-            for left in range(first - first % size, first + math.ceil(area.width() * ratio), size)
-        }
+        start, stop = first - first % size, math.ceil((first + area.width() * ratio) / size) * size
+        self._tiles = {left: tile for left, tile in kept.items() if start - tile.width() < left < stop}
+        kept_start = min(self._tiles, default=stop)
+        kept_stop = max((left + tile.width() for left, tile in self._tiles.items()), default=stop)
+        for left, right in (start, kept_start), (kept_stop, stop):
+            if left < right:
+                self._tiles[left] = _tile(frame, paint, left, right - left, column_s)
         self._look = look
         painter.setClipRect(area)
         corner = (area.topLeft() * ratio).toPoint()

@@ -38,6 +38,7 @@ class TimeView(PlotView):
         self.document, self.timeline, self.analyser = workspace.document, workspace.timeline, workspace.analyser
         self._name, self._paper = name, workspace.paper
         self._pressed_s: float | None = None
+        self._basis: object = None
         self._pools = Pools(workspace, self)
         self._pools.changed.connect(self.invalidate)
         self.document.recording_changed.connect(self.invalidate)
@@ -71,7 +72,16 @@ class TimeView(PlotView):
     def as_shown(self) -> Plot:
         return replace(super().as_shown(), x=self.x_axis)
 
+    def basis(self) -> object:
+        """For a subclass: while this stays equal, a new analysis changes nothing here. None says that it may."""
+        return None
+
     def follow_analysis(self) -> None:
+        before, self._basis = self._basis, self.basis()
+        if self._basis is None or self._basis != before:
+            self.show_analysis()
+
+    def show_analysis(self) -> None:
         self.invalidate()
 
     def follow_span(self) -> None:

@@ -94,7 +94,8 @@ class Actions(QObject):
         return action
 
     def _run(self, command: Command) -> None:
-        command.run(self._window)
+        if command.enabled(self._window):  # its action may not have been greyed yet
+            command.run(self._window)
         self.refresh()
 
 

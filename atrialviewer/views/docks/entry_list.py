@@ -55,10 +55,11 @@ class _Entries(QAbstractTableModel):
     def headerData(self, section: int, _: Qt.Orientation, role: int = _ROLE.DisplayRole) -> str | None:
         return self.columns[section].title if role == _ROLE.DisplayRole else None
 
-    def show(self, entries: Sequence[Any]) -> None:
+    def show(self, entries: Sequence[Any], *, in_sight: bool) -> None:
         if entries and len(entries) == len(self.entries):  # a reset would drop a click that is under way
             self.entries = entries
-            self.dataChanged.emit(self.index(0, 0), self.index(len(entries) - 1, len(self.columns) - 1))
+            if in_sight:  # else it is painted anew when it comes forward, and the view need not measure a row now
+                self.dataChanged.emit(self.index(0, 0), self.index(len(entries) - 1, len(self.columns) - 1))
         else:
             self.beginResetModel()
             self.entries = entries
@@ -166,7 +167,7 @@ class EntryList(QTreeView):
             falling = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
             filled = sorted(filter(column.text, entries), key=column.key or column.text, reverse=falling)
             entries = [*filled, *(entry for entry in entries if not column.text(entry))]
-        self.table.show(entries)
+        self.table.show(entries, in_sight=not self.visibleRegion().isEmpty())
         self._measured = False
         self.ordered.emit()
 

@@ -1,6 +1,7 @@
 """The table of episodes, with the stretches that the reader has ruled out."""
 
 import math
+from weakref import ref
 
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QMenu
@@ -35,6 +36,7 @@ class EpisodeList(EntryList):
         )
         super().__init__("Episodes", columns)
         self._workspace, self._analyser, self._timeline = workspace, workspace.analyser, workspace.timeline
+        self._filled: object = None
         self._patience = QTimer(self, singleShot=True, interval=LATE_MS)
         self._patience.timeout.connect(self._fill)
         self._analyser.status_changed.connect(self._follow_status)
@@ -60,15 +62,20 @@ class EpisodeList(EntryList):
         analysis = self._analyser.analysis
         if analysis is None or analysis.parameters == self._workspace.document.parameters:
             self._patience.stop()
-            self._fill()
+            if analysis is None or self._basis() != self._filled:
+                self._fill()
         elif not self._patience.isActive():
             self._patience.start()
+
+    def _basis(self) -> object:
+        analysis, document = self._analyser.analysis, self._workspace.document
+        return analysis and ref(analysis), document.parameters, document.edits
 
     def _fill(self) -> None:
         analysis, workspace = self._analyser.analysis, self._workspace
         if not self.isVisible():
             return
-        found = rhythm.episodes(workspace)
+        found, self._filled = rhythm.episodes(workspace), self._basis()
         self.setColumnHidden(len(self.table.columns) - 1, workspace.reading)
         self.setColumnHidden(len(self.table.columns) - 2, not any(each.conduction for each in found))
         if analysis is None or analysis.parameters != workspace.document.parameters:

@@ -30,7 +30,7 @@ class DistributionView(SlidingView):
         if not (same and analysis and self._colours == colours_for(analysis, found.values())):
             self.invalidate()
 
-    def follow_analysis(self) -> None:
+    def show_analysis(self) -> None:
         """A paint now would show nothing new, and only delay the computation."""
         if self.isVisible() and self.compared and not isinstance(self._comparison.ask(), str):
             return

@@ -32,13 +32,9 @@ class OverviewPanel(WholeView):
         self.document.notes_changed.connect(self.repaint_later)
         self._column_px = round(self.key_width(Key(_REFERENCE, "black")) + 4)
         self.right_px = 2 * self._column_px + 8
-        self._basis = self.analyser.analysis and overview_basis(self.analyser.analysis)
 
-    def follow_analysis(self) -> None:
-        analysis = self.analyser.analysis
-        before, self._basis = self._basis, analysis and overview_basis(analysis)
-        if analysis is None or self._basis != before:
-            self.invalidate()
+    def basis(self) -> object:
+        return self.analyser.analysis and overview_basis(self.analyser.analysis)
 
     def invalidate_message(self) -> None:
         if self.analyser.analysis is None:

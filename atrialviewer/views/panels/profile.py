@@ -2,6 +2,7 @@
 
 from PySide6.QtCore import QPointF
 
+from atrialviewer.analysis.results.analysis import Analysis
 from atrialviewer.model.shown.visible import whole_scene
 from atrialviewer.model.workspace import Workspace
 from atrialviewer.plots.peaks import peak_near
@@ -20,6 +21,7 @@ class ProfilePanel(PlotView):
         for signal in (self.analyser.analysis_changed, self.analyser.pinned_changed, self.timeline.clock_changed):
             signal.connect(self.invalidate)
         self.analyser.status_changed.connect(self.invalidate_message)
+        self.analyser.starting.connect(self._prepare)
         self.timeline.cursor_changed.connect(self._follow_cursor)
 
     def describe(self) -> Plot:
@@ -33,6 +35,17 @@ class ProfilePanel(PlotView):
         if spectrum is None:
             return None
         return rate_offer(self._workspace, peak_near(spectrum.x, spectrum.y, pointed_hz), self.timeline.cursor_s)
+
+    def _prepare(self) -> None:
+        """In a long recording, the profiles and the spectra round the cursor are computed when they are first read."""
+        time_s = self.timeline.cursor_s
+
+        def read(analysis: Analysis) -> object:
+            row = row_at(analysis, time_s)
+            return None if row is None else (analysis.profiles[row], analysis.spectrogram.spectra_uv[row])
+
+        if self.isVisible():
+            self.analyser.prepare(read)
 
     def _rows_at_cursor(self) -> tuple[int | None, ...]:
         shown = self.analyser.analysis, self.analyser.pinned

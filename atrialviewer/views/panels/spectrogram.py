@@ -10,7 +10,7 @@ from atrialviewer.plots.layers import NO_POINTS, Points
 from atrialviewer.plots.peaks import peak_near
 from atrialviewer.plots.plot import Plot
 from atrialviewer.plots.scene import Scene
-from atrialviewer.plots.spectrogram import adaptive_frequency, spectrogram_basis, spectrogram_plot
+from atrialviewer.plots.spectrogram import adaptive_frequency, full_scale_uv, spectrogram_basis, spectrogram_plot
 from atrialviewer.views.canvas.plot_view import Offer
 from atrialviewer.views.canvas.time_view import SlidingView
 from atrialviewer.views.panels.rate_setting import rate_offer
@@ -22,17 +22,15 @@ class SpectrogramPanel(SlidingView):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "Spectrogram")
         self._workspace = workspace
-        self._basis: object = None
         self._adaptive = Derived[Points](workspace, self)
         self._adaptive.changed.connect(self.invalidate)
         self.show_adaptive = QAction("Always show the adaptive track", self, checkable=True)
         self.show_adaptive.toggled.connect(self.invalidate)
         self.addAction(self.show_adaptive)
+        self.analyser.starting.connect(self._prepare)
 
-    def follow_analysis(self) -> None:
-        before, self._basis = self._basis, self.analyser.analysis and spectrogram_basis(self.analyser.analysis)
-        if self._basis is None or self._basis != before:
-            self.invalidate()
+    def basis(self) -> object:
+        return self.analyser.analysis and spectrogram_basis(self.analyser.analysis)
 
     def describe_scene(self, scene: Scene) -> Plot:
         return spectrogram_plot(scene, self._adaptive_hz(scene))
@@ -44,6 +42,10 @@ class SpectrogramPanel(SlidingView):
         column = abs(spectra.x - time_s).argmin()
         pointed_hz = self.y_axis.value(self.y_at(position.y()))
         return rate_offer(self._workspace, peak_near(spectra.y, spectra.values[column], pointed_hz), time_s)
+
+    def _prepare(self) -> None:
+        if self.isVisible():
+            self.analyser.prepare(full_scale_uv)
 
     def _adaptive_hz(self, scene: Scene) -> Points:
         analysis, span_s = scene.analysis, scene.span_s

@@ -68,7 +68,6 @@ class EcgPanel(Sheet):
         for feed in (self._filtered, self._residual):
             feed.changed.connect(self.invalidate)
             self.document.recording_changed.connect(feed.forget)
-        self._basis: object = None
         self.document.parameters_changed.connect(self.follow_analysis)
         self.document.recording_changed.connect(self._forget_reaches)
         self.document.edits_changed.connect(self.invalidate)
@@ -295,14 +294,11 @@ class EcgPanel(Sheet):
         if self.isVisible():
             self.paper.set_width_mm(self.area.width() / self.px_per_mm)
 
-    def follow_analysis(self) -> None:
+    def basis(self) -> object:
         """This is the dearest panel to paint, and most sliders change nothing in it."""
         analysis = self.analyser.analysis
         residual = analysis and self.paper.style.signal != "ecg" and residual_source(analysis)
-        basis = self.document.parameters.filter, residual, analysis and _marks_of(analysis)
-        if basis != self._basis:
-            self._basis = basis
-            self.invalidate()
+        return self.document.parameters.filter, residual, analysis and _marks_of(analysis)
 
 
 def _marks_of(analysis: Analysis) -> object:

@@ -23,32 +23,31 @@ class ResidualPanel(Sheet):
         self._present, self._pinned = Feed(self), Feed(self)
         self._adaptive = Derived[AdaptiveTrack](workspace, self)
         self._range_mv = 0.1
-        self._basis: object = None
         for feed in (self._present, self._pinned):
             feed.changed.connect(self.invalidate)
             self.document.recording_changed.connect(feed.forget)
         self._adaptive.changed.connect(self.invalidate)
-        self.analyser.analysis_changed.connect(self._fit)
+        self.analyser.starting.connect(self._prepare)
         self.analyser.pinned_changed.connect(self._pinned.forget)
 
-    def follow_analysis(self) -> None:
+    def basis(self) -> object:
         """Most sliders change neither the residual nor what is shaded over it."""
-        analysis, basis = self.analyser.analysis, None
-        if analysis and analysis.parameters.tracking.method != "adaptive":
-            basis = (
-                analysis.lead,
-                residual_source(analysis),
-                analysis.parameters.spectrum,
-                analysis.trend.reason.tobytes(),
-            )
-        if basis is None or basis != self._basis:
-            self._basis = basis
-            if not (analysis and self._awaits_trace(analysis)):
-                self.invalidate()
+        analysis = self.analyser.analysis
+        if analysis is None or analysis.parameters.tracking.method == "adaptive":
+            return None
+        return _source_of(analysis), analysis.parameters.spectrum, analysis.trend.reason.tobytes()
 
-    def _awaits_trace(self, analysis: Analysis) -> bool:
-        """A paint now would show the old trace, and only delay the new one."""
-        return self.isVisible() and bool(self._trace(analysis, self._present)) and self._present.outdated
+    def show_analysis(self) -> None:
+        """While the new trace is on its way, a paint would show the old one, and only delay it."""
+        analysis = self.analyser.analysis
+        self._fit()
+        if not (analysis and self.isVisible() and self._trace(analysis, self._present) and self._present.outdated):
+            self.invalidate()
+
+    def _prepare(self) -> None:
+        feed, page = self._present, (self.shown_span_s(), self.step_s)
+        if self.isVisible() and not self.message:
+            self.analyser.prepare(lambda new: feed.prepare(_source_of(new), lambda: new.lead_residual, *page))
 
     def _fit(self) -> None:
         if self.analyser.analysis:
@@ -74,8 +73,7 @@ class ResidualPanel(Sheet):
         return plot if trace else replace(plot, remark="Computing…", empty=self._present.error)
 
     def _trace(self, analysis: Analysis, feed: Feed) -> Points | None:
-        source = residual_source(analysis), analysis.lead
-        excerpt = feed.get(source, lambda: analysis.lead_residual, self.x_range, self.step_s)
+        excerpt = feed.get(_source_of(analysis), lambda: analysis.lead_residual, self.x_range, self.step_s)
         return excerpt.line(0, *self.x_range) if excerpt else None
 
     def _component(self, analysis: Analysis) -> Points | None:
@@ -90,3 +88,7 @@ class ResidualPanel(Sheet):
         if analysis is None or excerpt is None or self._present.outdated:
             return "", math.nan
         return f"{analysis.lead} residual", excerpt.value_mv(0, self.x_at(position.x()))
+
+
+def _source_of(analysis: Analysis) -> object:
+    return residual_source(analysis), analysis.lead
