@@ -103,7 +103,7 @@ class MainWindow(Workbench):
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
 
     def _show_state_soon(self) -> None:
-        """Once for all the signals that one change sets off. Buttons that a quick analysis greyed would flicker."""
+        """Once for all the signals that one change sets off, and for a quick analysis too: buttons would flicker."""
         if not (self.analyser.stale and self._soon.isActive()):
             self._soon.start(LATE_MS if self.analyser.stale else 0)
 

@@ -12,6 +12,7 @@ import atrialviewer as av
 from atrialviewer.analysis.pipeline import Pipeline
 from atrialviewer.analysis.results import residual
 from atrialviewer.analysis.running import blocks, frames
+from atrialviewer.engine.rhythm.network import Network
 from tests.analysis.test_stages import assert_same
 
 DEFAULT = av.Parameters()
@@ -76,6 +77,24 @@ def test_an_edit_reruns_only_its_neighbourhood(long, monkeypatch):
     assert (runs["beats"], runs["cancellation part"]) == (0, 1)
     assert max(runs["tracking part"], runs["profile part"]) <= 2
     assert (after.atrial_mv[100 * 50 :] == before.atrial_mv[100 * 50 :]).all()
+
+
+def test_a_tracker_slider_asks_the_network_no_more_and_ends_in_the_plain_result(long, monkeypatch):
+    calls, log_odds, pipeline = [], Network.log_odds, Pipeline(long)
+    monkeypatch.setattr(Network, "log_odds", lambda *arguments: calls.append(1) or log_odds(*arguments))
+    pipeline.run(DEFAULT)
+    for values, edits, asked in (
+        ({"tracking.drift_hz": 1.1}, av.Edits(), 0),
+        ({"tracking.drift_hz": 1.1}, av.Edits().exclude(100, 130), 1),
+        ({"episodes.irregularity": 0.1}, av.Edits().exclude(100, 130), 1),
+        ({"episodes.irregularity": 0.1, "cancellation.onset_ms": 100}, av.Edits().exclude(100, 130), 1),
+    ):
+        calls.clear()
+        found = pipeline.run(DEFAULT.with_values(values), edits).trend.probability
+        assert len(calls) == asked
+        np.testing.assert_array_equal(
+            found, av.analyze(long, DEFAULT.with_values(values), edits=edits).trend.probability
+        )
 
 
 def test_spans_grow_from_the_visible_one_and_end_in_the_plain_result(long):

@@ -10,7 +10,7 @@ import wfdb
 
 import atrialviewer as av
 from atrialviewer.analysis.results.findings import duration_text
-from atrialviewer.analysis.results.holter import DAY_S, periods_of
+from atrialviewer.analysis.results.holter import DAY_S, intervals_of, periods_of
 from atrialviewer.export.hours import hours_table
 from atrialviewer.plots.holter import holter_of
 from atrialviewer.plots.holter_facts import holter_facts
@@ -95,3 +95,15 @@ def test_a_pause_is_counted_but_not_where_the_ecg_cannot_be_read():
     assert facts["Pauses from 2 s"] == ("1", None)
     assert facts["Longest pause"] == ("3 s", pytest.approx(21, abs=0.02))
     assert facts["No beats, unread"] == ("13 s", pytest.approx(66, abs=0.02))
+
+
+@pytest.mark.parametrize("excluded_s", [[], [(0, 12)], [(20, 26), (45, 60)], [(0, 12), (30, 33)]])
+def test_an_interval_is_trusted_only_if_every_frame_that_it_touches_is_readable(excluded_s):
+    analysis = analysed(np.arange(0.5, 59, 0.83), 60, av.Edits(excluded_s=tuple(excluded_s)))
+    intervals, edges_s = intervals_of(analysis, (0, 60)), analysis.frame_edges_s
+    unread_s = [span_s for span_s, is_read in zip(pairwise(edges_s), analysis.assessable, strict=True) if not is_read]
+    expected = [
+        not any(first_s < end_s and end_s - rr_s <= last_s for first_s, last_s in unread_s)
+        for end_s, rr_s in zip(intervals.end_s, intervals.rr_s, strict=True)
+    ]
+    assert intervals.trusted.tolist() == expected and any(expected) and all(expected) == (not excluded_s)

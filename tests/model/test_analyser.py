@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
 
 import atrialviewer as av
 from atrialviewer.model.actions import editing
@@ -19,6 +20,23 @@ def test_the_visible_part_of_a_long_recording_comes_first(workspace, settle, lon
     (first, provisional, final), last = seen[0], seen[-1][0]
     assert 200 < first.start_s < 295 < 305 < first.end_s and provisional and final is None
     assert last.complete and analyser.final is last
+
+
+def test_a_preparation_sees_each_result_of_its_run_first_and_its_failure_loses_none(workspace, settle, long_recording):
+    analyser, events = workspace.analyser, []
+
+    def preparation(analysis):
+        events.append(("prepared", analysis.complete))
+        raise OSError("The disk has gone.")
+
+    analyser.starting.connect(lambda: analyser.prepare(preparation), Qt.ConnectionType.SingleShotConnection)
+    workspace.document.open(long_recording)
+    analyser.analysis_changed.connect(lambda: events.append(("shown", analyser.analysis.complete)))
+    settle(workspace)
+    assert events == [("prepared", False), ("shown", False), ("prepared", True), ("shown", True)]
+    workspace.document.set_values({"profile.beta": 0.2})
+    settle(workspace)
+    assert analyser.final and [what for what, _ in events[4:]] == ["shown", "shown"]
 
 
 def test_stopping_keeps_the_part_that_is_done_and_resuming_finishes(workspace, settle, long_recording):

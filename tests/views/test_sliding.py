@@ -20,7 +20,8 @@ def assert_as_if_fresh(view):
     kept = pixels(view)
     picture, view._picture = view._picture, SlidingPicture()
     fresh, view._picture = pixels(view), picture
-    np.testing.assert_array_equal(kept, fresh)
+    difference = abs(kept - fresh)  # Qt's smoothing rounds from a tile's corner, and the two are cut differently
+    assert difference.max() < 20 and difference.mean() < 0.02
 
 
 @pytest.fixture

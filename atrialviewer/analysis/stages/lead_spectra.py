@@ -31,7 +31,7 @@ def lead_spectra(step: Step, atrial: AtrialSignal, grid: Grid) -> list[OneLead] 
 def spectra_of(atrial_mv: Array, grid: Grid) -> list[OneLead]:
     """What can be is done for all leads at once: on a short ECG the calls cost more than the work."""
     transform, x_uv = grid.transform, 1000 * np.ascontiguousarray(atrial_mv.T)
-    missing = transform.segments(np.isnan(x_uv)).any(axis=-1)
+    missing = np.asarray(transform.segments(np.isnan(x_uv)).any(axis=-1))
     slow_transform = replace(transform, lowest_hz=ridge.SLOW_HZ, bins=1)
     weights = transform.weights * (transform.frequency_hz >= PUBLISHED_LOWEST_HZ)  # below it, mostly the baseline
     power, rms_uv = [], []

@@ -144,10 +144,10 @@ def _lines(
         on_harmonic = np.abs(frequency_hz - pulse_hz * np.round(frequency_hz / pulse_hz)) < _LINE_WIDTH_HZ / 2
         is_line[on_harmonic] &= concentration[on_harmonic] > _SLOW_CONCENTRATION
     # A pair can fit more by chance. It is to blame only for the largest peak, and if no one electrode will do.
-    is_line[:, -pairs :] &= total > total[in_band].max() / 2
-    best_single = share[:, : -pairs].max(axis=1, keepdims=True)
-    is_line[:, -pairs :] &= share[:, -pairs :] > best_single + _SECOND_LIMB_GAIN
-    is_line[:, : -pairs] &= share[:, : -pairs] == best_single
+    is_line[:, -pairs:] &= total > total[in_band].max() / 2
+    best_single = share[:, :-pairs].max(axis=1, keepdims=True)
+    is_line[:, -pairs:] &= share[:, -pairs:] > best_single + _SECOND_LIMB_GAIN
+    is_line[:, :-pairs] &= share[:, :-pairs] == best_single
 
     strength = power * is_line
     return {

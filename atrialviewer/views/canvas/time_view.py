@@ -96,6 +96,7 @@ class TimeView(PlotView):
         return recording.start_time if recording and self.timeline.clock_time else None
 
     def prepare(self) -> None:
+        self._basis = self._basis or self.basis()  # a view may be built after the analysis
         start_s, end_s = self.shown_span_s()
         self.x_axis = time_axis(start_s, end_s if end_s > start_s else start_s + 1, self.clock_start())
         self.repaint_later()

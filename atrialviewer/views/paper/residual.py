@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from weakref import ref
 
 from PySide6.QtCore import QPointF
 
@@ -27,6 +28,7 @@ class ResidualPanel(Sheet):
             feed.changed.connect(self.invalidate)
             self.document.recording_changed.connect(feed.forget)
         self._adaptive.changed.connect(self.invalidate)
+        self.analyser.analysis_changed.connect(self._fit)
         self.analyser.starting.connect(self._prepare)
         self.analyser.pinned_changed.connect(self._pinned.forget)
 
@@ -40,7 +42,6 @@ class ResidualPanel(Sheet):
     def show_analysis(self) -> None:
         """While the new trace is on its way, a paint would show the old one, and only delay it."""
         analysis = self.analyser.analysis
-        self._fit()
         if not (analysis and self.isVisible() and self._trace(analysis, self._present) and self._present.outdated):
             self.invalidate()
 
@@ -91,4 +92,5 @@ class ResidualPanel(Sheet):
 
 
 def _source_of(analysis: Analysis) -> object:
-    return residual_source(analysis), analysis.lead
+    """With the recording: work on the last one may end after the next has opened."""
+    return ref(analysis.recording), residual_source(analysis), analysis.lead
