@@ -13,10 +13,11 @@ from contextlib import suppress
 from typing import IO
 
 from atrialviewer.analysis.running.allocator import keep_freed_memory
-from atrialviewer.analysis.running.threads import ONE_THREAD
+from atrialviewer.analysis.running.threads import ONE_THREAD, give_way
 
 _PIPE_BYTES = 2**19  # a few blocks
 _LENGTH_BYTES = 8
+_NICENESS = 5  # with every core busy, the window would wait up to 50 ms for its turn
 
 
 class Worker:
@@ -34,7 +35,7 @@ class Worker:
             stderr=subprocess.DEVNULL,
             env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
             pipesize=_PIPE_BYTES,
-            start_new_session=True,  # Ctrl+C is for us alone
+            process_group=0,  # Ctrl+C is for us alone. In a session of its own, Linux would ignore its niceness
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         threading.Thread(target=self._greet, args=(module,), name="atrialviewer-greeting", daemon=True).start()
@@ -73,6 +74,7 @@ def serve() -> None:
     with os.fdopen(0, "rb") as questions, os.fdopen(os.dup(1), "wb") as answers, suppress(EOFError, OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a library prints must not get among the answers
         keep_freed_memory()
+        give_way(_NICENESS)
         while True:
             _send(answers, _answer(_receive(questions)))
 
