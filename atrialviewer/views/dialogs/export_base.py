@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFileDialog, QProgressBar, QWidget
 
 from atrialviewer.model.background.jobs import Job
@@ -12,6 +12,7 @@ from atrialviewer.recording import Progress, Recording
 from atrialviewer.views import theme
 from atrialviewer.views.dialogs.questions import may_write
 from atrialviewer.views.widgets.plain_text import label
+from atrialviewer.views.widgets.save_dialog import export_folder, remember_export
 
 
 def choice(titles: Mapping[str, str], chosen: str = "") -> QComboBox:
@@ -51,7 +52,7 @@ class ExportDialog(QDialog):
         """Ask for a file named after the recording, or with no `suffix` for a folder. `filters` names each suffix."""
         stem = re.sub(r"[^-\w]+", "_", f"{self._recording.name}-{name}", flags=re.ASCII if suffix == ".hea" else 0)
         beside = self._recording.path.parent if self._recording.path else Path.home()
-        proposal = Path(str(QSettings().value("export/folder", str(beside)))) / (stem + suffix)
+        proposal = export_folder(beside) / (stem + suffix)
         if suffix:
             chosen, _ = QFileDialog.getSaveFileName(self, "Save as", str(proposal), f"{filters[suffix]} (*{suffix})")
         else:
@@ -65,7 +66,7 @@ class ExportDialog(QDialog):
             path = path.with_name(path.name + suffix)
         if path != Path(chosen) and not may_write(self, path):  # the file dialog did not ask
             return None
-        QSettings().setValue("export/folder", str(path.parent))
+        remember_export(path)
         return path
 
     def write(self, path: Path, work: Callable[[Progress], object]) -> None:

@@ -7,6 +7,7 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 FIGURES = {"PDF (*.pdf)": ".pdf", "SVG (*.svg)": ".svg", "PNG (*.png)": ".png"}
+_LAST_FOLDER = "export/folder"
 
 
 def ask_for_file(
@@ -28,8 +29,15 @@ def ask_for_export(
     """The same, starting in the folder of the last export."""
 
     def remembered(path: Path) -> None:
-        QSettings().setValue("export/folder", str(path.parent))
+        remember_export(path)
         chosen(path)
 
-    folder = Path(str(QSettings().value("export/folder", str(Path.home()))))
-    ask_for_file(widget, title, folder / name, suffixes, remembered)
+    ask_for_file(widget, title, export_folder(Path.home()) / name, suffixes, remembered)
+
+
+def export_folder(at_first: Path) -> Path:
+    return Path(str(QSettings().value(_LAST_FOLDER, str(at_first))))
+
+
+def remember_export(path: Path) -> None:
+    QSettings().setValue(_LAST_FOLDER, str(path.parent))
