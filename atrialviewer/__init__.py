@@ -6,7 +6,7 @@ The names here are the whole public interface. Each loads on first use, so impor
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.2.0"
+__version__ = "1.2.1"
 
 if TYPE_CHECKING:
     from atrialviewer.analysis.change import compare as compare

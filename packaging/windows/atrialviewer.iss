@@ -1,5 +1,5 @@
 ; An Inno Setup 6 installer for dist\atrialviewer. UNTESTED.
-;   iscc /DVersion=1.2.0 packaging\windows\atrialviewer.iss
+;   iscc /DVersion=1.2.1 packaging\windows\atrialviewer.iss
 
 [Setup]
 AppName=atrialviewer

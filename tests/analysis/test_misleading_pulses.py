@@ -38,6 +38,22 @@ def test_wenckebach_block_is_no_fibrillation(interval_s, seed):
     assert "no P waves" not in summary.reasons
 
 
+@pytest.mark.parametrize(
+    ("cycle_s", "words"),
+    [
+        ([0.8], "pulse regular"),
+        ([0.8] * 6 + [0.5, 1.1], "pulse regular but for early beats"),
+        ([0.8] * 6 + [0.5, 1.3], "pulse regular but for early beats"),
+        ([0.8] * 7 + [1.6], "pulse regular but for pauses"),
+        ([0.55, 1.05], "beats in groups"),
+        ([0.8, 1.6], "beats in groups"),
+    ],
+)
+def test_a_dropped_beat_is_not_called_an_early_one(cycle_s, words):
+    beat_s = np.cumsum(np.resize(cycle_s, 60))
+    assert summary_of(beat_s, p_waves(beat_s - 0.16)).reasons[0] == words
+
+
 @pytest.mark.parametrize(("interval_s", "qrs_s"), [(0.85, 0.028), (1.45, 0.011)], ids=["paced", "complete block"])
 def test_under_an_even_pulse_the_atria_decide(data, interval_s, qrs_s):
     beat_s = np.arange(0.5, 40, interval_s)

@@ -16,6 +16,7 @@ _NO_P_SHARE = 0.4  # of episodes.p_wave_likeness; between the two the P waves ar
 _CLOCKWORK = 0.02  # the change of the RR interval under a pacemaker or an escape rhythm
 _ESCAPE_BPM = 65
 _HIDING_BPM = 110  # above this, P waves can lie in the T waves
+_EARLY, _LATE = 0.85, 1.4  # of the usual RR interval
 _NOTABLE_SHARE = 0.2  # of the time
 
 
@@ -29,10 +30,8 @@ def reasons(measured: Measurements, summary: Summary, lasts_s: Array) -> Iterato
             yield "pulse irregular"
         elif change >= _REGULAR_SHARE * settings.irregularity:
             yield "pulse slightly irregular"
-        elif change >= 0 and _has_early_beats(measured, summary):
-            yield "beats in groups" if summary.rhythm == "flutter" else "pulse regular but for early beats"
         elif change >= 0:
-            yield "pulse regular"
+            yield _patterned_pulse(measured, summary)
         # Flutter waves at a fixed distance from the QRS correlate as P waves do.
         if summary.rhythm != "flutter" and np.isfinite(p_likeness):
             is_absent = p_likeness < _NO_P_SHARE * settings.p_wave_likeness
@@ -93,7 +92,16 @@ def _deciding_frames(measured: Measurements, summary: Summary, lasts_s: Array) -
     return rows if summary.rhythm == "none" else rows & measured.in_episodes(measured.trend.time_s)
 
 
-def _has_early_beats(measured: Measurements, summary: Summary) -> bool:
-    """Whether a reader who feels the pulse would find it uneven."""
+def _patterned_pulse(measured: Measurements, summary: Summary) -> str:
+    """How a pulse that follows a pattern would feel. Bigeminy and 3:2 block feel alike."""
     rr_s = measured.beats.rr_s[slice(*np.searchsorted(measured.beats.time_s, (summary.start_s, summary.end_s)))]
-    return bool(len(rr_s) > 2 and np.mean(rr_s[1:] < 0.8 * rr_s[:-1]) > 0.05)
+    if len(rr_s) <= 2 or np.mean(rr_s[1:] < 0.8 * rr_s[:-1]) <= 0.05:
+        return "pulse regular"
+    usual_s, has_runs = median(rr_s), np.mean(np.abs(np.diff(rr_s)) < 0.1 * rr_s[1:]) > 0.1
+    if summary.rhythm == "flutter" or not has_runs:
+        return "beats in groups"
+    is_early = rr_s < _EARLY * usual_s
+    pauses = np.sum((rr_s[1:] > _LATE * usual_s) & ~is_early[:-1])
+    if pauses > 2 * is_early.sum():
+        return "pulse regular but for pauses"
+    return "pulse regular but for early beats" if is_early.any() else "pulse slightly irregular"
