@@ -22,6 +22,7 @@ _ROWS = {"6x2": 6, "3x4": 3}
 _FEWEST_IN_COLUMNS = 6
 _MOST_IN_COLUMNS = 18  # more would leave each lead less than a beat or two
 _LEAST_ROW_MM = 13  # or even small leads are better off in more columns
+_LEAST_GAP = 0.5  # of the mean: closer than this, an R wave over an S wave reads as one complex
 _SQUEEZE = 0.9  # the tips of the tallest complexes may just cross
 _LOOKS, _LOOK_S = 5, 2.0
 
@@ -86,6 +87,8 @@ def baselines(cells: Sequence[Cell], reaches: Reaches, height_mv: float) -> Arra
     gaps_mv = _gaps_mv(cells, reaches)
     spare_mv = max(height_mv - gaps_mv.sum(), 0) / (len(gaps_mv) - 1)
     gaps_mv += spare_mv * np.r_[0.5, np.ones(len(gaps_mv) - 2), 0.5]
+    between_mv = gaps_mv[1:-1]
+    between_mv.clip(_LEAST_GAP * between_mv.sum() / max(len(between_mv), 1), out=between_mv)
     return np.cumsum(gaps_mv)[:-1] / gaps_mv.sum()
 
 

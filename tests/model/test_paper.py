@@ -66,9 +66,9 @@ def test_the_layout_and_then_the_gain_follow_the_room(leads, height_mm, layout, 
 
 
 def test_tall_leads_get_the_room_that_keeps_them_apart():
-    reaches = {"I": (0.5, 0.3), "V2": (0.5, 2.0), "V3": (2.0, 0.4)}
+    reaches = {"I": (0.5, 0.8), "V2": (0.5, 1.5), "V3": (2.0, 0.4)}
     levels_mv = 5.7 * baselines(arrange(list(reaches), "stacked", "I"), reaches, 5.7)
-    assert levels_mv == pytest.approx([0.5, 1.3, 5.3])
+    assert levels_mv == pytest.approx([0.5, 1.8, 5.3])
 
 
 def test_columns_keep_a_rhythm_strip_and_catheters_lie_under_it_across_the_page():
@@ -106,3 +106,9 @@ def test_times_read_as_they_are_typed(workspace, days, clock, time_s, text):
     for wrong in ("", "soon", "1:2:3:4", "-5", "nan", "1e9", "day x"):
         with pytest.raises(ValueError, match=r"Write a time|runs from"):
             parse_moment(workspace, wrong)
+
+
+def test_a_lead_that_points_up_keeps_clear_of_the_one_below_that_points_down():
+    reaches = {"V4": (2.5, 1.0), "V5": (2.5, 1.0), "V6": (2.0, 0.1), "V1": (0.1, 1.5)}
+    gaps = np.diff(baselines(arrange(list(reaches), "stacked", "V1"), reaches, 11))
+    assert gaps[-1] > 0.4 * gaps.mean()
