@@ -81,21 +81,23 @@ class MainWindow(Workbench):
         self.workspace.figure_wanted.connect(self._export_figure)
         library = self.workspace.library
         for signal in (
-            self.workspace.sessions.changed,
             library.opened,
             library.folder_changed,
             library.order_changed,
             self.workspace.arrangement_changed,
             library.busy_changed,
-            self.analyser.status_changed,
             self.analyser.pinned_changed,
-            self.document.undo_stack.indexChanged,
             self.timeline.selection_changed,
             self.timeline.playing_changed,
             self.paper.changed,
             self.paper.tool_changed,
         ):
             signal.connect(self._show_state_soon)
+        steps = self.document.undo_stack
+        for signal in (self.analyser.status_changed, steps.indexChanged, self.workspace.sessions.changed):
+            signal.connect(self._show_state_in_time)
+        steps.canUndoChanged.connect(self.commands["undo"].setEnabled)  # at once, or a quick key would be lost
+        steps.canRedoChanged.connect(self.commands["redo"].setEnabled)
         library.browsing.connect(self.show_worklist)
         library.opened.connect(self._show_opened)
         self.worklist.chosen.connect(self._open_chosen)
@@ -103,9 +105,14 @@ class MainWindow(Workbench):
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
 
     def _show_state_soon(self) -> None:
-        """Once for all the signals that one change sets off, and for a quick analysis too: buttons would flicker."""
-        if not (self.analyser.stale and self._soon.isActive()):
-            self._soon.start(LATE_MS if self.analyser.stale else 0)
+        self._soon.start(0)  # once for all the signals that one change sets off
+
+    def _show_state_in_time(self) -> None:
+        """Buttons that a quick analysis greyed would only flicker."""
+        if not self.analyser.stale:
+            self._show_state_soon()
+        elif not self._soon.isActive():
+            self._soon.start(LATE_MS)
 
     def _export_figure(self, view: str) -> None:
         export_figure(self, view)

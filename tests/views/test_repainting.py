@@ -89,3 +89,11 @@ def test_a_quick_analysis_greys_no_button_and_still_its_outdated_result_cannot_b
     window.document.set_values({"profile.beta": 0.1})
     pin.trigger()
     assert window.analyser.pinned is None and not (pin.isEnabled() or pin.isChecked())
+
+
+def test_undo_is_ready_as_soon_as_a_slider_has_moved(user, window, monkeypatch):
+    user.show(av.simulate("af", duration_s=10, fs=250))
+    monkeypatch.setattr(main_window, "LATE_MS", 60_000)
+    window.document.set_values({"profile.beta": 0.2})
+    window.commands["undo"].trigger()
+    assert window.document.parameters == av.Parameters() and window.commands["redo"].isEnabled()
