@@ -1,9 +1,12 @@
 import shutil
 
+import numpy as np
 import pytest
+import wfdb
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
+import atrialviewer as av
 from atrialviewer.model.background import glance
 from atrialviewer.model.background.glancer import Glancer
 from atrialviewer.model.storage import ledger, worklist
@@ -104,3 +107,13 @@ def test_a_damaged_ledger_only_forgets(asked, reader, clinic):
     (folder / ledger.FILE_NAME).write_text("not a database" * 100)
     reader.open(clinic)
     assert filled(reader, "✓", "Finding")[:2] == [("✓", "AF"), ("", "none")]
+
+
+def test_a_file_that_only_lacks_its_rate_or_its_length_is_not_called_unreadable(asked, reader, tmp_path):
+    folder, recording = tmp_path / "mixed", av.simulate("af", duration_s=10, fs=250)
+    folder.mkdir()
+    av.save_residual(av.analyze(recording), folder / "a.hea")
+    np.save(folder / "b.npy", recording.samples())
+    wfdb.wrsamp("c", 250, ["mV"], ["II"], recording.samples(0, 500)[:, [1]], fmt=["16"], write_dir=str(folder))
+    reader.open(folder)
+    assert filled(reader, "Recording", "Finding")[1:] == [("b.npy", "needs details"), ("c", "not assessed")]

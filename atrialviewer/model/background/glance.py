@@ -18,6 +18,7 @@ from atrialviewer.analysis.results.findings import findings_of
 from atrialviewer.analysis.results.tables import POSSIBLE, Source, Verdict
 from atrialviewer.analysis.running.threads import give_way, use_threads
 from atrialviewer.export.session import load_session
+from atrialviewer.formats.missing import MissingInformation
 from atrialviewer.recording import Recording
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 NOT_ASSESSED, NOTHING_FOUND = "not assessed", "none"
 MAY_HIDE_FLUTTER = "2:1?"  # "none" would clear a tachycardia that the findings do not
+UNSTATED = "It leaves its rate, unit or leads open. Click it to give them."
 _SHORT_NAMES = {"fibrillation": "AF", "flutter": "flutter"}
 _NICENESS = 10
 
@@ -84,6 +86,8 @@ def answer(path: str, options: dict[str, Any], analyse: bool, session: str) -> d
         else:
             analysis = analyze(formats.read(path, **options))
         return {"finding": asdict(finding_of(analysis))}
+    except MissingInformation:
+        return {"problem": UNSTATED}
     except Exception as error:  # opening it in the window gives the whole story
         return {"problem": str(error) or type(error).__name__}
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QMenu, QWidget
 
 from atrialviewer.analysis.results.findings import duration_text
-from atrialviewer.model.background.glance import NOT_ASSESSED
+from atrialviewer.model.background.glance import NOT_ASSESSED, UNSTATED
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.storage.worklist import Entry
 from atrialviewer.model.workspace import Workspace
@@ -30,7 +30,11 @@ FILTERS: dict[str, Callable[[Entry], object]] = {
 def _finding(entry: Entry) -> str:
     if entry.finding:
         return entry.finding.name
-    return "passed over" if entry.passed_over else "unreadable" if entry.problem else ""
+    if entry.passed_over:
+        return "passed over"
+    if entry.problem == UNSTATED:
+        return "needs details"
+    return (NOT_ASSESSED if entry.facts else "unreadable") if entry.problem else ""
 
 
 def _explanation(entry: Entry) -> str:
