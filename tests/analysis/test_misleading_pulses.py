@@ -4,9 +4,12 @@ the models were not fitted to.
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import signal
 
 import atrialviewer as av
+from atrialviewer.analysis.results.pulse_words import pulse_words
 
 FS = 200
 TIME_S = np.arange(40 * FS) / FS
@@ -50,8 +53,38 @@ def test_wenckebach_block_is_no_fibrillation(interval_s, seed):
     ],
 )
 def test_a_dropped_beat_is_not_called_an_early_one(cycle_s, words):
-    beat_s = np.cumsum(np.resize(cycle_s, 60))
+    beat_s = np.cumsum(np.resize(cycle_s, 60) * np.random.default_rng(0).normal(1, 0.015, 60))
     assert summary_of(beat_s, p_waves(beat_s - 0.16)).reasons[0] == words
+
+
+@pytest.mark.parametrize(
+    ("record", "words"),
+    [
+        ("chapman/JS00014", "beats in groups"),  # bigeminy, like the next
+        ("cpsc2018/A0144", "beats in groups"),
+        ("chapman/JS00027", "pulse regular but for early beats"),  # in the first interval
+        ("ludb/66", "pulse regular but for early beats"),
+        ("cpsc2018/A0058", "pulse regular but for noise or odd beats"),  # one beat that splits an interval
+        ("chapman/JS00344", "pulse irregular"),  # six intervals from 1.3 to 2.1 s, which repeat by chance
+    ],
+)
+def test_the_pulse_of_real_ecgs_is_described_as_it_looks(data, record, words):
+    summary = av.analyze(av.read(data / "twelve_lead" / f"{record}.hea")).summary
+    assert summary.reasons[0] == words and not any("regular" in note for note in summary.notes)
+
+
+@settings(max_examples=100, derandomize=True, deadline=None)
+@given(st.lists(st.tuples(st.floats(0.2, 4), st.booleans()), max_size=50), st.booleans())
+def test_a_pulse_is_plainly_regular_only_if_most_intervals_are_like_the_last(intervals, fibrillates):
+    rr_s, is_odd = np.array([each[0] for each in intervals]), np.array([each[1] for each in intervals], bool)
+    words = pulse_words(rr_s, is_odd, 0.075, fibrillates=fibrillates)
+    assert bool(words) == (len(rr_s) >= 3)
+    if words == "pulse regular":
+        assert np.median(np.abs(rr_s[1:] / rr_s[:-1] - 1)) < 0.05
+    assert (
+        pulse_words(np.full(len(rr_s) + 3, 0.8), np.r_[is_odd, [True] * 3], 0.075, fibrillates=fibrillates)
+        == "pulse regular"
+    )
 
 
 @pytest.mark.parametrize(("interval_s", "qrs_s"), [(0.85, 0.028), (1.45, 0.011)], ids=["paced", "complete block"])

@@ -6,17 +6,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from atrialviewer.analysis.results.measurements import Measurements
+from atrialviewer.analysis.results.pulse_words import like_clockwork, pulse_words
 from atrialviewer.analysis.results.statistics import median
 from atrialviewer.analysis.results.tables import POSSIBLE, Artefact, Source, Summary
 from atrialviewer.recording import Array
 
 _WIDE_QRS_S = 0.135  # 120 ms by eye
-_REGULAR_SHARE = 0.45  # of episodes.irregularity; between the two the pulse is slightly irregular
 _NO_P_SHARE = 0.4  # of episodes.p_wave_likeness; between the two the P waves are unclear
-_CLOCKWORK = 0.02  # the change of the RR interval under a pacemaker or an escape rhythm
 _ESCAPE_BPM = 65
 _HIDING_BPM = 110  # above this, P waves can lie in the T waves
-_EARLY, _LATE = 0.85, 1.4  # of the usual RR interval
 _NOTABLE_SHARE = 0.2  # of the time
 
 
@@ -25,13 +23,11 @@ def reasons(measured: Measurements, summary: Summary, lasts_s: Array) -> Iterato
     signs, settings = measured.signs, measured.parameters.episodes
     rows = _deciding_frames(measured, summary, lasts_s)
     if signs is not None and rows.any():
-        change, p_likeness = median(signs.irregularity[rows]), median(signs.p_likeness[rows])
-        if change >= settings.irregularity:
-            yield "pulse irregular"
-        elif change >= _REGULAR_SHARE * settings.irregularity:
-            yield "pulse slightly irregular"
-        elif change >= 0:
-            yield _patterned_pulse(measured, summary)
+        beats, ends = measured.beats, _intervals_in(measured, rows)
+        is_odd, fibrillates = beats.rare[ends] | beats.rare[ends - 1], summary.rhythm == "fibrillation"
+        if words := pulse_words(beats.rr_s[ends], is_odd, settings.irregularity, fibrillates=fibrillates):
+            yield words
+        p_likeness = median(signs.p_likeness[rows])
         # Flutter waves at a fixed distance from the QRS correlate as P waves do.
         if summary.rhythm != "flutter" and np.isfinite(p_likeness):
             is_absent = p_likeness < _NO_P_SHARE * settings.p_wave_likeness
@@ -59,7 +55,9 @@ def notes(measured: Measurements, summary: Summary, lasts_s: Array) -> Iterator[
     if measured.signs is None or summary.rhythm != "fibrillation" or not rows.any():
         return
     is_wide = measured.signs.qrs_width_s[rows] > _WIDE_QRS_S
-    is_regular = measured.signs.irregularity[rows] < _CLOCKWORK
+    beats, ends, is_regular = measured.beats, _intervals_in(measured, rows), np.zeros(len(is_wide), bool)
+    if len(ends) > 1:
+        is_regular = np.interp(measured.trend.time_s[rows], beats.time_s[ends], like_clockwork(beats.rr_s[ends])) > 0.5
     if (share := np.mean(is_wide & is_regular)) > _NOTABLE_SHARE:
         when = "" if share > 1 - _NOTABLE_SHARE else " part of the time"
         yield f"The QRS is wide and regular{when}, as under ventricular pacing or in complete block."
@@ -92,16 +90,9 @@ def _deciding_frames(measured: Measurements, summary: Summary, lasts_s: Array) -
     return rows if summary.rhythm == "none" else rows & measured.in_episodes(measured.trend.time_s)
 
 
-def _patterned_pulse(measured: Measurements, summary: Summary) -> str:
-    """How a pulse that follows a pattern would feel. Bigeminy and 3:2 block feel alike."""
-    rr_s = measured.beats.rr_s[slice(*np.searchsorted(measured.beats.time_s, (summary.start_s, summary.end_s)))]
-    if len(rr_s) <= 2 or np.mean(rr_s[1:] < 0.8 * rr_s[:-1]) <= 0.05:
-        return "pulse regular"
-    usual_s, has_runs = median(rr_s), np.mean(np.abs(np.diff(rr_s)) < 0.1 * rr_s[1:]) > 0.1
-    if summary.rhythm == "flutter" or not has_runs:
-        return "beats in groups"
-    is_early = rr_s < _EARLY * usual_s
-    pauses = np.sum((rr_s[1:] > _LATE * usual_s) & ~is_early[:-1])
-    if pauses > 2 * is_early.sum():
-        return "pulse regular but for pauses"
-    return "pulse regular but for early beats" if is_early.any() else "pulse slightly irregular"
+def _intervals_in(measured: Measurements, rows: Array) -> Array:
+    """The beats that end an RR interval which lies in these frames."""
+    beats, edges_s = measured.beats, measured.frame_edges_s[np.flatnonzero(np.diff(rows, prepend=False, append=False))]
+    runs = beats.time_s.searchsorted(edges_s).reshape(-1, 2).tolist()
+    ends = np.concatenate([np.arange(first + 1, stop) for first, stop in runs])
+    return ends[beats.rr_s[ends] > 0]
