@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_info
 
 import atrialviewer as av
 from atrialviewer.analysis.running import frames, sharing, threads
+from atrialviewer.analysis.running.worker import Worker
 from atrialviewer.recording import STANDARD_LEADS
 from tests.analysis.test_stages import assert_same
 
@@ -51,6 +52,15 @@ def test_an_analysis_is_the_same_with_a_worker(worker, monkeypatch, kind, column
     assert all(answers)
     monkeypatch.setattr(threads, "_threads", 1)
     assert_same(with_worker, av.analyze(recording))
+
+
+@pytest.mark.skipif(not hasattr(os, "nice"), reason="This system has no niceness.")
+@pytest.mark.parametrize("niceness", [0, 5])
+def test_a_worker_gives_way_only_if_asked_and_is_never_in_reach_of_ctrl_c(niceness):
+    worker = Worker("json", niceness)
+    own_niceness, group = (pickle.loads(worker.ask(pickle.dumps(call))) for call in ((os.nice, (0,)), (os.getpgrp, ())))
+    worker.end()
+    assert own_niceness == min(os.nice(0) + niceness, 19) and group != os.getpgrp()
 
 
 def test_answers_keep_their_order_and_errors_their_kind(worker):

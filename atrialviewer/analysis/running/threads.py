@@ -5,7 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -25,12 +25,6 @@ def use_threads(count: int) -> None:
     """Limit this process, as when several processes share the cores."""
     global _threads
     _threads = count
-
-
-def give_way(niceness: int) -> None:
-    """Lower the priority of this process, where the system allows it."""
-    with suppress(AttributeError, OSError):
-        os.nice(niceness)
 
 
 def count() -> int:

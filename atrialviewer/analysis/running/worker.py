@@ -13,17 +13,16 @@ from contextlib import suppress
 from typing import IO
 
 from atrialviewer.analysis.running.allocator import keep_freed_memory
-from atrialviewer.analysis.running.threads import ONE_THREAD, give_way
+from atrialviewer.analysis.running.threads import ONE_THREAD
 
 _PIPE_BYTES = 2**19  # a few blocks
 _LENGTH_BYTES = 8
-_NICENESS = 5  # with every core busy, the window would wait up to 50 ms for its turn
 
 
 class Worker:
     """Starts at once, and is ready when it has imported `module`. If anything goes wrong it is no longer ready."""
 
-    def __init__(self, module: str) -> None:
+    def __init__(self, module: str, niceness: int = 0) -> None:
         self.is_ready = False
         self._sending, self._receiving = threading.Lock(), threading.Lock()
         # The stand-alone application has no -m: see packaging/launcher.py.
@@ -35,9 +34,13 @@ class Worker:
             stderr=subprocess.DEVNULL,
             env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
             pipesize=_PIPE_BYTES,
-            process_group=0,  # Ctrl+C is for us alone. In a session of its own, Linux would ignore its niceness
+            # Either way, Ctrl+C is for us alone. Linux gives a session a fuller core, but then ignores its niceness.
+            start_new_session=not niceness,
+            process_group=0 if niceness else None,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
+        with suppress(AttributeError, OSError):  # not on Windows
+            os.setpriority(os.PRIO_PROCESS, self._process.pid, os.nice(0) + niceness)
         threading.Thread(target=self._greet, args=(module,), name="atrialviewer-greeting", daemon=True).start()
 
     def ask(self, question: bytes) -> bytes:
@@ -74,7 +77,6 @@ def serve() -> None:
     with os.fdopen(0, "rb") as questions, os.fdopen(os.dup(1), "wb") as answers, suppress(EOFError, OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a library prints must not get among the answers
         keep_freed_memory()
-        give_way(_NICENESS)
         while True:
             _send(answers, _answer(_receive(questions)))
 

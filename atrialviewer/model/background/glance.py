@@ -16,7 +16,7 @@ from atrialviewer import formats
 from atrialviewer.analysis.results.cautions import is_regular_tachycardia
 from atrialviewer.analysis.results.findings import findings_of
 from atrialviewer.analysis.results.tables import POSSIBLE, Source, Verdict
-from atrialviewer.analysis.running.threads import give_way, use_threads
+from atrialviewer.analysis.running.threads import use_threads
 from atrialviewer.export.session import load_session
 from atrialviewer.formats.missing import MissingInformation
 from atrialviewer.recording import Recording
@@ -94,7 +94,8 @@ def answer(path: str, options: dict[str, Any], analyse: bool, session: str) -> d
 
 def serve() -> None:
     use_threads(1)
-    give_way(_NICENESS)
+    if hasattr(os, "nice"):
+        os.nice(_NICENESS)
     with os.fdopen(0, encoding="ascii") as requests, os.fdopen(os.dup(1), "w", encoding="ascii") as answers:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # what a library prints must not get among the answers
         for request in requests:
