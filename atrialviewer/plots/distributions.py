@@ -63,7 +63,8 @@ def compared(analysis: Analysis, kind: str, span_s: Span) -> Compared:
     whole, truth = analysis.distribution(kind, *span_s), analysis.recording.truth
     first, stop = np.searchsorted(whole.frequency_hz, _FREQUENCY.limits)
     band = slice(first - 1, stop + 1)
-    power = np.nan_to_num(whole.power[:, band]).astype(np.float32)  # half the time to colour
+    power = whole.power[:, band].astype(np.float32)  # half the time to colour
+    power[~np.isfinite(power)] = 0
     _, ridge_hz = where_valid(analysis, whole.time_s, whole.ridge_hz)
     return Compared(
         kind,

@@ -1,11 +1,10 @@
 """Time-frequency distributions of one lead (Kodituwakku, Abhayapala and Kennedy; equation numbers are theirs).
 
 All give power[time, frequency] as a one-sided density: its sum over `frequency_axis`, times the step, is power.
-SciPy loads on first use.
+SciPy and numba load on first use.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Protocol
@@ -18,7 +17,6 @@ from atrialviewer.recording import Array
 
 BINS = 256
 _BLOCK_SAMPLES = 8192
-_NEAR_BINS = 24
 
 
 class Kernel(Protocol):
@@ -142,43 +140,13 @@ def ridge(power: Array, frequency_hz: Array, band_hz: tuple[float, float] = ATRI
 
 def resolution(power: Array, frequency_hz: Array, ridge_hz: Array) -> Array:
     """Equation 13: at each moment, the width of the narrowest band about the ridge that holds half the power."""
-    half = power.sum(axis=1) / 2
+    from atrialviewer.engine.atrial.widths import half_power_bins
 
-    def width(rows: Array, below: Array, above: Array) -> Array:
-        gain = below + above  # each time the band widens by a bin on either side
-        gain[:, 0] /= 2
-        held, each = gain.cumsum(axis=1), np.arange(len(rows))
-        enough = held >= half[rows, None]
-        distance, found = enough.argmax(axis=1), enough.any(axis=1)
-        share = 1 - (held[each, distance] - half[rows]) / np.where(found, gain[each, distance], np.nan)
-        return np.where(distance > 0, 2 * (distance + share) - 1, share)
-
-    return _widths_hz(width, power, frequency_hz, np.where(half > 0, ridge_hz, np.nan), beyond=0)
+    return frequency_hz[1] * half_power_bins(power, ridge_hz / frequency_hz[1])
 
 
 def peak_width(power: Array, frequency_hz: Array, ridge_hz: Array) -> Array:
     """At each moment, between the places on either side of the ridge where the power first falls to half."""
+    from atrialviewer.engine.atrial.widths import half_height_bins
 
-    def to_half(side: Array) -> Array:
-        excess, each = side - side[:, :1] / 2, np.arange(len(side))
-        first = (excess <= 0).argmax(axis=1)  # the crossing lies between this bin and the one before
-        return first - excess[each, first] / np.where(first > 0, excess[each, first] - excess[each, first - 1], np.nan)
-
-    return _widths_hz(lambda _, below, above: to_half(below) + to_half(above), power, frequency_hz, ridge_hz, np.nan)
-
-
-def _widths_hz(
-    width: Callable[[Array, Array, Array], Array], power: Array, frequency_hz: Array, ridge_hz: Array, beyond: float
-) -> Array:
-    """`width` is given some rows, and their power from the ridge down and up. It gives bins, or NaN for want of more.
-
-    Most peaks are narrow, so the near bins are tried first. `beyond` stands for those past the ends.
-    """
-    step_hz, widths = frequency_hz[1], np.full(len(power), np.nan)
-    for reach in (_NEAR_BINS, len(frequency_hz)):
-        rows = np.flatnonzero(np.isfinite(ridge_hz) & np.isnan(widths))
-        padded = np.pad(power[rows], ((0, 0), (reach, reach)), constant_values=beyond)
-        peak = np.rint(ridge_hz[rows] / step_hz).astype(int)
-        about = sliding_window_view(padded, 2 * reach + 1, axis=1)[np.arange(len(rows)), peak]
-        widths[rows] = width(rows, about[:, reach::-1], about[:, reach:])
-    return step_hz * widths
+    return frequency_hz[1] * half_height_bins(power, ridge_hz / frequency_hz[1])
