@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from atrialviewer import __version__
 from atrialviewer.analysis.parameters import Parameters
-from atrialviewer.analysis.running import allocator, sharing, threads
+from atrialviewer.analysis.running import allocator, threads
 from atrialviewer.model.background import jobs
 from atrialviewer.model.faults import guarded
 from atrialviewer.model.storage.library import Request
@@ -21,7 +21,7 @@ from atrialviewer.views.errors import ErrorReporter
 from atrialviewer.views.main_window import MainWindow
 
 SWITCH_INTERVAL_S = 0.0001  # a frame needs the interpreter dozens of times, and may wait this long for it each time
-WORKER_NICENESS = 5  # costs a long analysis about 8%, and spares the window most of its waits for a core
+WORKER_NICENESS = 5  # costs a long analysis about a tenth, and spares the window most of its waits for a core
 COLLECT_EVERY_MS = 1000
 LARGE_IMPORT = 50  # modules
 
@@ -62,7 +62,7 @@ def run(
 def start_application() -> QApplication:
     allocator.share_between_threads()
     threads.keep_algebra_serial()
-    sharing.crew.niceness = WORKER_NICENESS
+    threads.let_workers_give_way(WORKER_NICENESS)
     application = QApplication.instance() or QApplication(sys.argv[:1])
     assert isinstance(application, QApplication)
     application.setOrganizationName("atrialviewer")

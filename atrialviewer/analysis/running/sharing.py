@@ -41,7 +41,6 @@ class _Crew:
 
     def __init__(self) -> None:
         self.workers: list[Worker] = []
-        self.niceness = 0  # of those that start from now on
         self._taken = threading.Lock()
         self._idle: threading.Timer | None = None
 
@@ -64,7 +63,7 @@ class _Crew:
     def start(self, module: str) -> None:
         with suppress(OSError):
             while sys.executable and len(self.workers) < threads.count() - 1:
-                self.workers.append(Worker(module, self.niceness))
+                self.workers.append(Worker(module, threads.worker_niceness()))
 
     def end(self) -> None:
         if self._idle and self._idle is not threading.current_thread():

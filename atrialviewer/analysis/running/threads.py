@@ -19,6 +19,7 @@ ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_
 _STEP, _STEP_S = 0.15, 0.03  # progress is told after this share of the items, or this time
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _threads = min(_CORES, 4)  # with more, the part that cannot be shared sets the pace
+_worker_niceness = 0
 
 
 def use_threads(count: int) -> None:
@@ -30,6 +31,16 @@ def use_threads(count: int) -> None:
 def count() -> int:
     """How many cores an analysis may use."""
     return _threads
+
+
+def let_workers_give_way(niceness: int) -> None:
+    """For a process with a window. It holds for the worker processes that start from now on."""
+    global _worker_niceness
+    _worker_niceness = niceness
+
+
+def worker_niceness() -> int:
+    return _worker_niceness
 
 
 def serial_algebra() -> AbstractContextManager[Any]:
