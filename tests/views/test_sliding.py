@@ -6,7 +6,7 @@ from PySide6.QtGui import QImage
 
 import atrialviewer as av
 from atrialviewer.views import theme
-from atrialviewer.views.canvas.sliding_picture import SlidingPicture
+from atrialviewer.views.canvas.sliding_picture import SlidingPicture, _tile
 from atrialviewer.views.canvas.strokes import stroke_of
 from atrialviewer.views.canvas.time_view import SlidingView
 
@@ -16,11 +16,28 @@ def pixels(view):
     return np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1)[:, : image.width()].astype(int)
 
 
+class Repainted(SlidingPicture):
+    """The same tiles as another picture's, each painted anew."""
+
+    def __init__(self, picture):
+        self._look, self._tiles = picture._look, picture._tiles
+
+    def paint(self, frame, painter, look, paint):
+        column_s = self._look[2]
+        self._tiles = {left: _tile(frame, paint, left, tile.width(), column_s) for left, tile in self._tiles.items()}
+        super().paint(frame, painter, look, paint)
+
+
+def pixels_with(view, picture):
+    own, view._picture = view._picture, picture
+    found, view._picture = pixels(view), own
+    return found
+
+
 def assert_as_if_fresh(view):
     kept = pixels(view)
-    picture, view._picture = view._picture, SlidingPicture()
-    fresh, view._picture = pixels(view), picture
-    difference = abs(kept - fresh)  # Qt's smoothing rounds from a tile's corner, and the two are cut differently
+    np.testing.assert_array_equal(kept, pixels_with(view, Repainted(view._picture)))
+    difference = abs(kept - pixels_with(view, SlidingPicture()))  # cut otherwise, so Qt's smoothing rounds otherwise
     assert difference.max() < 20 and difference.mean() < 0.02
 
 
